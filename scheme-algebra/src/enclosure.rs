@@ -1,0 +1,147 @@
+//! Intervals with rational ends that are sure to hold a real number.
+//!
+//! Arithmetic on rationals of modest size stays exact. Square roots, exponentials and very long
+//! fractions are rounded outward, so a sign that an enclosure shows is a fact.
+
+use crate::int::Int;
+use crate::{Rational, work};
+use std::ops::{Add, Mul, Neg, Sub};
+
+/// Binary places that rounding keeps.
+const PLACES: u32 = 256;
+
+/// A real number between two rationals.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Enclosure {
+    lo: Rational,
+    hi: Rational,
+}
+
+fn unit() -> Rational {
+    Rational { num: Int::Small(2).pow(PLACES), den: Int::ONE }
+}
+
+fn rounded_down(value: Rational) -> Rational {
+    work::charge(2);
+    if value.den.words() <= 12 {
+        return value;
+    }
+    Rational::reduced((value * unit()).floor().num, unit().num)
+}
+
+impl Enclosure {
+    fn new(lo: Rational, hi: Rational) -> Enclosure {
+        Enclosure { lo: rounded_down(lo), hi: -rounded_down(-hi) }
+    }
+
+    /// The number, if it is known exactly.
+    pub fn as_exact(&self) -> Option<&Rational> {
+        (self.lo == self.hi).then_some(&self.lo)
+    }
+
+    /// An `f64` near the number.
+    pub fn to_f64(&self) -> f64 {
+        self.lo.to_f64()
+    }
+
+    /// The sign, if it is certain.
+    pub fn sign(&self) -> Option<i32> {
+        (self.lo.sign() == self.hi.sign()).then(|| self.lo.sign())
+    }
+
+    /// The larger of two numbers.
+    pub fn max(&self, other: &Enclosure) -> Enclosure {
+        Enclosure { lo: (&self.lo).max(&other.lo).clone(), hi: (&self.hi).max(&other.hi).clone() }
+    }
+
+    /// The absolute value.
+    pub fn abs(&self) -> Enclosure {
+        self.max(&-self)
+    }
+
+    /// A power, unless it may divide by zero.
+    pub fn pow(&self, exponent: i32) -> Option<Enclosure> {
+        let power =
+            (0..exponent.unsigned_abs()).fold(Enclosure::from(Rational::ONE), |power, _| power * self);
+        if exponent >= 0 {
+            return Some(power);
+        }
+        power.sign()?;
+        Some(Enclosure::new(power.hi.recip()?, power.lo.recip()?))
+    }
+
+    /// The square root, unless the number may be negative.
+    pub fn sqrt(&self) -> Option<Enclosure> {
+        if self.lo.sign() < 0 {
+            return None;
+        }
+        let root = |value: &Rational, excess: i128| {
+            value.sqrt().unwrap_or_else(|| {
+                let scaled = (value * unit() * unit()).floor().num.floor_sqrt();
+                Rational::reduced(scaled.add(&Int::Small(excess)), unit().num)
+            })
+        };
+        Some(Enclosure { lo: root(&self.lo, 0), hi: root(&self.hi, 1) })
+    }
+
+    /// The exponential, unless the number may be beyond 64 in size.
+    pub fn exp(&self) -> Option<Enclosure> {
+        if self.abs().hi > Rational::from(64) {
+            return None;
+        }
+        let small = self * Enclosure::from(Rational::new(1, 256));
+        let mut term = Enclosure::from(Rational::ONE);
+        let mut sum = term.clone();
+        for k in 1..=16 {
+            term = term * &small * Enclosure::from(Rational::new(1, k));
+            sum = sum + &term;
+        }
+        // Each later term is at most a quarter of the one before, so the last bounds their sum.
+        let tail = term.abs().hi;
+        Some((0..8).fold(sum + Enclosure::new(-&tail, tail), |power, _| &power * &power))
+    }
+}
+
+impl From<Rational> for Enclosure {
+    fn from(value: Rational) -> Enclosure {
+        Enclosure { lo: value.clone(), hi: value }
+    }
+}
+
+impl Add for &Enclosure {
+    type Output = Enclosure;
+    fn add(self, other: &Enclosure) -> Enclosure {
+        Enclosure::new(&self.lo + &other.lo, &self.hi + &other.hi)
+    }
+}
+
+impl Sub for &Enclosure {
+    type Output = Enclosure;
+    fn sub(self, other: &Enclosure) -> Enclosure {
+        self.add(&other.neg())
+    }
+}
+
+impl Mul for &Enclosure {
+    type Output = Enclosure;
+    fn mul(self, other: &Enclosure) -> Enclosure {
+        if let (Some(a), Some(b)) = (self.as_exact(), other.as_exact()) {
+            let product = a * b;
+            return Enclosure::new(product.clone(), product);
+        }
+        let mut ends =
+            [&self.lo * &other.lo, &self.lo * &other.hi, &self.hi * &other.lo, &self.hi * &other.hi];
+        ends.sort();
+        let [lo, _, _, hi] = ends;
+        Enclosure::new(lo, hi)
+    }
+}
+
+impl Neg for &Enclosure {
+    type Output = Enclosure;
+    fn neg(self) -> Enclosure {
+        Enclosure { lo: -&self.hi, hi: -&self.lo }
+    }
+}
+
+crate::owned_operators!(Enclosure);
