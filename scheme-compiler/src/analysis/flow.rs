@@ -1,0 +1,118 @@
+//! Derivatives of a smooth solution. The Cauchy-Kovalevskaya procedure turns each time derivative of
+//! a field into space derivatives, by differentiating the PDE.
+
+use super::exact::{reduce, undefined};
+use super::{Exact, Oracle, Switches, each_case, point_leaf};
+use crate::model::{Atom, Attempt, Item, Model, Op, Source, Stuck, Symbol, Symbols, stuck};
+use crate::{Diagnostic, syntax};
+use scheme_algebra::{Fraction, Rational, Var, linear};
+use std::collections::BTreeMap;
+
+const RATE: [u8; 4] = [1, 0, 0, 0];
+
+pub struct Flow<'a> {
+    symbols: &'a Symbols,
+    /// The time derivatives found so far. Empty if they are left as they are.
+    known: BTreeMap<(Source, [u8; 4]), Fraction>,
+}
+
+impl<'a> Flow<'a> {
+    /// Derivatives of any smooth functions.
+    pub fn free(symbols: &'a Symbols) -> Flow<'a> {
+        Flow { symbols, known: BTreeMap::new() }
+    }
+
+    /// Derivatives of a solution of the PDE.
+    pub fn new(model: &'a Model, oracle: &mut Oracle, leaf: &dyn Fn(&Item) -> Fraction) -> Attempt<Flow<'a>> {
+        let rates = Flow::rates(model, oracle, leaf)?;
+        let timed = |var: Var| matches!(&*model.symbols.get(var), Symbol::Jet(of, orders, _) if of.is_field && orders[0] > 0);
+        if rates.iter().any(|rate| model.symbols.all_vars(rate).into_iter().any(timed)) {
+            return stuck(
+                "the `pde` has a mixed derivative in time and space, so time derivatives cannot be replaced",
+            );
+        }
+        let sources = (0..rates.len()).filter_map(|field| model.source(&Op::Field(field)));
+        Ok(Flow { symbols: &model.symbols, known: sources.map(|source| (source, RATE)).zip(rates).collect() })
+    }
+
+    /// The time derivative of each field.
+    pub fn rates(
+        model: &Model,
+        oracle: &mut Oracle,
+        leaf: &dyn Fn(&Item) -> Fraction,
+    ) -> Attempt<Vec<Fraction>> {
+        let equations = model.pde.evaluate(&mut Exact { oracle, leaf, switches: Switches::Generic })?;
+        let unknowns: Vec<Var> = (0..model.fields.len()).map(|field| model.jet(field, RATE)).collect();
+        let unsolved = || Stuck::Because("the `pde` does not give the time derivative of each field".into());
+        let rates = linear::solve(&equations, &unknowns).ok_or_else(unsolved)?;
+        rates.into_iter().map(|rate| reduce(&model.symbols, rate)).collect()
+    }
+
+    /// A derivative of a field or a function.
+    pub fn jet(&mut self, source: &Source, orders: [u8; 4], at: [i32; 4]) -> Attempt<Fraction> {
+        if self.known.is_empty() || !source.is_field || orders[0] == 0 {
+            return Ok(Fraction::var(self.symbols.var(Symbol::Jet(source.clone(), orders, at))));
+        }
+        let key = (source.clone(), orders);
+        if let Some(value) = self.known.get(&key) {
+            return Ok(value.clone());
+        }
+        let (axis, mut lower) = ((1..4).find(|&axis| orders[axis] > 0).unwrap_or(0), orders);
+        lower[axis] -= 1;
+        let lower = self.jet(source, lower, at)?;
+        let value = self.derivative(&lower, axis)?;
+        self.known.insert(key, value.clone());
+        Ok(value)
+    }
+
+    /// The total derivative along an axis.
+    pub fn derivative(&mut self, value: &Fraction, axis: usize) -> Attempt<Fraction> {
+        let mut sum = Fraction::ZERO;
+        for var in value.vars() {
+            let inner = match (&*self.symbols.get(var), self.symbols.as_atom(var)) {
+                (Symbol::Jet(source, orders, at), _) if source.axes[axis] => {
+                    let mut higher = *orders;
+                    higher[axis] = higher[axis].checked_add(1).ok_or(Stuck::Shallow)?;
+                    self.jet(source, higher, *at)?
+                }
+                (_, Some((Atom::Exp, argument))) => Fraction::var(var) * self.derivative(&argument, axis)?,
+                (_, Some((Atom::Sqrt, argument))) => {
+                    let relative =
+                        self.derivative(&argument, axis)?.divide(&argument).ok_or_else(undefined)?;
+                    Fraction::var(var) * relative.scale(&Rational::new(1, 2))
+                }
+                _ => continue,
+            };
+            sum = sum + value.derivative(var) * inner;
+        }
+        reduce(self.symbols, sum)
+    }
+}
+
+/// Checks that the PDE is first order in time, and gives the time derivative of each field.
+pub fn check_pde(model: &Model, scheme: &syntax::Scheme) -> Result<(), Diagnostic> {
+    let mut in_time: Vec<u8> = Vec::new();
+    for item in &model.pde.items {
+        let inner = item.args.iter().map(|&arg| in_time[arg]).max().unwrap_or(0);
+        in_time.push(inner.saturating_add(u8::from(item.op == Op::Derivative(0) && item.has_field)));
+    }
+    for (root, equation) in model.pde.roots.iter().zip(&scheme.pdes) {
+        let place = equation.left.place;
+        if in_time[*root] == 0 {
+            let help = format!("write it as `d_t({}) + ... = ...`", model.fields[0]);
+            return Err(Diagnostic::new(place, "this `pde` has no time derivative").help(help));
+        }
+        if in_time[*root] > 1 {
+            let help = "add a field for the rate: `pde d_t(q) = v; pde d_t(v) = ...;`";
+            return Err(Diagnostic::new(place, "a `pde` is first order in time").help(help));
+        }
+    }
+    let leaf = |item: &Item| point_leaf(model, item);
+    match each_case(&model.symbols, &[], |oracle| Flow::rates(model, oracle, &leaf).map(drop)) {
+        Err(Stuck::Because(reason)) => {
+            let error = Diagnostic::new(scheme.pdes[0].keyword, reason.replace("the step", "the `pde`"));
+            Err(error.help("write one equation for each field, linear in the time derivatives"))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,377 @@
+//! The truncation error: the step's residual on a smooth solution, as a series in a small `h` to
+//! which the steps are tied.
+//!
+//! A series knows how far it is right. How far each value is expanded is only a guess, made to save
+//! work; if the result comes out too short, everything is expanded further.
+
+use super::exact::{self, reduce, undefined};
+use super::oracle::{intrinsic_signs, pinned};
+use super::{Flow, Oracle, point_leaf, witness};
+use crate::model::{Attempt, Domain, Item, Model, Op, Source, Stuck, Symbol, Symbols, Tape, stuck};
+use scheme_algebra::{Fraction, Monomial, Poly, Rational, Series, Signs, Var, linear};
+use std::collections::BTreeMap;
+
+/// How many times an expansion is deepened before giving up.
+const DEEPENINGS: i32 = 14;
+
+/// How the steps shrink.
+pub struct Grading<'a> {
+    /// Each step is proportional to `h` to this power. At 0 it stays finite.
+    pub powers: [i32; 4],
+    /// Values for some parameters, or for `dt`.
+    pub pins: &'a [(Var, Fraction)],
+    /// The branches that another expansion took. With these, time derivatives are not replaced.
+    pub branches: Option<&'a BTreeMap<usize, bool>>,
+}
+
+/// How far to expand.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    /// Every term below this power.
+    Below(i32),
+    /// The first term, or else every term below this power.
+    First(i32),
+}
+
+#[derive(Default)]
+pub struct Truncation {
+    /// The error of each field.
+    pub errors: Vec<Series>,
+    /// The branch taken at each switch.
+    pub branches: BTreeMap<usize, bool>,
+    /// The first power of each divisor, radicand and test, by its item, and of each step's weight.
+    pub guards: BTreeMap<usize, i32>,
+    /// Whether two arguments of a switch were too close to tell apart.
+    pub rough: bool,
+    /// What was divided by.
+    pub divisors: Vec<Poly>,
+}
+
+pub fn truncation(
+    model: &Model,
+    tape: &Tape,
+    oracle: &mut Oracle,
+    grading: &Grading,
+    goal: Goal,
+) -> Attempt<Truncation> {
+    let leaf = |item: &Item| {
+        let value = point_leaf(model, item);
+        pinned(grading.pins, &value).unwrap_or(value)
+    };
+    let flow = if grading.branches.is_some() {
+        Flow::free(&model.symbols)
+    } else {
+        Flow::new(model, oracle, &leaf)?
+    };
+    let (needs, found) = (Vec::new(), Truncation::default());
+    let mut taylor = Taylor { model, tape, oracle, grading, flow, needs, nudged: false, found };
+    let (scales, inverse) = taylor.weights()?;
+    let (Goal::Below(last) | Goal::First(last)) = goal;
+    let (mut target, mut slack) = (if matches!(goal, Goal::First(_)) { last.min(2) } else { last }, 0);
+    while slack <= DEEPENINGS {
+        let rows = taylor.expand(&scales.iter().map(|scale| scale + target + slack).collect::<Vec<_>>())?;
+        let Some(rows) = rows else {
+            slack += 1;
+            continue;
+        };
+        let mut errors = Vec::new();
+        for weights in &inverse {
+            let parts = weights.iter().zip(&rows).zip(&scales).filter(|((weight, _), _)| !weight.is_zero());
+            let part = |((weight, row), scale): ((&Fraction, &Series), &i32)| {
+                row * Series::term(weight.clone(), -scale)
+            };
+            errors.push(taylor.reduced(parts.map(part).fold(Series::new([], None), |sum, part| sum + part))?);
+        }
+        let known = errors.iter().filter_map(Series::precision).min().unwrap_or(i32::MAX);
+        let shown = errors.iter().any(|error| error.leading().is_some_and(|(power, _)| power < known));
+        if known >= last || (shown && matches!(goal, Goal::First(_))) {
+            let mut found = taylor.found;
+            found
+                .guards
+                .extend(scales.iter().enumerate().map(|(row, scale)| (tape.items.len() + row, *scale)));
+            return Ok(Truncation { errors, ..found });
+        }
+        if known < target { slack += target - known } else { target += 1 }
+    }
+    Err(Stuck::Shallow)
+}
+
+struct Taylor<'a, 'o> {
+    model: &'a Model,
+    tape: &'a Tape,
+    oracle: &'a mut Oracle<'o>,
+    grading: &'a Grading<'a>,
+    flow: Flow<'a>,
+    /// For each item, the power below which its terms are wanted.
+    needs: Vec<i32>,
+    /// Whether each field's time derivative has an unknown added, to find its weight.
+    nudged: bool,
+    found: Truncation,
+}
+
+impl Taylor<'_, '_> {
+    fn nudge(&self, field: usize) -> Var {
+        self.model.symbols.var(Symbol::Scratch(field))
+    }
+
+    /// The first power at which a time derivative enters each step, and the inverse of the matrix of
+    /// their weights there.
+    fn weights(&mut self) -> Attempt<(Vec<i32>, Vec<Vec<Fraction>>)> {
+        let nudges: Vec<Var> = (0..self.model.fields.len()).map(|field| self.nudge(field)).collect();
+        let weights = |row: &Series| {
+            let mut terms = row.terms().filter(|term| nudges.iter().any(|&var| term.1.has(var)));
+            let (power, term) = terms.next()?;
+            Some((power, nudges.iter().map(|&var| term.derivative(var)).collect::<Vec<_>>()))
+        };
+        let rows: Vec<(i32, Vec<Fraction>)> = match self.plain_weights() {
+            Some(rows) => rows,
+            None => {
+                self.nudged = true;
+                let mut attempts = (1..DEEPENINGS).map(|depth| {
+                    let rows = self.expand(&vec![depth; nudges.len()])?;
+                    Ok(rows.and_then(|rows| rows.iter().map(weights).collect::<Option<Vec<_>>>()))
+                });
+                let missing = || stuck("a step has no time derivative in it");
+                attempts.find_map(Result::transpose).unwrap_or_else(missing)?
+            }
+        };
+        self.nudged = false;
+        let (scales, matrix): (Vec<i32>, Vec<Vec<Fraction>>) = rows.into_iter().unzip();
+        if matrix
+            .iter()
+            .flatten()
+            .any(|weight| nudges.iter().any(|&var| self.model.symbols.all_vars(weight).contains(&var)))
+        {
+            return stuck("a step is not linear in the time derivative");
+        }
+        self.divide_by(&linear::determinant(&matrix))?;
+        let inverse = linear::inverse(&matrix)
+            .ok_or(Stuck::Because("the steps do not fix each field's rate".into()))?;
+        Ok((scales, inverse))
+    }
+
+    /// The weights, when each step is `q[n+1, i] = ...` and reads nothing else but level `n`.
+    fn plain_weights(&self) -> Option<Vec<(i32, Vec<Fraction>)>> {
+        let mut timed: Vec<bool> = Vec::new();
+        for item in &self.tape.items {
+            let read = matches!(item.op, Op::Field(_)) && item.value.shift[0] != 0;
+            timed.push(read || item.args.iter().any(|&arg| timed[arg]));
+        }
+        let row = |(field, &root): (usize, &usize)| {
+            let Item { op: Op::Sub, args, .. } = &self.tape.items[root] else { return None };
+            let new = &self.tape.items[args[0]];
+            let weight = |other: usize| if other == field { self.step(0) } else { Fraction::ZERO };
+            (new.op == Op::Field(field) && new.value.shift == [2, 0, 0, 0] && !timed[args[1]])
+                .then(|| (self.grading.powers[0], (0..self.tape.roots.len()).map(weight).collect()))
+        };
+        self.tape.roots.iter().enumerate().map(row).collect()
+    }
+
+    /// The residuals, aiming at the given precisions. `None` if that was too shallow for some operation.
+    fn expand(&mut self, targets: &[i32]) -> Attempt<Option<Vec<Series>>> {
+        self.needs = needs(self.tape, self.grading.powers, targets);
+        self.found.rough = false;
+        match self.tape.evaluate(self) {
+            Err(Stuck::Shallow) => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    fn step(&self, axis: usize) -> Fraction {
+        let step = Fraction::var(Symbols::step(axis));
+        pinned(self.grading.pins, &step).unwrap_or(step)
+    }
+
+    /// A field or a function at an offset, by Taylor's theorem.
+    fn read(&mut self, source: &Source, item: &Item) -> Attempt<Series> {
+        let (shift, powers, need) = (item.value.shift, self.grading.powers, self.needs[item.index].max(1));
+        let at: [i32; 4] = std::array::from_fn(|axis| if powers[axis] == 0 { shift[axis] } else { 0 });
+        let mut terms = vec![(0, [0u8; 4], Fraction::from(1))];
+        for axis in (0..4).filter(|&axis| shift[axis] != at[axis]) {
+            let distance = self.step(axis).scale(&Rational::new(shift[axis].into(), 2));
+            for (mut power, mut orders, mut weight) in terms.clone() {
+                while power + powers[axis] < need {
+                    orders[axis] = orders[axis].checked_add(1).ok_or(Stuck::Shallow)?;
+                    power += powers[axis];
+                    weight = (weight * &distance).scale(&Rational::new(1, orders[axis].into()));
+                    terms.push((power, orders, weight.clone()));
+                }
+            }
+        }
+        let mut series = Vec::new();
+        for (power, orders, weight) in terms {
+            series.push((power, weight * self.flow.jet(source, orders, at)?));
+        }
+        if let (Op::Field(field), true) = (&item.op, self.nudged) {
+            let elapsed = self.step(0).scale(&Rational::new(shift[0].into(), 2));
+            series.push((powers[0], elapsed * Fraction::var(self.nudge(*field))));
+        }
+        Ok(Series::new(series, (shift != at).then_some(need)))
+    }
+
+    fn reduced(&self, series: Series) -> Attempt<Series> {
+        if !self.model.symbols.has_atoms() {
+            return Ok(series);
+        }
+        let terms =
+            series.terms().map(|(power, term)| Ok((power, reduce(&self.model.symbols, term.clone())?)));
+        Ok(Series::new(terms.collect::<Attempt<Vec<_>>>()?, series.precision()))
+    }
+
+    /// Takes `value` to be non-zero, which it is for almost all states.
+    fn not_zero(&self, value: &Fraction) -> Attempt<()> {
+        let (symbols, constraints) = (&self.model.symbols, &self.oracle.constraints);
+        let hidden = value.vars().into_iter().any(|var| symbols.as_atom(var).is_some())
+            || constraints.iter().any(|constraint| constraint.signs == Signs::ZERO);
+        if hidden && value.as_constant().is_none() && witness(symbols, constraints, value).is_none() {
+            return stuck("a divisor or a test may be zero throughout one case");
+        }
+        Ok(())
+    }
+
+    fn divide_by(&mut self, value: &Fraction) -> Attempt<()> {
+        self.not_zero(value)?;
+        for (factor, _) in value.num().factor().all().into_iter().filter(|factor| factor.1 > 0) {
+            if intrinsic_signs(&self.model.symbols, &factor).admits(0)
+                && !self.found.divisors.contains(&factor)
+            {
+                self.found.divisors.push(factor);
+            }
+        }
+        Ok(())
+    }
+
+    /// The first term of a divisor, radicand or test. `None` if it is exactly zero.
+    fn lead(&mut self, item: &Item, series: &Series) -> Attempt<Option<(i32, Fraction)>> {
+        let Some(power) = series.valuation() else { return Ok(None) };
+        self.found.guards.insert(item.index, power);
+        Ok(Some((power, series.leading().ok_or(Stuck::Shallow)?.1.clone())))
+    }
+
+    fn recip(&mut self, item: &Item, series: &Series) -> Attempt<Series> {
+        let (_, lead) = self.lead(item, series)?.ok_or_else(undefined)?;
+        self.divide_by(&lead)?;
+        self.reduced(series.recip(self.depth(item, series)).ok_or(Stuck::Shallow)?)
+    }
+
+    /// How many powers of `argument` are wanted, from its first.
+    fn depth(&self, item: &Item, argument: &Series) -> i32 {
+        (self.needs[item.args[item.args.len() - 1]] - argument.valuation().unwrap_or(0)).max(1)
+    }
+
+    fn holds(&mut self, item: &Item, test: &Series, signs: Signs) -> Attempt<bool> {
+        if let Some(&taken) = self.grading.branches.and_then(|branches| branches.get(&item.index)) {
+            self.found.guards.extend(test.valuation().map(|power| (item.index, power)));
+            return Ok(taken);
+        }
+        let sign = match self.lead(item, test)? {
+            Some((_, lead)) => self.not_zero(&lead).map(|()| self.oracle.generic_sign(&lead))?,
+            None => 0,
+        };
+        self.found.branches.insert(item.index, signs.admits(sign));
+        Ok(signs.admits(sign))
+    }
+
+    /// `first` if `test` is not negative, or else `second`. They differ by a multiple of `test`.
+    fn switch(&mut self, item: &Item, test: &Series, first: &Series, second: &Series) -> Attempt<Series> {
+        if let (None, Some(precision), None) = (test.leading(), test.precision(), self.grading.branches) {
+            self.found.rough = true;
+            return Ok(first.truncate(precision));
+        }
+        Ok(if self.holds(item, test, Signs::NONNEGATIVE)? { first } else { second }.clone())
+    }
+}
+
+impl Domain for Taylor<'_, '_> {
+    type Value = Series;
+
+    fn choose(&mut self, item: &Item, test: &Series, signs: Signs) -> Attempt<Option<bool>> {
+        self.holds(item, test, signs).map(Some)
+    }
+
+    fn apply(&mut self, item: &Item, args: &[&Series]) -> Attempt<Series> {
+        let need = self.needs[item.index];
+        let product = match (&item.op, args) {
+            (Op::Const(value), _) => return Ok(Series::term(value.clone().into(), 0)),
+            (Op::Step(axis), _) => return Ok(Series::term(self.step(*axis), self.grading.powers[*axis])),
+            (Op::Param(_), _) => {
+                let value = pinned(self.grading.pins, &point_leaf(self.model, item)).ok_or_else(undefined)?;
+                return Ok(Series::term(value, 0));
+            }
+            (op, []) => return self.read(&self.model.source(op).ok_or_else(undefined)?, item),
+            (Op::Add, &[a, b]) => return Ok(a + b),
+            (Op::Sub, &[a, b]) => return Ok(a - b),
+            (Op::Neg, &[a]) => return Ok(-a),
+            (Op::Abs, &[a]) => return self.switch(item, a, a, &-a),
+            (Op::Max, &[a, b]) => return self.switch(item, &(a - b), a, b),
+            (Op::Min, &[a, b]) => return self.switch(item, &(a - b), b, a),
+            (Op::Mul, &[a, b]) => a.times(b, need),
+            (Op::Div, &[a, b]) => a.times(&self.recip(item, b)?, need),
+            (Op::Pow(exponent), &[a]) => {
+                let base = if *exponent < 0 { self.recip(item, a)? } else { a.clone() };
+                let (size, first) = (exponent.abs(), base.valuation().unwrap_or(0));
+                (1..size).fold(base.clone(), |power, k| power.times(&base, need - (size - 1 - k) * first))
+            }
+            (Op::Sqrt, &[a]) => {
+                let Some((_, lead)) = self.lead(item, a)? else { return Ok(a.clone()) };
+                self.divide_by(&lead)?;
+                let root = a.sqrt(exact::sqrt(self.oracle, &lead)?, self.depth(item, a));
+                root.ok_or(Stuck::Because("a square root has a half power of the step".into()))?
+            }
+            (Op::Exp, &[a]) => {
+                if a.leading().is_some_and(|(power, _)| power < 0) {
+                    return stuck("the argument of `exp` grows as the steps shrink");
+                }
+                let constant =
+                    a.leading().filter(|term| term.0 == 0).map_or(Fraction::ZERO, |term| term.1.clone());
+                let rest = (a - Series::term(constant.clone(), 0)).exp(need.max(1)).ok_or(Stuck::Shallow)?;
+                rest * Series::term(exact::exp(&self.model.symbols, &constant), 0)
+            }
+            (op, _) => unreachable!("`{op:?}` is not in a step"),
+        };
+        self.reduced(product)
+    }
+}
+
+/// Guesses the precision that each item needs, from the powers of the steps that multiply it.
+fn needs(tape: &Tape, powers: [i32; 4], targets: &[i32]) -> Vec<i32> {
+    let bounded = |power: i32| power.clamp(-4096, 4096);
+    let mut firsts: Vec<i32> = Vec::new();
+    for item in &tape.items {
+        let args: Vec<i32> = item.args.iter().map(|&arg| firsts[arg]).collect();
+        firsts.push(bounded(match (&item.op, args.as_slice()) {
+            (Op::Step(axis), _) => powers[*axis],
+            (Op::Mul, [a, b]) => a + b,
+            (Op::Div, [a, b]) => a - b,
+            (Op::Pow(exponent), [a]) => a * exponent,
+            (Op::Sqrt, [a]) => a / 2,
+            (Op::Exp, _) => 0,
+            (Op::If(_), [_, a, b]) => *a.min(b),
+            _ => args.iter().copied().min().unwrap_or(0),
+        }));
+    }
+    let mut needs = vec![-4096; tape.items.len()];
+    for (root, target) in tape.roots.iter().zip(targets) {
+        needs[*root] = *target;
+    }
+    for item in tape.items.iter().rev() {
+        let need = needs[item.index];
+        for (k, &arg) in item.args.iter().enumerate() {
+            let relative = firsts[arg] + need - firsts[item.index];
+            let wanted = match item.op {
+                Op::Add | Op::Sub | Op::Neg => need,
+                Op::Min | Op::Max | Op::Abs | Op::Exp => need.max(1),
+                Op::If(_) if k > 0 => need,
+                Op::Mul => relative,
+                _ => relative.max(firsts[arg] + 1),
+            };
+            needs[arg] = needs[arg].max(bounded(wanted));
+        }
+    }
+    needs
+}
+
+/// The power of `h` in a monomial.
+pub fn power_of_h(monomial: &Monomial, powers: [i32; 4]) -> i32 {
+    (0..4).map(|axis| monomial.exponent(Symbols::step(axis)) * powers[axis]).sum()
+}
