@@ -102,6 +102,16 @@ impl Enclosure {
     }
 }
 
+/// The exact value if it is short, or else a decimal near it.
+impl std::fmt::Display for Enclosure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.as_exact().map(Rational::to_string) {
+            Some(exact) if exact.len() <= 40 => f.write_str(&exact),
+            _ => write!(f, "about {}", self.to_f64()),
+        }
+    }
+}
+
 impl From<Rational> for Enclosure {
     fn from(value: Rational) -> Enclosure {
         Enclosure { lo: value.clone(), hi: value }

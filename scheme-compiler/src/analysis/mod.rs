@@ -23,4 +23,4 @@ pub(crate) use numbers::{Numbers, Rewritten};
 pub(crate) use oracle::{Oracle, each_case, pinned, pins};
 pub use sampled::{Modes, Spectrum};
 pub(crate) use taylor::{Goal, Grading, Truncation, power_of_h, truncation};
-pub(crate) use trig::Circle;
+pub(crate) use trig::{Angle, Circle};

@@ -126,7 +126,7 @@ impl<'a> Numbers<'a> {
     }
 
     /// A polynomial with the sign of `value`, wherever that is defined.
-    fn same_sign(&self, value: &Fraction) -> Poly {
+    pub fn same_sign(&self, value: &Fraction) -> Poly {
         let (scale, monomial, rest) = (value.num() * value.den()).primitive();
         let monomial = monomial.map(|var, exponent| match exponent {
             _ if intrinsic_signs(self.symbols, &Poly::var(var)) == Signs::POSITIVE => 0,

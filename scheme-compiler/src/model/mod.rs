@@ -12,7 +12,7 @@ mod units;
 
 pub(crate) use claim::{Accuracy, Claim, Property, Range, lower_claim};
 pub(crate) use graph::{Axes, Graph, Op, Shift, Value};
-pub(crate) use step::Update;
+pub(crate) use step::{Row, Update};
 pub(crate) use symbols::{Atom, Source, Symbol, Symbols};
 pub(crate) use tape::{Attempt, Domain, Item, Stuck, Tape, stuck};
 

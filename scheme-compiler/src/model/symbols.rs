@@ -40,6 +40,8 @@ pub enum Symbol {
     Read(Source, Shift),
     /// `exp(I*theta)` along an axis. Along time, the amplification factor.
     Wave(usize),
+    /// `1 - cos(theta)`.
+    Versine(usize),
     Cos(usize),
     Sin(usize),
     /// A node of the graph, taken as it stands.

@@ -32,6 +32,15 @@ pub enum Stuck {
     Because(String),
 }
 
+impl std::fmt::Display for Stuck {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Stuck::Shallow => "a divisor or a test is zero as far as it was expanded",
+            Stuck::Because(reason) => reason,
+        })
+    }
+}
+
 pub type Attempt<T> = Result<T, Stuck>;
 
 pub fn stuck<T>(reason: impl Into<String>) -> Attempt<T> {

@@ -165,13 +165,18 @@ fn statement(input: &mut Cursor, scheme: &mut Scheme) -> Parsed<()> {
     }
 }
 
-/// A name that generated code uses as it stands, so it cannot be a keyword.
-fn declared_name(input: &mut Cursor, what: &str) -> Parsed<Name> {
+/// Whether Rust reserves `word`.
+pub fn is_keyword(word: &str) -> bool {
     const KEYWORDS: &str = "_ abstract as async await become box break const continue crate do dyn else enum extern \
         false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self Self \
         static struct super trait true try type typeof unsafe unsized use virtual where while yield";
+    KEYWORDS.split(' ').any(|keyword| word == keyword)
+}
+
+/// A name that generated code uses as it stands, so it cannot be a keyword.
+fn declared_name(input: &mut Cursor, what: &str) -> Parsed<Name> {
     let name = input.name(what)?;
-    if KEYWORDS.split(' ').any(|keyword| name.ident == keyword) {
+    if is_keyword(&name.ident.to_string()) {
         let error = Diagnostic::new(name.place(), format!("`{}` is a Rust keyword", name.text));
         return Err(error.help("choose another name"));
     }

@@ -10,4 +10,5 @@ mod print;
 pub use ast::*;
 pub use claim::parse_region;
 pub use expr::parse_formula;
+pub(crate) use item::is_keyword;
 pub use item::parse;

@@ -1,0 +1,233 @@
+//! One stream as a `Kernel` of the runtime: the arithmetic at one site, and nothing of the loop.
+
+use super::scalar::{self, Code, Names};
+use super::schedule::{Array, Cells, Instruction, Operand, Stream, cells, schedule};
+use crate::model::{Graph, Model, Op, Shift, Value};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::quote;
+use scheme_algebra::Signs;
+use std::collections::BTreeMap;
+
+/// The operations that one statement may hold.
+const LONGEST: usize = 9;
+
+/// Collects the kernels of a scheme, and what they read.
+pub struct Kernels<'a> {
+    pub model: &'a Model,
+    pub graph: Graph,
+    pub items: TokenStream,
+    pub samples: Vec<Array>,
+    pub reach: Cells,
+}
+
+pub fn index(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+pub fn offset(value: i32) -> TokenStream {
+    let (sign, size) = ((value < 0).then(|| quote!(-)), index(value.unsigned_abs() as usize));
+    quote!(#sign #size)
+}
+
+/// The runtime keeps three axes, of which a scheme has the last.
+pub fn aligned<T: Copy + Default>(values: [T; 3], dimensions: usize) -> [T; 3] {
+    std::array::from_fn(|axis| (axis + dimensions).checked_sub(3).map_or(T::default(), |own| values[own]))
+}
+
+impl Kernels<'_> {
+    /// Widens the reach to every cell that `roots` depend on.
+    fn reach_of(&mut self, roots: &[Value]) {
+        let mut extents = BTreeMap::<usize, [Shift; 2]>::new();
+        let mut widen = |extents: &mut BTreeMap<usize, [Shift; 2]>, Value { node, shift }| {
+            let [lo, hi] = extents.entry(node).or_insert([shift; 2]);
+            (*lo, *hi) = (std::array::from_fn(|k| lo[k].min(shift[k])), std::array::from_fn(|k| hi[k].max(shift[k])));
+            self.reach = [0, 1, 2].map(|axis| self.reach[axis].max(cells(shift)[axis].abs()));
+        };
+        roots.iter().for_each(|&root| widen(&mut extents, root));
+        while let Some((node, corners)) = extents.pop_last() {
+            for arg in corners.into_iter().flat_map(|shift| self.graph.args(Value { node, shift })) {
+                widen(&mut extents, arg);
+            }
+        }
+    }
+
+    /// Defines a kernel that gives `roots`, and returns an expression for its `Program`.
+    pub fn program(&mut self, name: &str, roots: &[Value], pointwise: bool) -> TokenStream {
+        let roots = super::fold::fold(&mut self.graph, roots);
+        let dimensions = self.model.dimensions;
+        let stream = schedule(&self.graph, &roots, dimensions, pointwise);
+        let mut taps = Vec::new();
+        for tap in &stream.taps {
+            let array = match tap.array {
+                Array::Field(field, back) => {
+                    let (field, back) = (index(field), offset(back));
+                    quote!(rt::Array::Field { field: #field, back: #back })
+                }
+                sample => {
+                    let place = self.samples.iter().position(|&known| known == sample).unwrap_or(self.samples.len());
+                    self.samples.extend((place == self.samples.len()).then_some(sample));
+                    let place = index(place);
+                    quote!(rt::Array::Sample(#place))
+                }
+            };
+            let ([plane, row, _], [first, last]) = (aligned(tap.row, dimensions).map(offset), tap.span.map(offset));
+            taps.push(quote!(rt::Tap { array: #array, row: [#plane, #row], span: [#first, #last] }));
+        }
+        self.reach_of(&roots);
+        let mut body = Body { graph: &self.graph, stream: &stream, dimensions, weights: Vec::new(), names: Names::default() };
+        let arithmetic = body.statements();
+        let (setup, weights) = scalar::evaluate(self.model, &self.graph, &body.weights);
+        let counts = [taps.len(), weights.len(), stream.registers, stream.rings.len(), roots.len()].map(index);
+        let [tap_count, weight_count, register_count, ring_count, output_count] = &counts;
+        let rings = stream.rings.iter().map(|axis| index(axis + 3 - dimensions));
+        let warm_up = aligned(stream.warm_up, dimensions).map(offset);
+        let (name, operations) = (Ident::new(name, Span::call_site()), index(stream.lines.len()));
+        self.items.extend(quote! {
+            struct #name;
+
+            impl rt::Kernel<#(#counts),*> for #name {
+                const TAPS: [rt::Tap; #tap_count] = [#(#taps),*];
+                const RINGS: [usize; #ring_count] = [#(#rings),*];
+                const WARM_UP: [usize; 3] = [#(#warm_up),*];
+                const OPERATIONS: usize = #operations;
+
+                #[inline]
+                fn weights(parameters: &[f64], steps: [f64; 4]) -> [f64; #weight_count] {
+                    #setup
+                    [#(#weights),*]
+                }
+
+                #[inline(always)]
+                fn apply<S: rt::Site>(at: &mut S, weights: &[S::V; #weight_count], carry: &mut [S::V; #register_count]) -> [S::V; #output_count] {
+                    #arithmetic
+                }
+            }
+        });
+        quote!(rt::Program::of::<#name, #(#counts),*>())
+    }
+}
+
+struct Body<'a> {
+    graph: &'a Graph,
+    stream: &'a Stream,
+    dimensions: usize,
+    weights: Vec<Value>,
+    names: Names,
+}
+
+impl Body<'_> {
+    fn statements(&mut self) -> TokenStream {
+        let lines = &self.stream.lines;
+        let mut uses = vec![0; lines.len()];
+        for line in lines {
+            match &line.instruction {
+                Instruction::Load(..) => {}
+                Instruction::Behind { ahead: of, .. } | Instruction::Earlier { of, .. } | Instruction::Across { of, .. } => uses[*of] += 2,
+                Instruction::Apply(op, operands) => {
+                    for (k, operand) in operands.iter().enumerate() {
+                        if let Operand::Result(place) = operand {
+                            uses[*place] += if k == 0 && matches!(op, Op::If(_)) { 2 } else { 1 };
+                        }
+                    }
+                }
+            }
+        }
+        for output in &self.stream.outputs {
+            if let Operand::Result(place) = output {
+                uses[*place] += 1;
+            }
+        }
+        let (mut statements, mut codes) = (TokenStream::new(), Vec::<Code>::new());
+        for (line, uses) in lines.iter().zip(uses) {
+            let code = self.code(&line.instruction, &codes);
+            let label = self.graph.labels.get(&line.value.node);
+            if matches!(line.instruction, Instruction::Apply(..)) && label.is_none() && uses == 1 && code.size < LONGEST {
+                codes.push(code);
+                continue;
+            }
+            let (name, tokens) = (self.name(label.map_or("v", String::as_str), line.value), code.tokens);
+            statements.extend(quote!(let #name = #tokens;));
+            codes.push(Code::atom(quote!(#name)));
+        }
+        let outputs: Vec<TokenStream> = self.stream.outputs.iter().map(|output| self.operand(*output, &codes).tokens).collect();
+        quote!(#statements [#(#outputs),*])
+    }
+
+    /// `q_m1` for `q[i-1]`. Only reads say where they are: a `let` is not anchored at its own site.
+    fn name(&mut self, label: &str, value: Value) -> Ident {
+        let part = |by: i32| match by {
+            0 => "_0".to_string(),
+            _ => format!("_{}{}", if by > 0 { "p" } else { "m" }, by.abs()),
+        };
+        let offsets = &cells(value.shift)[..if self.graph[value].args.is_empty() { self.dimensions } else { 0 }];
+        self.names.fresh(&format!("{label}{}", offsets.iter().map(|&by| part(by)).collect::<String>()))
+    }
+
+    fn operand(&mut self, operand: Operand, codes: &[Code]) -> Code {
+        let value = match operand {
+            Operand::Result(place) => return codes[place].clone(),
+            Operand::Uniform(value) => value,
+        };
+        if let Some(constant) = self.graph.as_constant(value).map(scalar::number) {
+            return Code::atom(quote!(at.splat(#constant)));
+        }
+        let place = self.weights.iter().position(|&known| known == value).unwrap_or(self.weights.len());
+        self.weights.extend((place == self.weights.len()).then_some(value));
+        let place = index(place);
+        Code::atom(quote!(weights[#place]))
+    }
+
+    fn code(&mut self, instruction: &Instruction, codes: &[Code]) -> Code {
+        Code::atom(match instruction {
+            Instruction::Load(tap, by) => {
+                let (tap, by) = (index(*tap), offset(*by));
+                quote!(at.load(#tap, #by))
+            }
+            Instruction::Behind { tap, offset: by, ahead, register } => {
+                let (tap, by, ahead, register) = (index(*tap), offset(*by), &codes[*ahead].tokens, index(*register));
+                quote!(at.behind(#tap, #by, #ahead, &mut carry[#register]))
+            }
+            Instruction::Earlier { of, register } => {
+                let (of, register) = (&codes[*of].tokens, index(*register));
+                quote!(at.earlier(#of, &mut carry[#register]))
+            }
+            Instruction::Across { of, ring } => {
+                let (of, ring) = (&codes[*of].tokens, index(*ring));
+                quote!(at.across(#of, #ring))
+            }
+            Instruction::Apply(op, operands) => return self.operation(op, operands, codes),
+        })
+    }
+
+    fn operation(&mut self, op: &Op, operands: &[Operand], codes: &[Code]) -> Code {
+        let args: Vec<Code> = operands.iter().map(|operand| self.operand(*operand, codes)).collect();
+        if let Some(code) = Code::arithmetic(op, &args) {
+            return code;
+        }
+        let (first, mut rest) = (args[0].within(2), args[1..].iter().map(|arg| arg.tokens.clone()).collect::<Vec<_>>());
+        // A plain minimum or comparison would drop a NaN.
+        let risky = operands.iter().any(|operand| self.stream.is_risky(*operand));
+        let method = match op {
+            Op::MulAdd => "mul_add",
+            Op::Min => ["min", "min_or_nan"][usize::from(risky)],
+            Op::Max => ["max", "max_or_nan"][usize::from(risky)],
+            Op::Minmod => ["minmod", "minmod_or_nan"][usize::from(risky)],
+            Op::Abs => "abs",
+            Op::Sqrt => "sqrt",
+            Op::Pow(power) => {
+                rest.push(offset(*power));
+                "powi"
+            }
+            Op::If(signs) => {
+                let tests = [(Signs::POSITIVE, "if_positive"), (Signs::NEGATIVE, "if_negative"), (Signs::ZERO, "if_zero")];
+                let direct = tests.iter().find(|test| test.0 == *signs);
+                rest.rotate_left(usize::from(direct.is_none()));
+                direct.or(tests.iter().find(|test| test.0 == signs.complement())).map_or("if_zero", |test| test.1)
+            }
+            _ => "exp",
+        };
+        let method = Ident::new(method, Span::call_site());
+        let guard = (matches!(op, Op::If(_)) && self.stream.is_risky(operands[0])).then(|| quote!(.or_nan(#first)));
+        Code { tokens: quote!(#first.#method(#(#rest),*) #guard), binding: 2, size: 1 + args.iter().map(|arg| arg.size).sum::<usize>() }
+    }
+}

@@ -1,0 +1,190 @@
+//! Turns an update into a stream: a list of operations that is run at each site in turn.
+//!
+//! Each node is computed once, at the furthest offset at which it is needed. Its other uses take the
+//! value from earlier sites: from a register along the last axis, and from a ring buffer along the
+//! others. So no intermediate value is ever stored for the whole grid.
+
+use crate::model::{Graph, Op, Shift, Value};
+use std::collections::BTreeMap;
+
+/// Whole cells along `x`, `y` and `z`.
+pub type Cells = [i32; 3];
+
+/// What a tap reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Array {
+    /// A field, and how many levels before `n`.
+    Field(usize, i32),
+    /// A function, its time in half steps, and the axes along which it is on faces.
+    Sample(usize, i32, [bool; 3]),
+}
+
+/// One row of an array, and the first and last offset read along it.
+pub struct Tap {
+    pub array: Array,
+    pub row: Cells,
+    pub span: [i32; 2],
+}
+
+/// An operand.
+#[derive(Clone, Copy)]
+pub enum Operand {
+    Uniform(Value),
+    /// The result of the instruction at this place.
+    Result(usize),
+}
+
+pub enum Instruction {
+    /// A tap, and an offset along it.
+    Load(usize, i32),
+    /// The same, one cell behind the load at the given place. It may use a register instead.
+    Behind { tap: usize, offset: i32, ahead: usize, register: usize },
+    /// A result from the site before, through a register.
+    Earlier { of: usize, register: usize },
+    /// A result from the row or plane before, through a ring.
+    Across { of: usize, ring: usize },
+    Apply(Op, Vec<Operand>),
+}
+
+pub struct Line {
+    pub instruction: Instruction,
+    /// The node, at the offset that this line gives.
+    pub value: Value,
+    /// Whether finite data can make it NaN.
+    pub risky: bool,
+    /// The sites that must be run before it is right.
+    warm_up: Cells,
+}
+
+#[derive(Default)]
+pub struct Stream {
+    pub lines: Vec<Line>,
+    pub outputs: Vec<Operand>,
+    pub taps: Vec<Tap>,
+    pub registers: usize,
+    /// The axis of each ring.
+    pub rings: Vec<usize>,
+    pub warm_up: Cells,
+}
+
+pub fn cells(shift: Shift) -> Cells {
+    [1, 2, 3].map(|axis| shift[axis].div_euclid(2))
+}
+
+struct Scheduler<'a> {
+    graph: &'a Graph,
+    last: usize,
+    pointwise: bool,
+    /// For each family, its furthest member.
+    leads: BTreeMap<Value, Value>,
+    places: BTreeMap<Value, usize>,
+    stream: Stream,
+}
+
+/// With `pointwise`, nothing is kept from one site to the next.
+pub fn schedule(graph: &Graph, roots: &[Value], dimensions: usize, pointwise: bool) -> Stream {
+    let (leads, places, stream) = Default::default();
+    let mut scheduler = Scheduler { graph, last: dimensions, pointwise, leads, places, stream };
+    roots.iter().for_each(|&root| scheduler.need(root));
+    // Arguments have lower numbers, so each lead is final when its turn comes.
+    let mut below = Value { node: usize::MAX, shift: [0; 4] };
+    while let Some((&family, &lead)) = scheduler.leads.range(..below).next_back() {
+        graph.args(lead).into_iter().for_each(|arg| scheduler.need(arg));
+        below = family;
+    }
+    for lead in scheduler.leads.clone().into_values() {
+        scheduler.compute(lead);
+    }
+    let outputs: Vec<Operand> = roots.iter().map(|&root| scheduler.operand(root)).collect();
+    Stream { warm_up: scheduler.warm_up(&outputs), outputs, ..scheduler.stream }
+}
+
+impl Scheduler<'_> {
+    /// The values that share one computation. A ring costs more than one operation on loaded values.
+    fn family(&self, value: Value) -> Value {
+        let cheap = self.graph[value].args.iter().all(|&arg| self.graph[arg].uniform() || self.graph[arg].args.is_empty());
+        let costly = matches!(self.graph[value].op, Op::Div | Op::Sqrt | Op::Exp | Op::Pow(..0));
+        let shared = |axis: usize| axis > 0 && !self.pointwise && (axis == self.last || costly || !cheap);
+        Value { shift: std::array::from_fn(|axis| if shared(axis) { value.shift[axis].rem_euclid(2) } else { value.shift[axis] }), ..value }
+    }
+
+    fn need(&mut self, value: Value) {
+        if !self.graph[value].uniform() {
+            let lead = self.leads.entry(self.family(value)).or_insert(value);
+            lead.shift = std::array::from_fn(|axis| lead.shift[axis].max(value.shift[axis]));
+        }
+    }
+
+    fn warm_up(&self, operands: &[Operand]) -> Cells {
+        let of = |operand: &Operand, axis: usize| match operand {
+            Operand::Result(place) => self.stream.lines[*place].warm_up[axis],
+            Operand::Uniform(_) => 0,
+        };
+        [0, 1, 2].map(|axis| operands.iter().map(|operand| of(operand, axis)).max().unwrap_or(0))
+    }
+
+    fn push(&mut self, line: Line) -> usize {
+        self.places.insert(line.value, self.stream.lines.len());
+        self.stream.lines.push(line);
+        self.stream.lines.len() - 1
+    }
+
+    /// The tap and the offset of a leaf.
+    fn tap(&mut self, value: Value) -> Option<(usize, i32)> {
+        let array = match self.graph[value].op {
+            Op::Field(field) => Array::Field(field, -value.shift[0] / 2),
+            Op::Function(function, _) => Array::Sample(function, value.shift[0], [1, 2, 3].map(|axis| value.shift[axis] % 2 != 0)),
+            _ => return None,
+        };
+        let mut row = cells(value.shift);
+        let (offset, taps) = (std::mem::take(&mut row[self.last - 1]), &mut self.stream.taps);
+        let place = taps.iter().position(|tap| (tap.array, tap.row) == (array, row)).unwrap_or(taps.len());
+        taps.extend((place == taps.len()).then_some(Tap { array, row, span: [offset; 2] }));
+        taps[place].span = [taps[place].span[0].min(offset), taps[place].span[1].max(offset)];
+        Some((place, offset))
+    }
+
+    fn compute(&mut self, value: Value) {
+        if let Some((tap, offset)) = self.tap(value) {
+            self.push(Line { instruction: Instruction::Load(tap, offset), value, risky: false, warm_up: [0; 3] });
+            return;
+        }
+        let op = self.graph[value].op.clone();
+        let operands: Vec<Operand> = self.graph.args(value).into_iter().map(|arg| self.operand(arg)).collect();
+        let risky = matches!(op, Op::Div | Op::Sqrt | Op::Exp | Op::Pow(..0)) || operands.iter().any(|operand| self.stream.is_risky(*operand));
+        self.push(Line { warm_up: self.warm_up(&operands), instruction: Instruction::Apply(op, operands), value, risky });
+    }
+
+    /// A value whose family has been computed: its lead, delayed one cell at a time.
+    fn operand(&mut self, value: Value) -> Operand {
+        if self.graph[value].uniform() {
+            return Operand::Uniform(value);
+        }
+        let mut at = self.leads[&self.family(value)];
+        let mut of = self.places[&at];
+        while let Some(axis) = (1..4).find(|&axis| at.shift[axis] > value.shift[axis]) {
+            at.shift[axis] -= 2;
+            of = self.places.get(&at).copied().unwrap_or_else(|| self.delay(of, at, axis));
+        }
+        Operand::Result(of)
+    }
+
+    fn delay(&mut self, of: usize, value: Value, axis: usize) -> usize {
+        let register = self.stream.registers;
+        let instruction = match self.tap(value) {
+            Some((tap, offset)) => Instruction::Behind { tap, offset, ahead: of, register },
+            None if axis == self.last => Instruction::Earlier { of, register },
+            None => Instruction::Across { of, ring: self.stream.rings.len() },
+        };
+        if axis == self.last { self.stream.registers += 1 } else { self.stream.rings.push(axis - 1) }
+        let Line { risky, mut warm_up, .. } = self.stream.lines[of];
+        warm_up[axis - 1] += 1;
+        self.push(Line { instruction, value, risky, warm_up })
+    }
+}
+
+impl Stream {
+    pub fn is_risky(&self, operand: Operand) -> bool {
+        matches!(operand, Operand::Result(place) if self.lines[place].risky)
+    }
+}

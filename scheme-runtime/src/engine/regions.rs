@@ -1,0 +1,156 @@
+//! The time steps that the claimed regions allow.
+//!
+//! Each number is `dt` to a power, times a factor whose range over the grid is known. So each bound of
+//! a region is at least a polynomial in `dt`, and the largest step is one of its roots.
+
+use crate::kernel::{Bound, Limits, Region};
+
+/// The lowest and the highest value of each name where `dt` is 1.
+pub type Ranges = [[f64; 2]];
+
+/// The rounding that is forgiven at the edge of a region, relative to the terms of the bound.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// The most powers of `dt` in a bound.
+const POWERS: usize = 16;
+
+/// A sum of `weight * dt^power`, by rising power.
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    terms: [(i32, f64); POWERS],
+    len: usize,
+}
+
+/// The least value of each term of a bound, with its power of `dt`.
+fn terms<'a>(limits: &'a Limits, bound: &'a Bound, ranges: &'a Ranges) -> impl Iterator<Item = (i32, f64)> + 'a {
+    bound.terms.iter().map(|&(weight, powers)| {
+        let (mut power, mut ends) = (0, [weight; 2]);
+        for &(name, exponent) in powers {
+            let [lo, hi] = ranges[name];
+            let values = [lo, hi, if lo < 0.0 && hi > 0.0 { 0.0 } else { lo }].map(|value| value.powi(exponent));
+            let products = ends.into_iter().flat_map(|end| values.map(|value| end * value));
+            ends = products.fold([f64::INFINITY, f64::NEG_INFINITY], |[lo, hi], value| [lo.min(value), hi.max(value)]);
+            power += exponent * limits.names[name].power;
+        }
+        (power, ends[0])
+    })
+}
+
+fn holds(limits: &Limits, bound: &Bound, ranges: &Ranges, dt: f64) -> bool {
+    let values = terms(limits, bound, ranges).map(|(power, weight)| if weight == 0.0 { 0.0 } else { weight * dt.powi(power) });
+    let (sum, size) = values.fold((0.0, 0.0), |(sum, size), value: f64| (sum + value, size + value.abs()));
+    sum >= 0.0 || sum + ROUNDING * size >= 0.0
+}
+
+impl Sum {
+    /// Powers beyond the room are left out. That can only lose a root: every step is checked in full.
+    fn new(terms: impl Iterator<Item = (i32, f64)>) -> Sum {
+        let mut sum = Sum::default();
+        for (power, weight) in terms.filter(|term| term.1 != 0.0) {
+            if let Some(known) = sum.terms[..sum.len].iter_mut().find(|known| known.0 == power) {
+                known.1 += weight;
+            } else if sum.len < POWERS {
+                sum.terms[sum.len] = (power, weight);
+                sum.len += 1;
+            }
+        }
+        sum.terms[..sum.len].sort_unstable_by_key(|term| term.0);
+        sum
+    }
+
+    /// Visits the positive roots in rising order. By Rolle's theorem those of the derivative part them.
+    fn roots(&self, visit: &mut dyn FnMut(f64)) {
+        let terms = &self.terms[..self.len];
+        match *terms {
+            [] | [_] => {}
+            [(low, a), (high, b)] => Some((-a / b).powf(1.0 / f64::from(high - low))).into_iter().filter(|root| a * b < 0.0 && root.is_normal()).for_each(visit),
+            [(low, _), ..] => {
+                let top = terms[terms.len() - 1].0;
+                let positive = |dt: f64| terms.iter().map(|(power, weight)| weight * dt.powi(power - if dt > 1.0 { top } else { low })).sum::<f64>() > 0.0;
+                let mut from = f64::MIN_POSITIVE;
+                let mut search = |to: f64| {
+                    let (mut lo, mut hi, sign) = (from.to_bits(), to.to_bits(), positive(from));
+                    if sign != positive(to) {
+                        while hi > lo + 1 {
+                            let middle = lo.midpoint(hi);
+                            *(if positive(f64::from_bits(middle)) == sign { &mut lo } else { &mut hi }) = middle;
+                        }
+                        visit(f64::from_bits(if sign { lo } else { hi }));
+                    }
+                    from = to;
+                };
+                Sum::new(terms.iter().map(|&(power, weight)| (power, weight * f64::from(power - low)))).roots(&mut search);
+                search(f64::MAX);
+            }
+        }
+    }
+}
+
+fn inside(limits: &Limits, region: &Region, ranges: &Ranges, dt: f64) -> bool {
+    region.bounds.iter().all(|bound| holds(limits, bound, ranges, dt))
+}
+
+/// Whether some region holds the step.
+pub fn allows(limits: &Limits, ranges: &Ranges, dt: f64) -> bool {
+    limits.regions.iter().any(|region| inside(limits, region, ranges, dt))
+}
+
+/// The largest step in any region. It is infinite if nothing limits it.
+pub fn largest(limits: &Limits, ranges: &Ranges) -> Option<f64> {
+    let mut best = 0.0;
+    for region in limits.regions {
+        let mut last = 0.0f64;
+        for bound in region.bounds {
+            Sum::new(terms(limits, bound, ranges)).roots(&mut |root| {
+                last = last.max(root);
+                if root > best && inside(limits, region, ranges, root) {
+                    best = root;
+                }
+            });
+        }
+        if inside(limits, region, ranges, if last > 0.0 { 2.0 * last } else { 1.0 }) {
+            return Some(f64::INFINITY);
+        }
+    }
+    (best > 0.0).then_some(best)
+}
+
+/// The region that `dt` misses by the fewest bounds, and the first of those.
+fn nearest<'a>(limits: &'a Limits, ranges: &Ranges, dt: f64) -> Option<(&'a Region, &'a Bound)> {
+    let missed = |region: &'a Region| region.bounds.iter().filter(move |bound| !holds(limits, bound, ranges, dt));
+    let region = limits.regions.iter().min_by_key(|region| missed(region).count())?;
+    Some((region, missed(region).next()?))
+}
+
+/// Which number `dt` puts outside which claim.
+pub fn violation(limits: &Limits, ranges: &Ranges, dt: f64) -> String {
+    let Some((region, bound)) = nearest(limits, ranges, dt) else { return "the scheme claims no region".into() };
+    let name = &limits.names[bound.name];
+    let [lo, hi] = ranges[bound.name].map(|value| short(value * dt.powi(name.power)));
+    let value = if lo == hi { format!("= {lo}") } else { format!("runs from {lo} to {hi}, which") };
+    format!("`{}` {value} is outside `{}`", name.text, region.claim)
+}
+
+/// Why no step at all fits, and what to do.
+pub fn obstacle(limits: &Limits, ranges: &Ranges) -> String {
+    let scales = limits.names.iter().zip(ranges).filter(|(name, _)| name.power > 0);
+    let scales = scales.map(|(name, [lo, hi])| lo.abs().max(hi.abs()).powf(-1.0 / f64::from(name.power)));
+    let small = 1e-6 * scales.fold(1.0, f64::min);
+    let Some((region, bound)) = nearest(limits, ranges, small) else { return "the numbers cannot all be in one region".into() };
+    let (name, [lo, hi]) = (&limits.names[bound.name], ranges[bound.name]);
+    let own = bound.terms.iter().find(|term| term.1 == [(bound.name, 1)]);
+    let too_low = own.is_some_and(|term| term.0 > 0.0);
+    let fact = match (name.power, too_low) {
+        (0, _) => format!("is {}", short(if too_low { lo } else { hi })),
+        _ if lo == 0.0 && hi == 0.0 => "is zero".into(),
+        (_, true) if lo < 0.0 => "is negative".into(),
+        (_, false) if hi > 0.0 => "is positive".into(),
+        _ => "is too small beside the other numbers".into(),
+    };
+    let growth = if fact == "is positive" { " (for solutions that grow, one with a `bound`)" } else { "" };
+    format!("`{}` {fact}, which `{}` does not allow; check the parameters, claim a region that covers it{growth}", name.text, region.claim)
+}
+
+/// Up to twelve digits, which hides rounding and still shows a near miss.
+pub fn short(value: f64) -> String {
+    format!("{:?}", format!("{value:.11e}").parse().unwrap_or(value) + 0.0)
+}

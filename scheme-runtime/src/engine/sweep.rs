@@ -1,0 +1,151 @@
+//! Advances this process's cells by a block of steps: divides them among threads, and then into tiles.
+
+use super::clock::Clock;
+use super::domain::Domain;
+use super::frame::{Block, Buffer, Frame, Index, LINE, cells};
+use super::plan::Plan;
+use super::samples::Samples;
+use super::tile::Workspace;
+use super::walls::FIELDS;
+use super::watch::{Extremes, Gauge};
+use crate::kernel::{Array, Input, Pass, Program, Simd};
+use std::cell::Cell;
+
+/// Cells that are swept before their numbers are looked at, while they are still in cache.
+const WATCHED: usize = 2048;
+
+/// What every thread shares.
+pub struct Job<'a> {
+    pub domain: &'a Domain<'a>,
+    pub plan: &'a Plan,
+    pub simd: Simd,
+    pub program: &'a Program,
+    pub weights: &'a [f64],
+    /// From the newest.
+    pub levels: &'a [Buffer],
+    pub samples: &'a Samples,
+    pub clock: Clock,
+    pub depth: usize,
+    /// Whether to sweep the arrays where they lie, with no tiles.
+    pub whole: bool,
+    /// Set if the numbers of the new level are to be found on the way.
+    pub gauge: Option<Gauge<'a>>,
+}
+
+/// What each thread owns.
+pub struct Worker {
+    pub tiles: Workspace,
+    pub extremes: Extremes,
+}
+
+/// One slab of each new array: the fields of the newest level, then those of the one before.
+pub struct Target<'a> {
+    arrays: [&'a mut [f64]; FIELDS],
+    count: usize,
+    frame: Frame,
+}
+
+impl<'a> Target<'a> {
+    pub fn new(domain: &Domain, levels: &'a mut [Buffer]) -> Target<'a> {
+        let mut target = Target { arrays: Default::default(), count: 0, frame: Frame { origin: 0, ..domain.frame } };
+        for level in levels {
+            let mut rest = &mut level[..];
+            while let Some(field) = rest.split_off_mut(..domain.pitch) {
+                target.arrays[target.count] = &mut field[domain.field(0)];
+                target.count += 1;
+            }
+        }
+        target
+    }
+
+    #[inline]
+    pub fn row(&mut self, array: usize, cell: Index, length: usize) -> &mut [f64] {
+        &mut self.arrays[array][self.frame.place(cell)..][..length]
+    }
+
+    /// Takes away the part from `first` on.
+    fn split_off(&mut self, first: Index) -> Target<'a> {
+        let mut upper = Target { arrays: Default::default(), count: self.count, frame: Frame { first, ..self.frame } };
+        for (lower, upper) in self.arrays.iter_mut().zip(&mut upper.arrays).take(self.count) {
+            (*lower, *upper) = std::mem::take(lower).split_at_mut(self.frame.place(first));
+        }
+        upper
+    }
+}
+
+impl Job<'_> {
+    /// The levels that the block gives.
+    pub fn written(&self) -> usize {
+        self.depth.min(self.levels.len())
+    }
+
+    /// Gives `false` if a new value may not be finite.
+    pub fn run(&self, block: Block, target: &mut Target, workers: &mut [Worker]) -> bool {
+        let major = self.domain.major;
+        let [worker] = workers else {
+            let (count, half) = (workers.len(), workers.len() / 2);
+            let cut = block.share(major, half, count, if major == 2 { LINE } else { 1 }).lo[major];
+            let (lower, upper) = (block.with(major, block.lo[major], cut), block.with(major, cut, block.hi[major]));
+            let (mut rest, (these, those)) = (target.split_off(upper.lo), workers.split_at_mut(half));
+            let (a, b) = rayon::join(|| self.run(lower, target, these), || self.run(upper, &mut rest, those));
+            return a && b;
+        };
+        if !self.whole {
+            return self.tiles(block, target, worker);
+        }
+        let mut finite = true;
+        let piece = if self.gauge.is_some() { WATCHED } else { usize::MAX };
+        for first in (block.lo[major]..block.hi[major]).step_by(piece) {
+            let piece = block.with(major, first, first.saturating_add_unsigned(piece).min(block.hi[major]));
+            finite &= self.sweep(piece, target);
+            self.observe(piece, target, worker);
+        }
+        // The arrays have no ghost cells along the other axes, so the cells near those sides are redone.
+        for axis in major + 1..3 {
+            let width = (self.domain.spec.reach[axis] as isize).min(block.hi[axis]);
+            finite &= self.tiles(block.with(axis, 0, width), target, worker);
+            finite &= self.tiles(block.with(axis, block.hi[axis] - width, block.hi[axis]), target, worker);
+        }
+        finite
+    }
+
+    fn tiles(&self, block: Block, target: &mut Target, worker: &mut Worker) -> bool {
+        self.plan.tiles(block).fold(true, |finite, core| {
+            let finite = worker.tiles.advance(self, core, target) && finite;
+            self.observe(core, target, worker);
+            finite
+        })
+    }
+
+    fn observe(&self, block: Block, target: &Target, worker: &mut Worker) {
+        if let Some(gauge) = &self.gauge {
+            let read = |field: usize, cell, out: &mut [f64]| out.copy_from_slice(&target.arrays[field][target.frame.place(cell)..][..out.len()]);
+            worker.extremes.observe(gauge, block, &read);
+        }
+    }
+
+    fn sweep(&self, block: Block, target: &mut Target) -> bool {
+        let mut outputs: [&[Cell<f64>]; FIELDS] = Default::default();
+        for (output, array) in outputs.iter_mut().zip(&mut target.arrays[..target.count]) {
+            *output = cells(&mut array[target.frame.place(block.lo)..]);
+        }
+        self.sweep_into(block, &|field| outputs[field])
+    }
+
+    /// One step on a slab, as one stretch of memory.
+    pub fn sweep_into<'o>(&self, block: Block, outputs: &dyn Fn(usize) -> &'o [Cell<f64>]) -> bool {
+        let (domain, first) = (self.domain, self.domain.frame.place(block.lo));
+        (self.program.run)(&Pass {
+            simd: self.simd,
+            strides: domain.frame.strides,
+            count: block.cells(),
+            weights: self.weights,
+            inputs: &|array| match array {
+                Array::Field { field, back } => Input::new(&self.levels[back], field * domain.pitch + first),
+                Array::Sample(sample) => self.samples.input(sample, block.lo),
+            },
+            outputs: &|k| outputs(k),
+            rings: &[],
+        })
+    }
+}

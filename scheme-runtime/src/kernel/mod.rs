@@ -1,0 +1,146 @@
+//! The contract with generated code: tables that describe a scheme, and its arithmetic at one site.
+//!
+//! Everything here has three axes, of which a scheme has the last. So rows are always along axis 2.
+
+mod support;
+mod sweep;
+mod vector;
+
+pub use support::{amplification, max, min, steps, stub};
+pub(crate) use sweep::{Input, Pass};
+pub use sweep::{Kernel, Site};
+pub(crate) use vector::{Simd, with_simd};
+pub use vector::Vector;
+
+/// A scheme, as the solver sees it.
+pub struct Spec {
+    pub name: &'static str,
+    pub fields: &'static [&'static str],
+    /// The parameters that are plain numbers.
+    pub parameters: &'static [&'static str],
+    pub functions: &'static [Function],
+    pub samples: &'static [Sample],
+    /// The stored time levels.
+    pub levels: usize,
+    /// The cells that a step reads to either side.
+    pub reach: [usize; 3],
+    /// The new values, or an implicit step's right-hand sides: one program for each case.
+    pub steps: &'static [Program],
+    /// The case, from the parameters and `[dt, dx, dy, dz]`.
+    pub variant: fn(&[f64], [f64; 4]) -> usize,
+    pub matrix: Option<Matrix>,
+    pub limits: Limits,
+}
+
+/// A parameter that is a closure, and what it depends on.
+pub struct Function {
+    pub name: &'static str,
+    pub timed: bool,
+    pub axes: [bool; 3],
+}
+
+/// A function's values at one time. On faces, cell `i` holds the value at `i+1/2`.
+pub struct Sample {
+    pub function: usize,
+    pub half_steps: isize,
+    pub faces: [bool; 3],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Array {
+    Field { field: usize, back: usize },
+    Sample(usize),
+}
+
+/// One row of an array: its offset along axes 0 and 1, and the first and last offset read along it.
+#[derive(Clone, Copy)]
+pub struct Tap {
+    pub array: Array,
+    pub row: [isize; 2],
+    pub span: [isize; 2],
+}
+
+/// A [`Kernel`] with its sizes erased.
+pub struct Program {
+    pub(crate) taps: fn(&mut dyn FnMut(Tap)),
+    pub(crate) rings: fn(&mut dyn FnMut(usize)),
+    pub(crate) operations: usize,
+    pub(crate) weights: fn(&[f64], [f64; 4], &mut Vec<f64>),
+    /// Gives `false` if a result may not be finite.
+    pub(crate) run: fn(&Pass) -> bool,
+}
+
+impl Program {
+    pub const fn of<K, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>() -> Program
+    where
+        K: Kernel<T, W, C, R, O>,
+    {
+        Program {
+            taps: |each| K::TAPS.into_iter().for_each(each),
+            rings: |each| K::RINGS.into_iter().for_each(each),
+            operations: K::OPERATIONS,
+            weights: |parameters, steps, out| {
+                out.clear();
+                out.extend(K::weights(parameters, steps));
+            },
+            run: sweep::run::<K, T, W, C, R, O>,
+        }
+    }
+
+    pub(crate) fn any_tap(&self, test: impl Fn(Tap) -> bool) -> bool {
+        let mut found = false;
+        (self.taps)(&mut |tap| found |= test(tap));
+        found
+    }
+
+    /// The room that the rings take.
+    pub(crate) fn ring_cells(&self, strides: [usize; 3]) -> usize {
+        let mut total = 0;
+        (self.rings)(&mut |axis| total += strides[axis]);
+        total
+    }
+}
+
+/// The weights of the new level in an implicit step. The program gives one for each entry.
+pub struct Matrix {
+    pub entries: &'static [Entry],
+    pub program: Program,
+}
+
+pub struct Entry {
+    pub row: usize,
+    pub field: usize,
+    pub offset: isize,
+}
+
+/// The claimed regions, and the names in them.
+pub struct Limits {
+    pub names: &'static [Name],
+    /// Writes the value of each name that is the same in every cell.
+    pub uniform: fn(&[f64], [f64; 4], &mut [f64]),
+    pub watch: Option<Watch>,
+    pub regions: &'static [Region],
+}
+
+/// A number or a parameter, which is proportional to `dt` to this power.
+pub struct Name {
+    pub text: &'static str,
+    pub power: i32,
+}
+
+/// The numbers that vary over the grid. Each result of the program is a value of one of `names`.
+pub struct Watch {
+    pub names: &'static [usize],
+    pub program: Program,
+}
+
+pub struct Region {
+    pub claim: &'static str,
+    pub bounds: &'static [Bound],
+}
+
+/// One end of a name's range, as a polynomial in the names that must not be negative.
+pub struct Bound {
+    pub name: usize,
+    pub terms: &'static [(f64, &'static [(usize, i32)])],
+}

@@ -1,0 +1,107 @@
+//! Declare a finite-volume or finite-difference scheme once, as a stencil. Its claims are proved while
+//! your crate compiles, and it runs on a vectorised, tiled and threaded loop.
+//!
+//! ```
+//! use scheme_runtime::{Boundary, Grid, Solver, scheme};
+//!
+//! scheme! {
+//!     pub scheme Upwind {
+//!         field q;
+//!         param a;
+//!         pde d_t(q) + a * d_x(q) = 0;
+//!         number c = a * dt / dx;
+//!         step q[n+1, i] = q[i] - c * (q[i] - q[i-1]);
+//!         prove order(1);
+//!         prove stable(c in 0..=1);
+//!     }
+//! }
+//!
+//! let mut solver = Solver::builder(Upwind { a: 2.0 }, Grid::line(0.0..3.0, 300))
+//!     .boundary(Boundary::periodic())
+//!     .initial(|[x]| (-20.0 * (x - 1.0) * (x - 1.0)).exp())
+//!     .build()?;
+//! solver.advance_to(0.5)?;
+//! assert!(solver.values()[200] > 0.95);
+//! assert!(Upwind::report().contains("proved: order(1)"));
+//! # Ok::<(), scheme_runtime::Error>(())
+//! ```
+//!
+//! [`scheme!`] lists the language, and [`Builder`] the ways to set up a run.
+
+mod boundary;
+mod builder;
+mod engine;
+mod error;
+mod files;
+mod grid;
+mod kernel;
+mod norms;
+mod scheme;
+mod solver;
+
+pub use boundary::{Boundary, Side};
+pub use builder::Builder;
+pub use error::{Error, ErrorKind};
+pub use grid::Grid;
+pub use norms::{Convergence, Errors, Norms};
+pub use num_complex::Complex64;
+pub use scheme::{Scheme, Value};
+pub use solver::{Progress, Solver};
+
+#[cfg(feature = "mpi")]
+pub use mpi;
+
+/// Declares schemes, and proves their claims while the crate compiles.
+///
+/// Each `scheme Name { ... }` becomes a struct with one public field for each parameter. It implements
+/// [`Scheme`], and `Name::report()` gives its derived formulas and verdicts as text. A scheme with one
+/// field, two time levels and constant weights also has `amplification(&self, dt, dx, theta)`.
+///
+/// | Statement | Meaning |
+/// |---|---|
+/// | `field p, u;` | The unknowns, at cell centres. |
+/// | `param a, k(x, t);` | An `f64`, or a closure of any of `x, y, z, t`. |
+/// | `pde L = R;` | One for each field, with `d_t`, `d_x`, `d_xx`, `d_xy` and so on. |
+/// | `number c = a * dt / dx;` | A dimensionless number, for formulas and regions. |
+/// | `fn f(a, b) = E;` | A function of values. |
+/// | `let k = E;` | A named expression. |
+/// | `let f[i+1/2] = E;` | A grid function, on cells or faces. |
+/// | `let l(u)[i] = E;` | An operator on grid functions, used as `l(q)[i+1]`. |
+/// | `step L = R;` | One for each field, linear in level `n+1`. |
+/// | `prove CLAIM;` | Compiles only if the claim is proved. |
+/// | `assume CLAIM;` | Compiles unless the claim is refuted. |
+///
+/// The claims are `order(p)`, `order(time = p, space = s)`, `order(p, fixed = d)`, `stable(REGION)`,
+/// `stable(REGION, bound = B)`, `monotone(REGION)`, `tvd(REGION)`, `conservative` and, outside both
+/// schemes, `A == B`. A region lists `c in 0..=1`, `d in 0..` or `r = 0`.
+///
+/// A false claim is a compile error with a counterexample:
+///
+/// ```compile_fail
+/// scheme_runtime::scheme! {
+///     scheme Centred {
+///         field q;
+///         param a;
+///         pde d_t(q) + a * d_x(q) = 0;
+///         number c = a * dt / dx;
+///         step q[n+1, i] = q[i] - c/2 * (q[i+1] - q[i-1]);
+///         prove stable(c in 0..=1); // |A|^2 = 2 at c = 1, theta = pi/2
+///     }
+/// }
+/// ```
+#[macro_export]
+macro_rules! scheme {
+    ($($block:tt)*) => {
+        $crate::__private::expand! { $crate $($block)* }
+    };
+}
+
+/// What generated code and this project's own tests need. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::engine::{Line, Tuning};
+    pub use crate::kernel::*;
+    pub use num_complex::Complex64;
+    pub use scheme_macros::expand;
+    pub use std::vec::Vec;
+}

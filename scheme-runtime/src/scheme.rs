@@ -1,0 +1,47 @@
+//! What the solver asks of a scheme.
+
+use crate::engine::Line;
+use crate::kernel::Spec;
+
+/// A scheme in `D` space dimensions.
+///
+/// Only [`scheme!`](crate::scheme!) implements this. Use it as a bound, to write code for any scheme.
+pub trait Scheme<const D: usize = 1> {
+    /// The fields in one cell: an `f64`, or an array of them for a system.
+    type Value: Value;
+
+    #[doc(hidden)]
+    const SPEC: &'static Spec;
+
+    #[doc(hidden)]
+    fn parameters(&self) -> Vec<f64>;
+
+    #[doc(hidden)]
+    fn sample(&self, _function: usize, _line: &Line, _out: &mut [f64]) {}
+}
+
+/// The fields in one cell: `f64` for one field, and `[f64; N]` for a system.
+pub trait Value: sealed::Fields + Copy + Send + Sync + 'static {}
+
+impl Value for f64 {}
+impl<const N: usize> Value for [f64; N] {}
+
+pub(crate) mod sealed {
+    pub trait Fields {
+        fn write_to(self, out: &mut [f64]);
+    }
+
+    impl Fields for f64 {
+        #[inline]
+        fn write_to(self, out: &mut [f64]) {
+            out[0] = self;
+        }
+    }
+
+    impl<const N: usize> Fields for [f64; N] {
+        #[inline]
+        fn write_to(self, out: &mut [f64]) {
+            out[..N].copy_from_slice(&self);
+        }
+    }
+}

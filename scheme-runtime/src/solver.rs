@@ -1,0 +1,208 @@
+//! Running a scheme, and looking at its fields.
+
+use crate::engine::{Engine, Goal};
+use crate::{Builder, Error, Errors, Grid, Norms, Scheme, files};
+use std::fmt;
+use std::ops::{ControlFlow, Range};
+use std::path::Path;
+
+/// A scheme running on a grid.
+///
+/// Results have the same bits for any number of threads or ranks, and however a run is split into calls
+/// of [`step`](Solver::step). After an error the solver holds the last level that it computed.
+pub struct Solver<'a, S, const D: usize = 1> {
+    pub(crate) scheme: S,
+    pub(crate) grid: Grid<D>,
+    pub(crate) engine: Engine<'a>,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The time now.
+    pub time: f64,
+    /// The steps since the solver was built.
+    pub steps: u64,
+    /// The share of this call's time span that is done, from 0 to 1.
+    pub fraction: f64,
+}
+
+impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
+    /// Starts setting up a run.
+    pub fn builder<'b>(scheme: S, grid: Grid<D>) -> Builder<'a, 'b, S, D> {
+        Builder::new(scheme, grid)
+    }
+
+    fn advance(&mut self, goal: Goal, most: u64) -> Result<u64, Error> {
+        self.engine.advance(&|k, line, out| self.scheme.sample(k, line, out), goal, most)
+    }
+
+    /// Takes `count` full steps.
+    ///
+    /// # Errors
+    /// If a step is refused, a value is not finite, or an implicit system is singular.
+    pub fn step(&mut self, count: usize) -> Result<(), Error> {
+        let mut left = count as u64;
+        while left > 0 {
+            left -= self.advance(Goal::Steps(left), left)?;
+        }
+        Ok(())
+    }
+
+    /// Lands exactly on `time`, with full steps and at most one short one.
+    ///
+    /// A scheme with several time levels takes no short step. Unless its step was given, the first call
+    /// shortens the step to fit.
+    ///
+    /// # Errors
+    /// As for [`step`](Solver::step), and if `time` is in the past or cannot be landed on.
+    pub fn advance_to(&mut self, time: f64) -> Result<(), Error> {
+        while self.advance(Goal::Time(time), u64::MAX)? > 0 {}
+        Ok(())
+    }
+
+    /// As [`advance_to`](Solver::advance_to), but calls `report` after each batch of steps. If that
+    /// breaks, on any rank, the run stops where it is and can be continued.
+    ///
+    /// # Errors
+    /// As for [`advance_to`](Solver::advance_to).
+    pub fn advance_with(&mut self, time: f64, mut report: impl FnMut(Progress) -> ControlFlow<()>) -> Result<(), Error> {
+        let start = self.time();
+        while self.advance(Goal::Time(time), u64::MAX)? > 0 {
+            let progress = Progress { time: self.time(), steps: self.steps(), fraction: (self.time() - start) / (time - start) };
+            if self.engine.team.any(report(progress).is_break()) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the next step that [`advance_to`](Solver::advance_to) would. Gives `false`, and does
+    /// nothing, once `time` is reached.
+    ///
+    /// # Errors
+    /// As for [`advance_to`](Solver::advance_to).
+    pub fn step_toward(&mut self, time: f64) -> Result<bool, Error> {
+        Ok(self.advance(Goal::Time(time), 1)? > 0)
+    }
+
+    /// Advances to `time`, and measures the first field against `exact` after every step.
+    ///
+    /// # Errors
+    /// As for [`advance_to`](Solver::advance_to).
+    pub fn measure_to(&mut self, time: f64, exact: impl Fn([f64; D], f64) -> f64) -> Result<Errors, Error> {
+        let mut last = self.error(&exact);
+        let mut worst = last;
+        while self.step_toward(time)? {
+            last = self.error(&exact);
+            worst = worst.max(last);
+        }
+        Ok(Errors { last, worst })
+    }
+
+    /// The error of the first field now, against `exact` at the centres.
+    pub fn error(&self, exact: impl Fn([f64; D], f64) -> f64) -> Norms {
+        self.field_error(0, exact)
+    }
+
+    /// The error of field `k` now, over the whole grid.
+    ///
+    /// # Panics
+    /// If there is no such field.
+    pub fn field_error(&self, k: usize, exact: impl Fn([f64; D], f64) -> f64) -> Norms {
+        let (time, first) = (self.time(), files::first_cell(&self.engine.domain));
+        let errors = self.field(k).iter().zip(first..).map(|(value, cell)| value - exact(self.grid.centre_of(cell), time));
+        let own = Norms::of(errors, self.grid.spacing().iter().product());
+        if self.engine.team.size() == 1 {
+            return own;
+        }
+        let (mut sums, mut most) = ([own.l1, own.l2 * own.l2], [own.linf]);
+        self.engine.team.sum(&mut sums);
+        self.engine.team.max(&mut most);
+        Norms { l1: sums[0], l2: sums[1].sqrt(), linf: if sums[0].is_nan() { f64::NAN } else { most[0] } }
+    }
+
+    /// The time now.
+    pub fn time(&self) -> f64 {
+        self.engine.time()
+    }
+
+    /// The steps taken so far.
+    pub fn steps(&self) -> u64 {
+        self.engine.steps
+    }
+
+    /// The last full step that was chosen.
+    pub fn time_step(&self) -> f64 {
+        self.engine.chosen.unwrap_or(f64::NAN)
+    }
+
+    /// The first field, with the last axis contiguous.
+    pub fn values(&self) -> &[f64] {
+        self.engine.field(0)
+    }
+
+    /// Field `k`, in the order of the declaration.
+    ///
+    /// # Panics
+    /// If there is no such field.
+    pub fn field(&self, k: usize) -> &[f64] {
+        assert!(k < S::SPEC.fields.len(), "`{}` has no field {k}: its fields are {:?}", S::SPEC.name, S::SPEC.fields);
+        self.engine.field(k)
+    }
+
+    /// Field `k`, with the shape of this process's part of the grid.
+    ///
+    /// # Panics
+    /// If there is no such field.
+    #[cfg(feature = "ndarray")]
+    pub fn view(&self, k: usize) -> ndarray::ArrayViewD<'_, f64> {
+        let domain = &self.engine.domain;
+        ndarray::ArrayViewD::from_shape(&domain.owned.shape()[domain.major..], self.field(k)).expect("a field has the grid's shape")
+    }
+
+    /// The grid.
+    pub fn grid(&self) -> Grid<D> {
+        self.grid
+    }
+
+    /// The cells along `x` whose values this process holds: all of them, unless it is one of several ranks.
+    pub fn part(&self) -> Range<usize> {
+        let domain = &self.engine.domain;
+        domain.owned.lo[domain.major] as usize..domain.owned.hi[domain.major] as usize
+    }
+
+    /// Writes a header, and then the centre and the fields of each cell, with every digit.
+    ///
+    /// Like the other writers, it replaces the file only once the new one is whole.
+    ///
+    /// # Errors
+    /// If the file cannot be written, or the grid is divided among ranks.
+    pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        files::write_csv(path.as_ref(), &self.engine)
+    }
+
+    /// Writes a NumPy array with the shape of the grid. A system has one more axis, first, for its fields.
+    /// Ranks write the one file together.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn write_npy(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        files::write_npy(path.as_ref(), &self.engine)
+    }
+
+    /// Writes a legacy `.vtk` file with one cell array for each field, for ParaView.
+    ///
+    /// # Errors
+    /// If the file cannot be written or has another VTK extension, or the grid is divided among ranks.
+    pub fn write_vtk(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        files::write_vtk(path.as_ref(), &self.engine)
+    }
+}
+
+impl<S: Scheme<D>, const D: usize> fmt::Debug for Solver<'_, S, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solver").field("scheme", &S::SPEC.name).field("grid", &self.grid).field("time", &self.time()).finish_non_exhaustive()
+    }
+}
