@@ -77,7 +77,9 @@ impl Printer<'_> {
                     Atom::Sqrt => format!("sqrt({argument})"),
                     Atom::Exp => format!("exp({argument})"),
                     Atom::Abs => format!("abs({argument})"),
-                    Atom::Test(signs) => format!("(if {argument} {} 0 {{ 1 }} else {{ 0 }})", signs.operator()),
+                    Atom::Test(signs) => {
+                        format!("(if {argument} {} 0 {{ 1 }} else {{ 0 }})", signs.operator())
+                    }
                 }
             }
             Symbol::Jet(source, [0, 0, 0, 0], _) => source.name.clone(),
@@ -107,9 +109,11 @@ impl Printer<'_> {
             Symbol::Param(_) => (1, String::new(), 0),
             Symbol::Number(_) => (2, String::new(), 0),
             Symbol::Atom(..) | Symbol::Root(_) => (3, String::new(), 0),
-            Symbol::Jet(source, orders, _) => {
-                (4 + u8::from(source.is_field), source.name.clone(), orders.iter().map(|&k| u32::from(k)).sum())
-            }
+            Symbol::Jet(source, orders, _) => (
+                4 + u8::from(source.is_field),
+                source.name.clone(),
+                orders.iter().map(|&k| u32::from(k)).sum(),
+            ),
             Symbol::Read(source, shift) => {
                 let place = shift.iter().fold(0u32, |place, by| place << 8 | (by + 128).clamp(0, 255) as u32);
                 (4 + u8::from(source.is_field), source.name.clone(), place)
@@ -126,7 +130,10 @@ impl Printer<'_> {
     }
 
     /// Sorts by degree, and then as a dictionary would.
-    fn sorted<T>(&self, items: impl IntoIterator<Item = (Monomial, T)>) -> Vec<(Vec<(Rank, i32)>, Monomial, T)> {
+    fn sorted<T>(
+        &self,
+        items: impl IntoIterator<Item = (Monomial, T)>,
+    ) -> Vec<(Vec<(Rank, i32)>, Monomial, T)> {
         let mut items: Vec<_> = items.into_iter().map(|(key, item)| (self.ranked(&key), key, item)).collect();
         work::charge(4 * items.len());
         items.sort_by_cached_key(|(powers, ..)| {
@@ -183,11 +190,12 @@ impl Printer<'_> {
     /// A number, and factors that start with a positive term.
     pub fn factors(&self, poly: &Poly, split: bool) -> (Rational, Vec<(Poly, i32)>) {
         let found = split.then(|| work::limited(FACTORING_WORK, || poly.factor()).ok()).flatten();
-        let (mut scale, mut factors) = found.map(|found| (found.scale.clone(), found.all())).unwrap_or_else(|| {
-            let (scale, monomial, rest) = poly.primitive();
-            let vars = monomial.powers().map(|(var, power)| (Poly::var(var), power));
-            (scale, vars.chain((rest.size() > 1).then_some((rest, 1))).collect())
-        });
+        let (mut scale, mut factors) =
+            found.map(|found| (found.scale.clone(), found.all())).unwrap_or_else(|| {
+                let (scale, monomial, rest) = poly.primitive();
+                let vars = monomial.powers().map(|(var, power)| (Poly::var(var), power));
+                (scale, vars.chain((rest.size() > 1).then_some((rest, 1))).collect())
+            });
         for (factor, power) in &mut factors {
             if self.first_coefficient(factor).sign() < 0 {
                 *factor = -&*factor;
@@ -198,7 +206,8 @@ impl Printer<'_> {
     }
 
     fn product_of(&self, value: &Fraction, split: bool, last: Option<&str>) -> String {
-        let ((above, mut factors), (below, divisors)) = (self.factors(value.num(), split), self.factors(&value.den(), split));
+        let ((above, mut factors), (below, divisors)) =
+            (self.factors(value.num(), split), self.factors(&value.den(), split));
         factors.extend(divisors.into_iter().map(|(factor, power)| (factor, -power)));
         self.product(&(above * below.recip().unwrap_or(Rational::ONE)), &factors, last)
     }
@@ -236,10 +245,13 @@ impl Printer<'_> {
     /// `lambda >= 0 && beta < 0`. `None` if there is no condition.
     pub fn conditions(&self, constraints: &[Constraint]) -> Option<String> {
         let condition = |constraint: &Constraint| {
-            let constant = Poly::from(constraint.poly.terms().find(|term| term.0.is_one()).map_or(Rational::ZERO, |term| term.1));
+            let constant = Poly::from(
+                constraint.poly.terms().find(|term| term.0.is_one()).map_or(Rational::ZERO, |term| term.1),
+            );
             let rest = &constraint.poly - &constant;
             let sign = self.first_coefficient(&rest).sign();
-            let [left, right] = [rest, -constant].map(|side| sum(&self.terms(&side.scale(&i64::from(sign).into()))));
+            let [left, right] =
+                [rest, -constant].map(|side| sum(&self.terms(&side.scale(&i64::from(sign).into()))));
             format!("{left} {} {right}", constraint.signs.times(sign).operator())
         };
         let mut conditions: Vec<String> = constraints.iter().map(condition).collect();
@@ -249,7 +261,8 @@ impl Printer<'_> {
 
     /// Each variable's name and value.
     pub fn point(&self, point: &scheme_algebra::Point) -> Vec<(String, String)> {
-        let mut values: Vec<_> = point.iter().map(|(&var, value)| (self.rank(var), value.to_string())).collect();
+        let mut values: Vec<_> =
+            point.iter().map(|(&var, value)| (self.rank(var), value.to_string())).collect();
         values.sort();
         values.into_iter().map(|(rank, value)| (rank.3, value)).collect()
     }

@@ -59,14 +59,19 @@ fn check_with(tokens: TokenStream, judged: bool) -> Checked {
     let (mut schemes, mut places) = (Vec::new(), BTreeMap::new());
     for syntax in block.schemes {
         if places.contains_key(&syntax.name.text) {
-            let error = Diagnostic::new(syntax.name.place(), format!("`{}` is declared twice", syntax.name.text));
+            let error =
+                Diagnostic::new(syntax.name.place(), format!("`{}` is declared twice", syntax.name.text));
             errors.push(error.help("remove one, or choose another name"));
             continue;
         }
         places.insert(syntax.name.text.clone(), schemes.len());
         let model = Model::new(&syntax, &mut errors);
-        let claims = model.iter().filter(|_| judged).flat_map(|model| model.claims.iter().map(move |claim| prove::judge(model, claim)));
-        let verdicts = claims.filter_map(|verdict| verdict.map_err(|error| errors.push(error)).ok()).collect();
+        let claims = model
+            .iter()
+            .filter(|_| judged)
+            .flat_map(|model| model.claims.iter().map(move |claim| prove::judge(model, claim)));
+        let verdicts =
+            claims.filter_map(|verdict| verdict.map_err(|error| errors.push(error)).ok()).collect();
         schemes.push(Scheme { syntax, model, verdicts });
     }
     let mut identities = Vec::new();
@@ -74,7 +79,10 @@ fn check_with(tokens: TokenStream, judged: bool) -> Checked {
         let found = [left, right].map(|name| {
             let place = places.get(&name.text).copied();
             if place.is_none() && parsed {
-                let error = Diagnostic::new(name.place(), format!("there is no scheme `{}` in this block", name.text));
+                let error = Diagnostic::new(
+                    name.place(),
+                    format!("there is no scheme `{}` in this block", name.text),
+                );
                 let error = error.help("declare both schemes in one `scheme!`");
                 errors.push(error.suggest(&name.text, places.keys().map(String::as_str)));
             }
@@ -90,7 +98,10 @@ fn check_with(tokens: TokenStream, judged: bool) -> Checked {
 impl Checked {
     /// Every verdict.
     pub fn verdicts(&self) -> impl Iterator<Item = &Verdict> {
-        self.schemes.iter().flat_map(|scheme| &scheme.verdicts).chain(self.identities.iter().map(|identity| &identity.1))
+        self.schemes
+            .iter()
+            .flat_map(|scheme| &scheme.verdicts)
+            .chain(self.identities.iter().map(|identity| &identity.1))
     }
 
     /// The derived formulas and the verdicts of the scheme at `place`, unless it is malformed.

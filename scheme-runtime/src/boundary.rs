@@ -24,7 +24,8 @@ pub enum Side {
 }
 
 impl Side {
-    pub(crate) const ALL: [[Side; 2]; 3] = [[Side::Left, Side::Right], [Side::Bottom, Side::Top], [Side::Back, Side::Front]];
+    pub(crate) const ALL: [[Side; 2]; 3] =
+        [[Side::Left, Side::Right], [Side::Bottom, Side::Top], [Side::Back, Side::Front]];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +61,9 @@ pub struct Boundary<'a, const D: usize = 1, V = f64> {
     value: PhantomData<fn() -> V>,
 }
 
-pub(crate) fn erase<const D: usize, V: Value>(g: impl Fn([f64; D], f64) -> V) -> impl Fn([f64; 3], f64, &mut [f64]) {
+pub(crate) fn erase<const D: usize, V: Value>(
+    g: impl Fn([f64; D], f64) -> V,
+) -> impl Fn([f64; 3], f64, &mut [f64]) {
     move |at, time, out| g(std::array::from_fn(|axis| at[3 - D + axis]), time).write_to(out)
 }
 

@@ -43,15 +43,29 @@ pub struct Builder<'a, 'b, S: Scheme<D>, const D: usize = 1> {
 
 impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     pub(crate) fn new(scheme: S, grid: Grid<D>) -> Self {
-        let axes = (0..D).map(|axis| Axis { ends: grid.ends[axis], cells: grid.shape()[axis], walls: [None, None] }).collect();
+        let axes = (0..D)
+            .map(|axis| Axis { ends: grid.ends[axis], cells: grid.shape()[axis], walls: [None, None] })
+            .collect();
         let pace = Pace { fraction: FRACTION, fixed: None, checked: true };
-        let setup = Setup { axes, start: 0.0, pace, threads: None, tuning: Tuning::default(), team: Team::default() };
-        Builder { scheme, grid, setup, fraction: None, initial: Vec::new(), earlier: Vec::new(), stray: None, own: [[false; 2]; D] }
+        let setup =
+            Setup { axes, start: 0.0, pace, threads: None, tuning: Tuning::default(), team: Team::default() };
+        Builder {
+            scheme,
+            grid,
+            setup,
+            fraction: None,
+            initial: Vec::new(),
+            earlier: Vec::new(),
+            stray: None,
+            own: [[false; 2]; D],
+        }
     }
 
     /// The boundary of every side that has none from [`boundary_at`](Builder::boundary_at).
     pub fn boundary(mut self, boundary: Boundary<'a, D, S::Value>) -> Self {
-        for (axis, side) in (0..D).flat_map(|axis| [(axis, 0), (axis, 1)]).filter(|&(axis, side)| !self.own[axis][side]) {
+        for (axis, side) in
+            (0..D).flat_map(|axis| [(axis, 0), (axis, 1)]).filter(|&(axis, side)| !self.own[axis][side])
+        {
             self.setup.axes[axis].walls[side] = Some(boundary.wall.clone());
         }
         self
@@ -60,7 +74,9 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     /// The boundary of one side.
     pub fn boundary_at(mut self, side: Side, boundary: Boundary<'a, D, S::Value>) -> Self {
         match Side::ALL.as_flattened()[..2 * D].iter().position(|&known| known == side) {
-            Some(k) => (self.setup.axes[k / 2].walls[k % 2], self.own[k / 2][k % 2]) = (Some(boundary.wall), true),
+            Some(k) => {
+                (self.setup.axes[k / 2].walls[k % 2], self.own[k / 2][k % 2]) = (Some(boundary.wall), true)
+            }
             None => self.stray = Some(side),
         }
         self
@@ -102,7 +118,11 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     ///
     /// It takes so few that it need not be stable, and its regions are not checked.
     pub fn starter<T: Scheme<D, Value = S::Value> + Send + 'a>(mut self, scheme: T) -> Self {
-        self.earlier.push(Earlier::Starter(T::SPEC, scheme.parameters(), Box::new(move |k, line, out| scheme.sample(k, line, out))));
+        self.earlier.push(Earlier::Starter(
+            T::SPEC,
+            scheme.parameters(),
+            Box::new(move |k, line, out| scheme.sample(k, line, out)),
+        ));
         self
     }
 
@@ -149,17 +169,35 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
 
     fn check(&self) -> Result {
         let (Setup { start, pace, threads, .. }, name) = (&self.setup, S::SPEC.name);
-        self.stray.iter().try_for_each(|side| require(false, || format!("a {D}-D grid has no Side::{side:?}")))?;
+        self.stray
+            .iter()
+            .try_for_each(|side| require(false, || format!("a {D}-D grid has no Side::{side:?}")))?;
         require(start.is_finite(), || format!("the start time is {start}"))?;
         require(*threads != Some(0), || "`.threads(0)` leaves no thread to run on".into())?;
-        require(self.fraction.is_none() || pace.fixed.is_none(), || "`.cfl(...)` has no effect beside `.time_step(...)`; give one of them".into())?;
+        require(self.fraction.is_none() || pace.fixed.is_none(), || {
+            "`.cfl(...)` has no effect beside `.time_step(...)`; give one of them".into()
+        })?;
         for (what, value) in [("`.cfl(...)`", self.fraction), ("`.time_step(...)`", pace.fixed)] {
-            value.iter().try_for_each(|&value| require(value > 0.0 && value.is_finite(), || format!("{what} must be positive and finite, not {value}")))?;
+            value.iter().try_for_each(|&value| {
+                require(value > 0.0 && value.is_finite(), || {
+                    format!("{what} must be positive and finite, not {value}")
+                })
+            })?;
         }
-        require(self.initial.len() == 1, || "give the initial values once, with `.initial(...)`, `.initial_values(...)` or `.initial_file(...)`".into())?;
+        require(self.initial.len() == 1, || {
+            "give the initial values once, with `.initial(...)`, `.initial_values(...)` or `.initial_file(...)`".into()
+        })?;
         match S::SPEC.levels {
-            1 => require(self.earlier.is_empty(), || format!("`{name}` reads no earlier level, so `.earlier(...)` and `.starter(...)` have no effect")),
-            _ => require(self.earlier.len() == 1, || format!("`{name}` reads earlier time levels; give them once, with `.earlier(...)` or `.starter(...)`")),
+            1 => require(self.earlier.is_empty(), || {
+                format!(
+                    "`{name}` reads no earlier level, so `.earlier(...)` and `.starter(...)` have no effect"
+                )
+            }),
+            _ => require(self.earlier.len() == 1, || {
+                format!(
+                    "`{name}` reads earlier time levels; give them once, with `.earlier(...)` or `.starter(...)`"
+                )
+            }),
         }
     }
 
@@ -169,7 +207,9 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         let mut engine = self.setup.clone().engine(S::SPEC, self.scheme.parameters())?;
         engine.history = match self.earlier.pop() {
             Some(Earlier::Starter(spec, parameters, functions)) => {
-                require(spec.levels == 1, || format!("`{}` cannot be a starter: it needs earlier levels itself", spec.name))?;
+                require(spec.levels == 1, || {
+                    format!("`{}` cannot be a starter: it needs earlier levels itself", spec.name)
+                })?;
                 Some(History::Starter(Box::new(self.setup.clone().engine(spec, parameters)?), functions))
             }
             Some(Earlier::Given(history)) => Some(history),
@@ -180,7 +220,9 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
             Initial::File(path) => files::read(&path, &mut engine)?,
             Initial::Values(values) => {
                 let (cells, first) = (self.grid.shape().iter().product(), files::first_cell(&engine.domain));
-                require(values.len() == cells, || format!("there are {} initial values for {cells} cells", values.len()))?;
+                require(values.len() == cells, || {
+                    format!("there are {} initial values for {cells} cells", values.len())
+                })?;
                 let mut fields = vec![0.0; S::SPEC.fields.len()];
                 for field in 0..fields.len() {
                     for (cell, value) in engine.field_mut(field).iter_mut().zip(&values[first..]) {

@@ -32,7 +32,8 @@ fn larger(a: f64, b: f64) -> f64 {
 impl Norms {
     /// The norms of one error for each cell.
     pub fn of(errors: impl IntoIterator<Item = f64>, cell_volume: f64) -> Norms {
-        let add = |[sum, squares, most]: [f64; 3], e: f64| [sum + e.abs(), squares + e * e, larger(most, e.abs())];
+        let add =
+            |[sum, squares, most]: [f64; 3], e: f64| [sum + e.abs(), squares + e * e, larger(most, e.abs())];
         let [sum, squares, linf] = errors.into_iter().fold([0.0; 3], add);
         Norms { l1: sum * cell_volume, l2: (squares * cell_volume).sqrt(), linf }
     }
@@ -40,7 +41,11 @@ impl Norms {
     /// The larger value of each norm.
     #[must_use]
     pub fn max(self, other: Norms) -> Norms {
-        Norms { l1: larger(self.l1, other.l1), l2: larger(self.l2, other.l2), linf: larger(self.linf, other.linf) }
+        Norms {
+            l1: larger(self.l1, other.l1),
+            l2: larger(self.l2, other.l2),
+            linf: larger(self.linf, other.linf),
+        }
     }
 
     /// `[l1, l2, linf]`

@@ -67,10 +67,18 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     ///
     /// # Errors
     /// As for [`advance_to`](Solver::advance_to).
-    pub fn advance_with(&mut self, time: f64, mut report: impl FnMut(Progress) -> ControlFlow<()>) -> Result<(), Error> {
+    pub fn advance_with(
+        &mut self,
+        time: f64,
+        mut report: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
         let start = self.time();
         while self.advance(Goal::Time(time), u64::MAX)? > 0 {
-            let progress = Progress { time: self.time(), steps: self.steps(), fraction: (self.time() - start) / (time - start) };
+            let progress = Progress {
+                time: self.time(),
+                steps: self.steps(),
+                fraction: (self.time() - start) / (time - start),
+            };
             if self.engine.team.any(report(progress).is_break()) {
                 break;
             }
@@ -112,7 +120,11 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// If there is no such field.
     pub fn field_error(&self, k: usize, exact: impl Fn([f64; D], f64) -> f64) -> Norms {
         let (time, first) = (self.time(), files::first_cell(&self.engine.domain));
-        let errors = self.field(k).iter().zip(first..).map(|(value, cell)| value - exact(self.grid.centre_of(cell), time));
+        let errors = self
+            .field(k)
+            .iter()
+            .zip(first..)
+            .map(|(value, cell)| value - exact(self.grid.centre_of(cell), time));
         let own = Norms::of(errors, self.grid.spacing().iter().product());
         if self.engine.team.size() == 1 {
             return own;
@@ -148,7 +160,12 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// # Panics
     /// If there is no such field.
     pub fn field(&self, k: usize) -> &[f64] {
-        assert!(k < S::SPEC.fields.len(), "`{}` has no field {k}: its fields are {:?}", S::SPEC.name, S::SPEC.fields);
+        assert!(
+            k < S::SPEC.fields.len(),
+            "`{}` has no field {k}: its fields are {:?}",
+            S::SPEC.name,
+            S::SPEC.fields
+        );
         self.engine.field(k)
     }
 
@@ -159,7 +176,8 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     #[cfg(feature = "ndarray")]
     pub fn view(&self, k: usize) -> ndarray::ArrayViewD<'_, f64> {
         let domain = &self.engine.domain;
-        ndarray::ArrayViewD::from_shape(&domain.owned.shape()[domain.major..], self.field(k)).expect("a field has the grid's shape")
+        ndarray::ArrayViewD::from_shape(&domain.owned.shape()[domain.major..], self.field(k))
+            .expect("a field has the grid's shape")
     }
 
     /// The grid.
@@ -203,6 +221,10 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
 
 impl<S: Scheme<D>, const D: usize> fmt::Debug for Solver<'_, S, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Solver").field("scheme", &S::SPEC.name).field("grid", &self.grid).field("time", &self.time()).finish_non_exhaustive()
+        f.debug_struct("Solver")
+            .field("scheme", &S::SPEC.name)
+            .field("grid", &self.grid)
+            .field("time", &self.time())
+            .finish_non_exhaustive()
     }
 }

@@ -46,13 +46,24 @@ impl Spectrum {
 impl Modes {
     /// The amplification factors at the given angles.
     pub fn factors(&self, angles: &[f64]) -> Vec<Complex64> {
+        self.solve(|powers| {
+            Complex64::cis(angles.iter().zip(powers).map(|(angle, &power)| angle * f64::from(power)).sum())
+        })
+    }
+
+    /// The roots, where each wave stands for `I` times its angle.
+    pub(crate) fn exponents(&self, angles: &[f64]) -> Vec<Complex64> {
+        self.solve(|powers| {
+            angles.iter().zip(powers).map(|(angle, &power)| (Complex64::I * angle).powi(power)).product()
+        })
+    }
+
+    fn solve(&self, wave: impl Fn(&[i32]) -> Complex64) -> Vec<Complex64> {
         let degree = self.0.iter().map(|term| term.0[0]).max().unwrap_or(0) as usize;
         work::charge(1 + self.0.len() / 8 + (degree * degree).saturating_sub(4));
         let mut coefficients = vec![Complex64::ZERO; degree + 1];
         for (powers, weight) in &self.0 {
-            let phase: f64 =
-                angles.iter().zip(&powers[1..]).map(|(angle, &power)| angle * f64::from(power)).sum();
-            coefficients[powers[0] as usize] += Complex64::from_polar(*weight, phase);
+            coefficients[powers[0] as usize] += weight * wave(&powers[1..]);
         }
         roots(&coefficients)
     }

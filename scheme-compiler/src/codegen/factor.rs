@@ -13,14 +13,23 @@ use quote::quote;
 /// Defines `amplification`, if the scheme has one factor that does not depend on the state.
 pub fn amplification(model: &Model) -> Option<TokenStream> {
     let plain = model.params.iter().all(|param| param.arguments.is_empty());
-    (plain && model.fields.len() == 1 && model.levels == 1 && model.residual.has_constant_weights()).then_some(())?;
+    (plain && model.fields.len() == 1 && model.levels == 1 && model.residual.has_constant_weights())
+        .then_some(())?;
     let branches = within(limits::FORMULA_WORK, || {
         let mut branches = Vec::new();
         for case in cases(model)? {
-            for (constraints, rows) in each_case(&model.symbols, &case.constraints, |oracle| linearise(model, &case.residual, oracle))? {
+            for (constraints, rows) in each_case(&model.symbols, &case.constraints, |oracle| {
+                linearise(model, &case.residual, oracle)
+            })? {
                 let mut graph = model.graph.clone();
-                let formulas = constraints.iter().map(|known| known.poly.clone().into()).chain(rows[0].values().cloned());
-                let Some(roots) = formulas.map(|value| scalar::from_formula(model, &mut graph, &value)).collect::<Option<Vec<_>>>() else {
+                let formulas = constraints
+                    .iter()
+                    .map(|known| known.poly.clone().into())
+                    .chain(rows[0].values().cloned());
+                let Some(roots) = formulas
+                    .map(|value| scalar::from_formula(model, &mut graph, &value))
+                    .collect::<Option<Vec<_>>>()
+                else {
                     return stuck("a weight is not a formula in the parameters");
                 };
                 let (setup, mut tests) = scalar::evaluate(model, &graph, &roots);
@@ -31,7 +40,10 @@ pub fn amplification(model: &Model) -> Option<TokenStream> {
                     quote!((#new, [#(#cells),*], #weight))
                 });
                 let factor = quote!(rt::amplification(&[#(#terms),*], theta));
-                branches.push((quote!(#setup if #(#tests #signs 0.0)&&* { return #factor; }), quote!(#setup #factor)));
+                branches.push((
+                    quote!(#setup if #(#tests #signs 0.0)&&* { return #factor; }),
+                    quote!(#setup #factor),
+                ));
             }
         }
         Ok(branches)

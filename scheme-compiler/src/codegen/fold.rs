@@ -17,14 +17,21 @@ const SUM_TERMS: usize = 256;
 /// The cheapest form of `roots` that is found.
 pub fn fold(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
     let attempt = |graph: &mut Graph, share: bool| {
-        work::limited(limits::FORMULA_WORK, || Folder { graph, atoms: Vec::new(), sums: BTreeMap::new() }.run(roots, share)).ok()
+        work::limited(limits::FORMULA_WORK, || {
+            Folder { graph, atoms: Vec::new(), sums: BTreeMap::new() }.run(roots, share)
+        })
+        .ok()
     };
     let forms = [attempt(graph, false), attempt(graph, true), Some(roots.to_vec())];
     forms.into_iter().flatten().min_by_key(|roots| operations(graph, roots)).unwrap_or_default()
 }
 
 pub fn operations(graph: &Graph, roots: &[Value]) -> usize {
-    graph.reachable(roots).into_iter().filter(|&node| !graph[node].uniform() && !graph[node].args.is_empty()).count()
+    graph
+        .reachable(roots)
+        .into_iter()
+        .filter(|&node| !graph[node].uniform() && !graph[node].args.is_empty())
+        .count()
 }
 
 /// The weight of each value. `None` is the constant 1.
@@ -95,7 +102,9 @@ impl Folder<'_> {
             return if scale.is_zero() { Sum::new() } else { [(None, Poly::term(scale, monomial))].into() };
         }
         let terms = self.sums[&value.node].iter();
-        terms.map(|(term, weight)| (term.map(|term| self.graph.shifted(term, value.shift)), weight.clone())).collect()
+        terms
+            .map(|(term, weight)| (term.map(|term| self.graph.shifted(term, value.shift)), weight.clone()))
+            .collect()
     }
 
     /// `sum + factor * more`
@@ -140,7 +149,11 @@ impl Folder<'_> {
             }
             (Op::Pow(power @ 2..=4), &[a], _) => {
                 let (scale, a) = self.factored(a);
-                (Sum::new(), scale.pow(power.unsigned_abs()), single(self.graph.make(op.clone(), &[a]), Poly::one()))
+                (
+                    Sum::new(),
+                    scale.pow(power.unsigned_abs()),
+                    single(self.graph.make(op.clone(), &[a]), Poly::one()),
+                )
             }
             _ => {
                 let args: Vec<Value> = args.iter().map(|&arg| self.whole(arg)).collect();
@@ -161,7 +174,9 @@ impl Folder<'_> {
             (graph[args[1 - zero]].op == inner).then_some(pair)
         };
         let [a, b] = graph.args(node).try_into().ok().filter(|_| graph[node].op == Op::Add)?;
-        [(a, b), (b, a)].into_iter().find_map(|(a, b)| clipped(a, Op::Max, Op::Min).filter(|pair| Some(*pair) == clipped(b, Op::Min, Op::Max)))
+        [(a, b), (b, a)].into_iter().find_map(|(a, b)| {
+            clipped(a, Op::Max, Op::Min).filter(|pair| Some(*pair) == clipped(b, Op::Min, Op::Max))
+        })
     }
 
     /// An old value as one new value.
@@ -184,13 +199,25 @@ impl Folder<'_> {
     /// Takes out a weight that divides all the others, which saves a multiplication.
     fn scaled(&mut self, sum: &Sum) -> (Poly, Value) {
         // A parameter may be zero, so no new divisor but a step is allowed.
-        let is_safe = |poly: &Poly| poly.lowest_powers().powers().all(|(var, power)| power >= 0 || matches!(self.graph[self.atoms[usize::from(var)]].op, Op::Step(_)));
+        let is_safe = |poly: &Poly| {
+            poly.lowest_powers().powers().all(|(var, power)| {
+                power >= 0 || matches!(self.graph[self.atoms[usize::from(var)]].op, Op::Step(_))
+            })
+        };
         let divided = |(_, scale): (&Option<Value>, &Poly)| {
             let parts = sum.iter().map(|(term, weight)| Some((*term, weight.divide(scale).filter(is_safe)?)));
             Some((scale.clone(), parts.collect::<Option<Sum>>()?))
         };
-        let units = |sum: &Sum| sum.values().filter(|weight| weight.as_constant().is_some_and(|w| w.abs() == Rational::ONE)).count();
-        let best = sum.iter().filter(|(term, weight)| term.is_some() && (weight.size() == 1 || sum.len() == 1)).take(8).filter_map(divided);
+        let units = |sum: &Sum| {
+            sum.values()
+                .filter(|weight| weight.as_constant().is_some_and(|w| w.abs() == Rational::ONE))
+                .count()
+        };
+        let best = sum
+            .iter()
+            .filter(|(term, weight)| term.is_some() && (weight.size() == 1 || sum.len() == 1))
+            .take(8)
+            .filter_map(divided);
         let (scale, rest) = best.max_by_key(|(_, rest)| units(rest)).unwrap_or((Poly::one(), sum.clone()));
         (scale, self.build(&rest))
     }

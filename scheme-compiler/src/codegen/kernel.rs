@@ -40,7 +40,8 @@ impl Kernels<'_> {
         let mut extents = BTreeMap::<usize, [Shift; 2]>::new();
         let mut widen = |extents: &mut BTreeMap<usize, [Shift; 2]>, Value { node, shift }| {
             let [lo, hi] = extents.entry(node).or_insert([shift; 2]);
-            (*lo, *hi) = (std::array::from_fn(|k| lo[k].min(shift[k])), std::array::from_fn(|k| hi[k].max(shift[k])));
+            (*lo, *hi) =
+                (std::array::from_fn(|k| lo[k].min(shift[k])), std::array::from_fn(|k| hi[k].max(shift[k])));
             self.reach = [0, 1, 2].map(|axis| self.reach[axis].max(cells(shift)[axis].abs()));
         };
         roots.iter().for_each(|&root| widen(&mut extents, root));
@@ -64,20 +65,29 @@ impl Kernels<'_> {
                     quote!(rt::Array::Field { field: #field, back: #back })
                 }
                 sample => {
-                    let place = self.samples.iter().position(|&known| known == sample).unwrap_or(self.samples.len());
+                    let place =
+                        self.samples.iter().position(|&known| known == sample).unwrap_or(self.samples.len());
                     self.samples.extend((place == self.samples.len()).then_some(sample));
                     let place = index(place);
                     quote!(rt::Array::Sample(#place))
                 }
             };
-            let ([plane, row, _], [first, last]) = (aligned(tap.row, dimensions).map(offset), tap.span.map(offset));
+            let ([plane, row, _], [first, last]) =
+                (aligned(tap.row, dimensions).map(offset), tap.span.map(offset));
             taps.push(quote!(rt::Tap { array: #array, row: [#plane, #row], span: [#first, #last] }));
         }
         self.reach_of(&roots);
-        let mut body = Body { graph: &self.graph, stream: &stream, dimensions, weights: Vec::new(), names: Names::default() };
+        let mut body = Body {
+            graph: &self.graph,
+            stream: &stream,
+            dimensions,
+            weights: Vec::new(),
+            names: Names::default(),
+        };
         let arithmetic = body.statements();
         let (setup, weights) = scalar::evaluate(self.model, &self.graph, &body.weights);
-        let counts = [taps.len(), weights.len(), stream.registers, stream.rings.len(), roots.len()].map(index);
+        let counts =
+            [taps.len(), weights.len(), stream.registers, stream.rings.len(), roots.len()].map(index);
         let [tap_count, weight_count, register_count, ring_count, output_count] = &counts;
         let rings = stream.rings.iter().map(|axis| index(axis + 3 - dimensions));
         let warm_up = aligned(stream.warm_up, dimensions).map(offset);
@@ -122,7 +132,9 @@ impl Body<'_> {
         for line in lines {
             match &line.instruction {
                 Instruction::Load(..) => {}
-                Instruction::Behind { ahead: of, .. } | Instruction::Earlier { of, .. } | Instruction::Across { of, .. } => uses[*of] += 2,
+                Instruction::Behind { ahead: of, .. }
+                | Instruction::Earlier { of, .. }
+                | Instruction::Across { of, .. } => uses[*of] += 2,
                 Instruction::Apply(op, operands) => {
                     for (k, operand) in operands.iter().enumerate() {
                         if let Operand::Result(place) = operand {
@@ -141,7 +153,11 @@ impl Body<'_> {
         for (line, uses) in lines.iter().zip(uses) {
             let code = self.code(&line.instruction, &codes);
             let label = self.graph.labels.get(&line.value.node);
-            if matches!(line.instruction, Instruction::Apply(..)) && label.is_none() && uses == 1 && code.size < LONGEST {
+            if matches!(line.instruction, Instruction::Apply(..))
+                && label.is_none()
+                && uses == 1
+                && code.size < LONGEST
+            {
                 codes.push(code);
                 continue;
             }
@@ -149,7 +165,8 @@ impl Body<'_> {
             statements.extend(quote!(let #name = #tokens;));
             codes.push(Code::atom(quote!(#name)));
         }
-        let outputs: Vec<TokenStream> = self.stream.outputs.iter().map(|output| self.operand(*output, &codes).tokens).collect();
+        let outputs: Vec<TokenStream> =
+            self.stream.outputs.iter().map(|output| self.operand(*output, &codes).tokens).collect();
         quote!(#statements [#(#outputs),*])
     }
 
@@ -159,7 +176,8 @@ impl Body<'_> {
             0 => "_0".to_string(),
             _ => format!("_{}{}", if by > 0 { "p" } else { "m" }, by.abs()),
         };
-        let offsets = &cells(value.shift)[..if self.graph[value].args.is_empty() { self.dimensions } else { 0 }];
+        let offsets =
+            &cells(value.shift)[..if self.graph[value].args.is_empty() { self.dimensions } else { 0 }];
         self.names.fresh(&format!("{label}{}", offsets.iter().map(|&by| part(by)).collect::<String>()))
     }
 
@@ -184,7 +202,8 @@ impl Body<'_> {
                 quote!(at.load(#tap, #by))
             }
             Instruction::Behind { tap, offset: by, ahead, register } => {
-                let (tap, by, ahead, register) = (index(*tap), offset(*by), &codes[*ahead].tokens, index(*register));
+                let (tap, by, ahead, register) =
+                    (index(*tap), offset(*by), &codes[*ahead].tokens, index(*register));
                 quote!(at.behind(#tap, #by, #ahead, &mut carry[#register]))
             }
             Instruction::Earlier { of, register } => {
@@ -204,7 +223,8 @@ impl Body<'_> {
         if let Some(code) = Code::arithmetic(op, &args) {
             return code;
         }
-        let (first, mut rest) = (args[0].within(2), args[1..].iter().map(|arg| arg.tokens.clone()).collect::<Vec<_>>());
+        let (first, mut rest) =
+            (args[0].within(2), args[1..].iter().map(|arg| arg.tokens.clone()).collect::<Vec<_>>());
         // A plain minimum or comparison would drop a NaN.
         let risky = operands.iter().any(|operand| self.stream.is_risky(*operand));
         let method = match op {
@@ -219,15 +239,26 @@ impl Body<'_> {
                 "powi"
             }
             Op::If(signs) => {
-                let tests = [(Signs::POSITIVE, "if_positive"), (Signs::NEGATIVE, "if_negative"), (Signs::ZERO, "if_zero")];
+                let tests = [
+                    (Signs::POSITIVE, "if_positive"),
+                    (Signs::NEGATIVE, "if_negative"),
+                    (Signs::ZERO, "if_zero"),
+                ];
                 let direct = tests.iter().find(|test| test.0 == *signs);
                 rest.rotate_left(usize::from(direct.is_none()));
-                direct.or(tests.iter().find(|test| test.0 == signs.complement())).map_or("if_zero", |test| test.1)
+                direct
+                    .or(tests.iter().find(|test| test.0 == signs.complement()))
+                    .map_or("if_zero", |test| test.1)
             }
             _ => "exp",
         };
         let method = Ident::new(method, Span::call_site());
-        let guard = (matches!(op, Op::If(_)) && self.stream.is_risky(operands[0])).then(|| quote!(.or_nan(#first)));
-        Code { tokens: quote!(#first.#method(#(#rest),*) #guard), binding: 2, size: 1 + args.iter().map(|arg| arg.size).sum::<usize>() }
+        let guard =
+            (matches!(op, Op::If(_)) && self.stream.is_risky(operands[0])).then(|| quote!(.or_nan(#first)));
+        Code {
+            tokens: quote!(#first.#method(#(#rest),*) #guard),
+            binding: 2,
+            size: 1 + args.iter().map(|arg| arg.size).sum::<usize>(),
+        }
     }
 }

@@ -17,8 +17,10 @@ use quote::{quote, quote_spanned};
 
 /// The expansion of a block. `runtime` is the path of the `scheme-runtime` crate.
 pub fn expand(checked: &Checked, runtime: &TokenStream) -> TokenStream {
-    let schemes = (checked.schemes.iter().enumerate()).map(|(place, scheme)| structure::scheme(scheme, checked.report(place).as_ref(), runtime));
-    let errors = checked.errors.iter().cloned().chain(checked.verdicts().filter_map(|verdict| verdict.error()));
+    let schemes = (checked.schemes.iter().enumerate())
+        .map(|(place, scheme)| structure::scheme(scheme, checked.report(place).as_ref(), runtime));
+    let errors =
+        checked.errors.iter().cloned().chain(checked.verdicts().filter_map(|verdict| verdict.error()));
     let errors = errors.map(|error| compile_error(&error));
     quote!(#(#errors)* #(#schemes)*)
 }
@@ -27,8 +29,12 @@ pub fn expand(checked: &Checked, runtime: &TokenStream) -> TokenStream {
 fn compile_error(error: &Diagnostic) -> TokenStream {
     let notes = error.notes.iter().map(|note| format!("\n= note: {note}"));
     let help = error.help.iter().map(|help| format!("\n= help: {help}"));
-    let mut message = Literal::string(&notes.chain(help).fold(error.message.clone(), |text, line| text + &line));
+    let mut message =
+        Literal::string(&notes.chain(help).fold(error.message.clone(), |text, line| text + &line));
     message.set_span(error.place.end);
-    let (start, end) = (quote_spanned!(error.place.start=> ::core::compile_error!), quote_spanned!(error.place.end=> { #message }));
+    let (start, end) = (
+        quote_spanned!(error.place.start=> ::core::compile_error!),
+        quote_spanned!(error.place.end=> { #message }),
+    );
     quote!(#start #end)
 }

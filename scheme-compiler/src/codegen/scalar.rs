@@ -17,7 +17,9 @@ pub struct Names(BTreeMap<String, usize>, BTreeSet<String>);
 impl Names {
     pub fn fresh(&mut self, wanted: &str) -> Ident {
         const TAKEN: [&str; 8] = ["at", "weights", "carry", "parameters", "steps", "rt", "out", "theta"];
-        let plain = wanted.starts_with(char::is_lowercase) && !crate::syntax::is_keyword(wanted) && !TAKEN.contains(&wanted);
+        let plain = wanted.starts_with(char::is_lowercase)
+            && !crate::syntax::is_keyword(wanted)
+            && !TAKEN.contains(&wanted);
         let count = self.0.entry(wanted.into()).or_default();
         loop {
             *count += 1;
@@ -75,7 +77,11 @@ impl Code {
             [left, right] => (left.within(binding), right.within(binding + 1)),
             _ => (quote!(), args[0].within(2)),
         };
-        Some(Code { tokens: quote!(#left #operator #right), binding, size: 1 + args.iter().map(|arg| arg.size).sum::<usize>() })
+        Some(Code {
+            tokens: quote!(#left #operator #right),
+            binding,
+            size: 1 + args.iter().map(|arg| arg.size).sum::<usize>(),
+        })
     }
 }
 
@@ -91,7 +97,8 @@ pub fn evaluate(model: &Model, graph: &Graph, roots: &[Value]) -> (TokenStream, 
     for arg in nodes.iter().flat_map(|&node| &graph[node].args).chain(roots) {
         *uses.entry(arg.node).or_default() += 1;
     }
-    let (mut names, mut statements, mut codes) = (Names::default(), TokenStream::new(), BTreeMap::<usize, Code>::new());
+    let (mut names, mut statements, mut codes) =
+        (Names::default(), TokenStream::new(), BTreeMap::<usize, Code>::new());
     for node in nodes {
         let args: Vec<Code> = graph[node].args.iter().map(|arg| codes[&arg.node].clone()).collect();
         let (op, mut label) = (&graph[node].op, graph.labels.get(&node.node).cloned());
@@ -106,7 +113,8 @@ pub fn evaluate(model: &Model, graph: &Graph, roots: &[Value]) -> (TokenStream, 
                     (quote!(steps[#axis]), 2)
                 }
                 (Op::Param(k), _) => {
-                    let place = Literal::usize_unsuffixed(constants(model).take_while(|other| other < k).count());
+                    let place =
+                        Literal::usize_unsuffixed(constants(model).take_while(|other| other < k).count());
                     (quote!(parameters[#place]), 2)
                 }
                 (Op::Pow(power), [a]) => {
@@ -127,7 +135,10 @@ pub fn evaluate(model: &Model, graph: &Graph, roots: &[Value]) -> (TokenStream, 
             };
             Code { tokens, binding, size }
         });
-        let named = label.is_some() || code.size > LONGEST || matches!(op, Op::If(_)) || (uses[&node.node] > 1 && code.size > 2);
+        let named = label.is_some()
+            || code.size > LONGEST
+            || matches!(op, Op::If(_))
+            || (uses[&node.node] > 1 && code.size > 2);
         if named && !matches!(op, Op::Const(_)) {
             let (name, tokens) = (names.fresh(label.as_deref().unwrap_or("part")), code.tokens);
             statements.extend(quote!(let #name = #tokens;));
@@ -149,7 +160,10 @@ pub fn from_formula(model: &Model, graph: &mut Graph, value: &Fraction) -> Optio
                 let name = Printer(&model.symbols).name(var);
                 let factor = match model.symbols.as_atom(var) {
                     Some((atom, argument)) => {
-                        let op = [(Atom::Sqrt, Op::Sqrt), (Atom::Exp, Op::Exp)].into_iter().find(|known| known.0 == atom)?.1;
+                        let op = [(Atom::Sqrt, Op::Sqrt), (Atom::Exp, Op::Exp)]
+                            .into_iter()
+                            .find(|known| known.0 == atom)?
+                            .1;
                         let argument = from_formula(model, graph, &argument)?;
                         graph.make(op, &[argument])
                     }

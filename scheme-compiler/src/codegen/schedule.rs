@@ -38,11 +38,22 @@ pub enum Instruction {
     /// A tap, and an offset along it.
     Load(usize, i32),
     /// The same, one cell behind the load at the given place. It may use a register instead.
-    Behind { tap: usize, offset: i32, ahead: usize, register: usize },
+    Behind {
+        tap: usize,
+        offset: i32,
+        ahead: usize,
+        register: usize,
+    },
     /// A result from the site before, through a register.
-    Earlier { of: usize, register: usize },
+    Earlier {
+        of: usize,
+        register: usize,
+    },
     /// A result from the row or plane before, through a ring.
-    Across { of: usize, ring: usize },
+    Across {
+        of: usize,
+        ring: usize,
+    },
     Apply(Op, Vec<Operand>),
 }
 
@@ -102,10 +113,18 @@ pub fn schedule(graph: &Graph, roots: &[Value], dimensions: usize, pointwise: bo
 impl Scheduler<'_> {
     /// The values that share one computation. A ring costs more than one operation on loaded values.
     fn family(&self, value: Value) -> Value {
-        let cheap = self.graph[value].args.iter().all(|&arg| self.graph[arg].uniform() || self.graph[arg].args.is_empty());
+        let cheap = self.graph[value]
+            .args
+            .iter()
+            .all(|&arg| self.graph[arg].uniform() || self.graph[arg].args.is_empty());
         let costly = matches!(self.graph[value].op, Op::Div | Op::Sqrt | Op::Exp | Op::Pow(..0));
         let shared = |axis: usize| axis > 0 && !self.pointwise && (axis == self.last || costly || !cheap);
-        Value { shift: std::array::from_fn(|axis| if shared(axis) { value.shift[axis].rem_euclid(2) } else { value.shift[axis] }), ..value }
+        Value {
+            shift: std::array::from_fn(|axis| {
+                if shared(axis) { value.shift[axis].rem_euclid(2) } else { value.shift[axis] }
+            }),
+            ..value
+        }
     }
 
     fn need(&mut self, value: Value) {
@@ -133,7 +152,9 @@ impl Scheduler<'_> {
     fn tap(&mut self, value: Value) -> Option<(usize, i32)> {
         let array = match self.graph[value].op {
             Op::Field(field) => Array::Field(field, -value.shift[0] / 2),
-            Op::Function(function, _) => Array::Sample(function, value.shift[0], [1, 2, 3].map(|axis| value.shift[axis] % 2 != 0)),
+            Op::Function(function, _) => {
+                Array::Sample(function, value.shift[0], [1, 2, 3].map(|axis| value.shift[axis] % 2 != 0))
+            }
             _ => return None,
         };
         let mut row = cells(value.shift);
@@ -146,13 +167,25 @@ impl Scheduler<'_> {
 
     fn compute(&mut self, value: Value) {
         if let Some((tap, offset)) = self.tap(value) {
-            self.push(Line { instruction: Instruction::Load(tap, offset), value, risky: false, warm_up: [0; 3] });
+            self.push(Line {
+                instruction: Instruction::Load(tap, offset),
+                value,
+                risky: false,
+                warm_up: [0; 3],
+            });
             return;
         }
         let op = self.graph[value].op.clone();
-        let operands: Vec<Operand> = self.graph.args(value).into_iter().map(|arg| self.operand(arg)).collect();
-        let risky = matches!(op, Op::Div | Op::Sqrt | Op::Exp | Op::Pow(..0)) || operands.iter().any(|operand| self.stream.is_risky(*operand));
-        self.push(Line { warm_up: self.warm_up(&operands), instruction: Instruction::Apply(op, operands), value, risky });
+        let operands: Vec<Operand> =
+            self.graph.args(value).into_iter().map(|arg| self.operand(arg)).collect();
+        let risky = matches!(op, Op::Div | Op::Sqrt | Op::Exp | Op::Pow(..0))
+            || operands.iter().any(|operand| self.stream.is_risky(*operand));
+        self.push(Line {
+            warm_up: self.warm_up(&operands),
+            instruction: Instruction::Apply(op, operands),
+            value,
+            risky,
+        });
     }
 
     /// A value whose family has been computed: its lead, delayed one cell at a time.
@@ -176,7 +209,11 @@ impl Scheduler<'_> {
             None if axis == self.last => Instruction::Earlier { of, register },
             None => Instruction::Across { of, ring: self.stream.rings.len() },
         };
-        if axis == self.last { self.stream.registers += 1 } else { self.stream.rings.push(axis - 1) }
+        if axis == self.last {
+            self.stream.registers += 1
+        } else {
+            self.stream.rings.push(axis - 1)
+        }
         let Line { risky, mut warm_up, .. } = self.stream.lines[of];
         warm_up[axis - 1] += 1;
         self.push(Line { instruction, value, risky, warm_up })

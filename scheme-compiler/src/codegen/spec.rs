@@ -14,7 +14,13 @@ const LIFTED: usize = 3;
 
 /// Items that define `SPEC`.
 pub fn spec(model: &Model) -> TokenStream {
-    let mut kernels = Kernels { model, graph: model.graph.clone(), items: TokenStream::new(), samples: Vec::new(), reach: [0; 3] };
+    let mut kernels = Kernels {
+        model,
+        graph: model.graph.clone(),
+        items: TokenStream::new(),
+        samples: Vec::new(),
+        reach: [0; 3],
+    };
     let (roots, implicit) = match &model.update {
         Update::Explicit(values, _) => (values.clone(), quote!(None)),
         Update::Implicit(rows) => {
@@ -25,10 +31,15 @@ pub fn spec(model: &Model) -> TokenStream {
     let variants = kernels.variants(&roots);
     let limits = kernels.limits();
 
-    let functions: Vec<usize> = (0..model.params.len()).filter(|&k| !model.params[k].arguments.is_empty()).collect();
+    let functions: Vec<usize> =
+        (0..model.params.len()).filter(|&k| !model.params[k].arguments.is_empty()).collect();
     let samples = kernels.samples.iter().filter_map(|array| {
         let &Array::Sample(function, time, faces) = array else { return None };
-        let (place, time, faces) = (index(functions.iter().position(|&k| k == function)?), offset(time), aligned(faces, model.dimensions));
+        let (place, time, faces) = (
+            index(functions.iter().position(|&k| k == function)?),
+            offset(time),
+            aligned(faces, model.dimensions),
+        );
         Some(quote!(rt::Sample { function: #place, half_steps: #time, faces: [#(#faces),*] }))
     });
     let functions = functions.iter().map(|&k| {
@@ -81,7 +92,8 @@ impl Kernels<'_> {
             });
             programs.push(self.program(&format!("Step{variant}"), &roots, false));
         }
-        let (setup, values) = scalar::evaluate(self.model, &self.graph, &tests.iter().map(|test| test.0).collect::<Vec<_>>());
+        let (setup, values) =
+            scalar::evaluate(self.model, &self.graph, &tests.iter().map(|test| test.0).collect::<Vec<_>>());
         let bits = tests.iter().zip(values).enumerate().map(|(bit, (test, value))| {
             let (is, bit) = (comparison(test.1), index(1 << bit));
             quote!((if #value #is 0.0 { 0 } else { #bit }))
@@ -100,7 +112,9 @@ impl Kernels<'_> {
     /// The weights of the new level in an implicit step.
     fn matrix(&mut self, rows: &[Row]) -> TokenStream {
         let (mut entries, mut weights) = (Vec::new(), Vec::new());
-        for (row, (&(field, shift), &weight)) in rows.iter().enumerate().flat_map(|(k, row)| row.weights.iter().map(move |entry| (k, entry))) {
+        for (row, (&(field, shift), &weight)) in
+            rows.iter().enumerate().flat_map(|(k, row)| row.weights.iter().map(move |entry| (k, entry)))
+        {
             self.reach = [0, 1, 2].map(|axis| self.reach[axis].max(cells(shift)[axis].abs()));
             let (row, field, by) = (index(row), index(field), offset(cells(shift)[0]));
             entries.push(quote!(rt::Entry { row: #row, field: #field, offset: #by }));
@@ -113,17 +127,26 @@ impl Kernels<'_> {
     /// The claimed regions, and the code that finds their names' values where `dt` is 1.
     fn limits(&mut self) -> TokenStream {
         let model = self.model;
-        let claims: Vec<(&str, &[Range])> = model.claims.iter().filter_map(|claim| Some((claim.text.as_str(), claim.property.ranges()?))).collect();
+        let claims: Vec<(&str, &[Range])> = model
+            .claims
+            .iter()
+            .filter_map(|claim| Some((claim.text.as_str(), claim.property.ranges()?)))
+            .collect();
         let mut names: Vec<&Range> = Vec::new();
         for range in claims.iter().flat_map(|claim| claim.1) {
             names.extend(names.iter().all(|known| known.var != range.var).then_some(range));
         }
         let (mut uniform, mut watched, mut outputs) = (Vec::new(), Vec::new(), Vec::new());
         for (place, range) in names.iter().enumerate() {
-            let param = || Op::Param(model.params.iter().position(|param| param.name == range.name).unwrap_or(0));
+            let param =
+                || Op::Param(model.params.iter().position(|param| param.name == range.name).unwrap_or(0));
             let value = range.number.map_or_else(|| self.graph.leaf(param()), |k| model.numbers[k].value);
             uniform.push(if self.graph[value].uniform() { value } else { self.graph.constant(0) });
-            for value in range.number.filter(|_| !self.graph[value].uniform()).map_or(Vec::new(), |k| self.at_each_site(&model.numbers[k].tape)) {
+            for value in range
+                .number
+                .filter(|_| !self.graph[value].uniform())
+                .map_or(Vec::new(), |k| self.at_each_site(&model.numbers[k].tape))
+            {
                 watched.push(index(place));
                 outputs.push(value);
             }
@@ -145,7 +168,10 @@ impl Kernels<'_> {
         let place = |var| index(names.iter().position(|name| name.var == var).unwrap_or(0));
         let bound = |range: &Range, margin: Poly| {
             let term = |(monomial, weight): (scheme_algebra::Monomial, _)| {
-                let (weight, powers) = (scalar::number(&weight), monomial.powers().map(|(var, power)| (place(var), offset(power))));
+                let (weight, powers) = (
+                    scalar::number(&weight),
+                    monomial.powers().map(|(var, power)| (place(var), offset(power))),
+                );
                 let powers = powers.map(|(name, power)| quote!((#name, #power)));
                 quote!((#weight, &[#(#powers),*]))
             };
@@ -154,12 +180,15 @@ impl Kernels<'_> {
         };
         let regions = claims.iter().map(|(claim, ranges)| {
             let margins = |range: &'_ Range| Range::region(std::slice::from_ref(range)).constraints;
-            let bounds = ranges.iter().flat_map(|range| margins(range).into_iter().map(move |margin| (range, margin.poly)));
+            let bounds = ranges
+                .iter()
+                .flat_map(|range| margins(range).into_iter().map(move |margin| (range, margin.poly)));
             let bounds = bounds.map(|(range, margin)| bound(range, margin));
             quote!(rt::Region { claim: #claim, bounds: &[#(#bounds),*] })
         });
         let names = names.iter().map(|range| {
-            let (text, power) = (&range.name, offset(range.number.and_then(|k| model.numbers[k].power).unwrap_or(0)));
+            let (text, power) =
+                (&range.name, offset(range.number.and_then(|k| model.numbers[k].power).unwrap_or(0)));
             quote!(rt::Name { text: #text, power: #power })
         });
         quote!(rt::Limits { names: &[#(#names),*], uniform: numbers, watch: #watch, regions: &[#(#regions),*] })
@@ -167,10 +196,14 @@ impl Kernels<'_> {
 
     /// A number with frozen coefficients: in the cell, or on the faces where the step reads its functions.
     fn at_each_site(&mut self, tape: &Tape) -> Vec<Value> {
-        let reads = |function: usize| tape.items.iter().any(|item| matches!(item.op, Op::Function(k, _) if k == function));
+        let reads = |function: usize| {
+            tape.items.iter().any(|item| matches!(item.op, Op::Function(k, _) if k == function))
+        };
         let mut sites: BTreeSet<Shift> = BTreeSet::new();
         for array in &self.samples {
-            if let Array::Sample(function, _, [x, y, z]) = *array && reads(function) {
+            if let Array::Sample(function, _, [x, y, z]) = *array
+                && reads(function)
+            {
                 sites.extend([1, -1].map(|side| [false, x, y, z].map(|face| i32::from(face) * side)));
             }
         }

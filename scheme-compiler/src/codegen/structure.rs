@@ -15,13 +15,15 @@ pub fn scheme(scheme: &Scheme, report: Option<&Report>, runtime: &TokenStream) -
     let syntax = &scheme.syntax;
     let mut seen = BTreeSet::new();
     let params: Vec<&Param> = syntax.params.iter().filter(|param| seen.insert(&param.name.text)).collect();
-    let (functions, constants): (Vec<&Param>, Vec<&Param>) = params.iter().partition(|param| !param.arguments.is_empty());
+    let (functions, constants): (Vec<&Param>, Vec<&Param>) =
+        params.iter().partition(|param| !param.arguments.is_empty());
     let types = type_names(syntax, &functions);
     let bounds = functions.iter().zip(&types).map(|(function, name)| {
         let arguments = function.arguments.iter().map(|_| quote!(::core::primitive::f64));
         quote!(#name: ::core::ops::Fn(#(#arguments),*) -> ::core::primitive::f64)
     });
-    let (bounds, arguments) = if types.is_empty() { Default::default() } else { (quote!(<#(#bounds),*>), quote!(<#(#types),*>)) };
+    let (bounds, arguments) =
+        if types.is_empty() { Default::default() } else { (quote!(<#(#bounds),*>), quote!(<#(#types),*>)) };
     let text = report.map_or(String::new(), Report::to_string);
     let definition = definition(syntax, &params, &types, &bounds, &text);
 
@@ -36,7 +38,12 @@ pub fn scheme(scheme: &Scheme, report: Option<&Report>, runtime: &TokenStream) -
             kernels::amplification(&#parameters, rt::steps(dt, &dx), &theta)
         }
     });
-    let items = scheme.model.as_ref().map_or(quote!(pub use rt::stub::{SPEC, amplification};), super::spec::spec);
+    let items = scheme.model.as_ref().map_or(
+        quote!(
+            pub use rt::stub::{SPEC, amplification};
+        ),
+        super::spec::spec,
+    );
     let value = match syntax.fields.len() {
         0 | 1 => quote!(f64),
         count => {
@@ -45,11 +52,16 @@ pub fn scheme(scheme: &Scheme, report: Option<&Report>, runtime: &TokenStream) -
         }
     };
     let samplers = functions.iter().enumerate().map(|(place, function)| {
-        let axes = function.arguments.iter().map(|name| index(COORDINATES.iter().position(|axis| *axis == name.text).unwrap_or(0)));
+        let axes = function
+            .arguments
+            .iter()
+            .map(|name| index(COORDINATES.iter().position(|axis| *axis == name.text).unwrap_or(0)));
         let (place, name) = (index(place), &function.name.ident);
         quote!(if function == #place { line.fill(out, |at| (self.#name)(#(at[#axes]),*)); })
     });
-    let sample = (!functions.is_empty()).then(|| quote!(fn sample(&self, function: usize, line: &rt::Line, out: &mut [f64]) { #(#samplers)* }));
+    let sample = (!functions.is_empty()).then(
+        || quote!(fn sample(&self, function: usize, line: &rt::Line, out: &mut [f64]) { #(#samplers)* }),
+    );
     // The report does not depend on the closures, so a caller should not have to name their types.
     let pointers = functions.iter().map(|function| {
         let arguments = function.arguments.iter().map(|_| quote!(f64));
@@ -57,7 +69,11 @@ pub fn scheme(scheme: &Scheme, report: Option<&Report>, runtime: &TokenStream) -
     });
     let pointers = (!functions.is_empty()).then(|| quote!(<#(#pointers),*>));
     let method = method.map(|method| quote!(impl #bounds #name #arguments { #method }));
-    let conditions = syntax.attributes.iter().filter(|attribute| attribute.word == "cfg").map(|attribute| &attribute.tokens);
+    let conditions = syntax
+        .attributes
+        .iter()
+        .filter(|attribute| attribute.word == "cfg")
+        .map(|attribute| &attribute.tokens);
     let code = quote! {
         #(#[#conditions])*
         #[allow(dead_code, deprecated)]
@@ -95,7 +111,11 @@ pub fn scheme(scheme: &Scheme, report: Option<&Report>, runtime: &TokenStream) -
         };
     };
     // A scheme that has the name of a helper would be hidden by it.
-    let code = if ["rt", "kernels"].contains(&syntax.name.text.as_str()) { quote!(::core::compile_error!("name this scheme with a capital letter");) } else { code };
+    let code = if ["rt", "kernels"].contains(&syntax.name.text.as_str()) {
+        quote!(::core::compile_error!("name this scheme with a capital letter");)
+    } else {
+        code
+    };
     quote!(#definition #code)
 }
 
@@ -114,28 +134,45 @@ fn type_names(syntax: &syntax::Scheme, functions: &[&Param]) -> Vec<Ident> {
     functions.iter().map(name).collect()
 }
 
-fn definition(syntax: &syntax::Scheme, params: &[&Param], types: &[Ident], bounds: &TokenStream, report: &str) -> TokenStream {
-    let own: Vec<String> = syntax.attributes.iter().flat_map(|attribute| derived(attribute.tokens.clone())).collect();
-    let plain = [("Debug", quote!(fmt::Debug)), ("PartialEq", quote!(cmp::PartialEq))].into_iter().filter(|_| types.is_empty());
+fn definition(
+    syntax: &syntax::Scheme,
+    params: &[&Param],
+    types: &[Ident],
+    bounds: &TokenStream,
+    report: &str,
+) -> TokenStream {
+    let own: Vec<String> =
+        syntax.attributes.iter().flat_map(|attribute| derived(attribute.tokens.clone())).collect();
+    let plain = [("Debug", quote!(fmt::Debug)), ("PartialEq", quote!(cmp::PartialEq))]
+        .into_iter()
+        .filter(|_| types.is_empty());
     let derives = [("Clone", quote!(clone::Clone)), ("Copy", quote!(marker::Copy))].into_iter().chain(plain);
     let derives = derives.filter(|derive| !own.iter().any(|word| word == derive.0)).map(|derive| derive.1);
     let mut types = types.iter();
     let fields = params.iter().map(|param| {
-        let (name, attributes) = (&param.name.ident, param.attributes.iter().map(|attribute| &attribute.tokens));
+        let (name, attributes) =
+            (&param.name.ident, param.attributes.iter().map(|attribute| &attribute.tokens));
         let arguments: Vec<&str> = param.arguments.iter().map(|name| name.text.as_str()).collect();
         let (doc, kind) = match if arguments.is_empty() { None } else { types.next() } {
-            Some(kind) => (format!(" The function `{}({})`.", param.name.text, arguments.join(", ")), quote!(#kind)),
+            Some(kind) => {
+                (format!(" The function `{}({})`.", param.name.text, arguments.join(", ")), quote!(#kind))
+            }
             None => (format!(" The parameter `{}`.", param.name.text), quote!(::core::primitive::f64)),
         };
-        let doc = param.attributes.iter().all(|attribute| attribute.word != "doc").then(|| quote!(#[doc = #doc]));
+        let doc =
+            param.attributes.iter().all(|attribute| attribute.word != "doc").then(|| quote!(#[doc = #doc]));
         quote!(#(#[#attributes])* #doc pub #name: #kind)
     });
     let body = if params.is_empty() { quote!(;) } else { quote!({ #(#fields),* }) };
     let (name, visibility) = (&syntax.name.ident, &syntax.visibility);
     let attributes = syntax.attributes.iter().map(|attribute| &attribute.tokens);
-    let lines = ["", "# Formulas and verdicts", "", "```text"].into_iter().chain(report.lines()).chain(["```"]);
+    let lines =
+        ["", "# Formulas and verdicts", "", "```text"].into_iter().chain(report.lines()).chain(["```"]);
     let lines = lines.map(|line| format!(" {line}").trim_end().to_string());
-    let capitals = params.iter().any(|param| param.name.text.chars().any(char::is_uppercase)).then(|| quote!(#[allow(non_snake_case)]));
+    let capitals = params
+        .iter()
+        .any(|param| param.name.text.chars().any(char::is_uppercase))
+        .then(|| quote!(#[allow(non_snake_case)]));
     quote! {
         #(#[#attributes])*
         #(#[doc = #lines])*
@@ -150,8 +187,12 @@ fn derived(tokens: TokenStream) -> Vec<String> {
     let (mut words, mut inside) = (Vec::new(), false);
     for token in tokens {
         match &token {
-            TokenTree::Group(group) if inside => words.extend(group.stream().into_iter().map(|word| word.to_string())),
-            TokenTree::Group(group) if group.delimiter() == proc_macro2::Delimiter::None => words.extend(derived(group.stream())),
+            TokenTree::Group(group) if inside => {
+                words.extend(group.stream().into_iter().map(|word| word.to_string()))
+            }
+            TokenTree::Group(group) if group.delimiter() == proc_macro2::Delimiter::None => {
+                words.extend(derived(group.stream()))
+            }
             _ => {}
         }
         inside = matches!(&token, TokenTree::Ident(word) if word == "derive");

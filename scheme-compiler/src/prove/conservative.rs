@@ -14,7 +14,9 @@ pub fn conservative(model: &Model) -> Attempt<Finding> {
     let mut searched = false;
     for case in cases(model)? {
         let mut left = leftovers(model, &case, false)?;
-        if let Some(evidence) = left.iter().find_map(|(constraints, change)| linear_change(model, constraints, change)) {
+        if let Some(evidence) =
+            left.iter().find_map(|(constraints, change)| linear_change(model, constraints, change))
+        {
             return Ok(Finding::Fails(evidence));
         }
         if !left.is_empty() {
@@ -25,7 +27,9 @@ pub fn conservative(model: &Model) -> Attempt<Finding> {
             left = leftovers(model, &case, true)?;
         }
         if !left.is_empty() {
-            return stuck("no sample changes the sum, but the step could not be written as a difference of fluxes");
+            return stuck(
+                "no sample changes the sum, but the step could not be written as a difference of fluxes",
+            );
         }
     }
     let levels = (model.levels > 1).then(|| "earlier levels with equal sums".to_string());
@@ -35,8 +39,12 @@ pub fn conservative(model: &Model) -> Attempt<Finding> {
 /// The changes of the fields' sums that are not seen to be zero, each with its case.
 fn leftovers(model: &Model, case: &Case, multiply: bool) -> Attempt<Vec<(Vec<Constraint>, Fraction)>> {
     let symbols = &model.symbols;
-    let node = |field: usize| case.residual.items.iter().find(|item| item.op == Op::Field(field)).map(|item| item.value.node);
-    let total = |field: usize, level: i32| symbols.var(Symbol::Node(node(field).unwrap_or(usize::MAX), [2 * level, 0, 0, 0]));
+    let node = |field: usize| {
+        case.residual.items.iter().find(|item| item.op == Op::Field(field)).map(|item| item.value.node)
+    };
+    let total = |field: usize, level: i32| {
+        symbols.var(Symbol::Node(node(field).unwrap_or(usize::MAX), [2 * level, 0, 0, 0]))
+    };
     let fields = 0..model.fields.len();
     let found = each_case(symbols, &case.constraints, |oracle| {
         let rows = case.residual.evaluate(&mut Opaque { model, oracle, tape: &case.residual, multiply })?;
@@ -46,21 +54,32 @@ fn leftovers(model: &Model, case: &Case, multiply: bool) -> Attempt<Vec<(Vec<Con
             let sum = row.with_num(row.num().map_monomials(|monomial| {
                 let term = centred(model, monomial);
                 let summed = term.map(|var, power| if symbols.varies(var) { power } else { 0 });
-                let is_earlier = |&field: &usize| (1..model.levels as i32).any(|back| summed == Monomial::power(total(field, -back), 1));
-                let latest = |field: usize| term.times(&summed.recip()).times(&Monomial::power(total(field, 0), 1));
+                let is_earlier = |&field: &usize| {
+                    (1..model.levels as i32).any(|back| summed == Monomial::power(total(field, -back), 1))
+                };
+                let latest =
+                    |field: usize| term.times(&summed.recip()).times(&Monomial::power(total(field, 0), 1));
                 fields.clone().find(is_earlier).map_or(term, latest)
             }));
             sums.push(pinned(&pins, &sum).unwrap_or(sum));
         }
         // A sum of products is not the product of the sums, so the new totals must stand alone.
         let new: Vec<Var> = fields.clone().map(|field| total(field, 1)).collect();
-        let alone = |sum: &Fraction| new.iter().all(|&var| !sum.derivative(var).vars().into_iter().any(|var| symbols.varies(var)));
+        let alone = |sum: &Fraction| {
+            new.iter().all(|&var| !sum.derivative(var).vars().into_iter().any(|var| symbols.varies(var)))
+        };
         let Some(values) = linear::solve(&sums, &new).filter(|_| sums.iter().all(alone)) else {
             return Ok(vec![Fraction::var(new[0])]);
         };
-        Ok(values.into_iter().zip(fields.clone()).map(|(value, field)| value - Fraction::var(total(field, 0))).collect())
+        Ok(values
+            .into_iter()
+            .zip(fields.clone())
+            .map(|(value, field)| value - Fraction::var(total(field, 0)))
+            .collect())
     })?;
-    let each = found.into_iter().flat_map(|(constraints, changes)| changes.into_iter().map(move |change| (constraints.clone(), change)));
+    let each = found.into_iter().flat_map(|(constraints, changes)| {
+        changes.into_iter().map(move |change| (constraints.clone(), change))
+    });
     Ok(each.filter(|(_, change)| !change.is_zero()).collect())
 }
 
@@ -73,7 +92,8 @@ fn centred(model: &Model, monomial: &Monomial) -> Monomial {
     let mut nodes: Vec<(Value, i32)> = monomial.powers().filter_map(node).collect();
     nodes.sort();
     let first = |axis: usize| nodes.iter().find(|(value, _)| axis > 0 && model.graph[*value].axes[axis]);
-    let back: Shift = std::array::from_fn(|axis| first(axis).map_or(0, |first| -2 * first.0.shift[axis].div_euclid(2)));
+    let back: Shift =
+        std::array::from_fn(|axis| first(axis).map_or(0, |first| -2 * first.0.shift[axis].div_euclid(2)));
     let uniform = monomial.map(|var, power| if model.symbols.varies(var) { 0 } else { power });
     nodes.iter().fold(uniform, |product, &(value, power)| {
         let var = model.symbols.var(Symbol::Node(value.node, model.graph.shifted(value, back).shift));
@@ -95,7 +115,10 @@ fn linear_change(model: &Model, constraints: &[Constraint], change: &Fraction) -
     let point = witness(symbols, constraints, &terms.first()?.0)?;
     let terms: Vec<String> = terms.iter().map(|(weight, total)| printer.times(weight, total)).collect();
     let when = printer.conditions(constraints).map_or(String::new(), |when| format!(" when {when}"));
-    Some(Evidence { notes: vec![format!("a step changes the sum by {}{when}", sum(&terms))], witness: printer.point(&point) })
+    Some(Evidence {
+        notes: vec![format!("a step changes the sum by {}{when}", sum(&terms))],
+        witness: printer.point(&point),
+    })
 }
 
 /// Exact evaluation in which each nonlinear node is an unknown. With `multiply`, products are opened.
@@ -126,7 +149,11 @@ impl Domain for Opaque<'_, '_> {
 
     fn apply(&mut self, item: &Item, args: &[&Fraction]) -> Attempt<Fraction> {
         let leaf = |item: &Item| point_leaf(self.model, item);
-        let divisor = item.args.get(1).map(|&arg| &self.tape.items[arg]).filter(|arg| item.op == Op::Div && !arg.uniform);
+        let divisor = item
+            .args
+            .get(1)
+            .map(|&arg| &self.tape.items[arg])
+            .filter(|arg| item.op == Op::Div && !arg.uniform);
         let divisor = divisor.map(|arg| self.unknown(arg));
         let args = divisor.as_ref().map_or(args.to_vec(), |divisor| vec![args[0], divisor]);
         Exact { oracle: self.oracle, leaf: &leaf, switches: Switches::Branches }.apply(item, &args)

@@ -21,14 +21,21 @@ struct Pair<'a> {
 }
 
 pub fn equal(a: &Model, b: &Model) -> Attempt<Finding> {
-    for (what, [m, n]) in [("dimensions", [a, b].map(|m| m.dimensions)), ("fields", [a, b].map(|m| m.fields.len()))] {
+    for (what, [m, n]) in
+        [("dimensions", [a, b].map(|m| m.dimensions)), ("fields", [a, b].map(|m| m.fields.len()))]
+    {
         if m != n {
-            return Ok(Finding::Fails(Evidence { notes: vec![format!("they have {m} and {n} {what}")], witness: Vec::new() }));
+            return Ok(Finding::Fails(Evidence {
+                notes: vec![format!("they have {m} and {n} {what}")],
+                witness: Vec::new(),
+            }));
         }
     }
-    let by_name = a.fields.iter().map(|name| b.fields.iter().position(|other| other == name)).collect::<Option<_>>();
+    let by_name =
+        a.fields.iter().map(|name| b.fields.iter().position(|other| other == name)).collect::<Option<_>>();
     let pair = Pair { models: [a, b], places: by_name.unwrap_or_else(|| (0..a.fields.len()).collect()) };
-    let (Update::Explicit(left, left_tape), Update::Explicit(right, right_tape)) = (&a.update, &b.update) else {
+    let (Update::Explicit(left, left_tape), Update::Explicit(right, right_tape)) = (&a.update, &b.update)
+    else {
         return pair.implicit();
     };
     let tapes = [left_tape, right_tape];
@@ -46,7 +53,9 @@ impl Pair<'_> {
     fn var(&self, side: usize, op: &Op, shift: [i32; 4]) -> Option<Var> {
         let symbols = &self.models[0].symbols;
         let source = match *op {
-            Op::Field(k) if side == 1 => self.models[0].source(&Op::Field(self.places.iter().position(|&at| at == k)?)),
+            Op::Field(k) if side == 1 => {
+                self.models[0].source(&Op::Field(self.places.iter().position(|&at| at == k)?))
+            }
             Op::Field(_) | Op::Function(..) => self.models[side].source(op),
             _ => return self.models[side].point_var(symbols, op),
         };
@@ -64,7 +73,8 @@ impl Pair<'_> {
             let (graph, mut images) = (&self.models[side].graph, BTreeMap::new());
             for old in graph.reachable(roots[side]) {
                 let node = &graph[old];
-                let args: Vec<Value> = node.args.iter().map(|arg| merged.shifted(images[&arg.node], arg.shift)).collect();
+                let args: Vec<Value> =
+                    node.args.iter().map(|arg| merged.shifted(images[&arg.node], arg.shift)).collect();
                 let new = match self.var(side, &node.op, [0; 4]) {
                     Some(var) => merged.leaf(Op::Function(var.into(), node.axes)),
                     None => merged.make(node.op.clone(), &args),
@@ -76,7 +86,13 @@ impl Pair<'_> {
         self.paired(roots).all(|(a, b)| a == b)
     }
 
-    fn values(&self, tapes: [&Tape; 2], oracle: &mut Oracle, switches: Switches, image: &dyn Fn(Var) -> Fraction) -> Attempt<[Vec<Fraction>; 2]> {
+    fn values(
+        &self,
+        tapes: [&Tape; 2],
+        oracle: &mut Oracle,
+        switches: Switches,
+        image: &dyn Fn(Var) -> Fraction,
+    ) -> Attempt<[Vec<Fraction>; 2]> {
         let mut of = |side: usize| {
             let leaf = |item: &Item| self.var(side, &item.op, item.value.shift).map_or(Fraction::ZERO, image);
             tapes[side].evaluate(&mut Exact { oracle, leaf: &leaf, switches })
@@ -84,7 +100,12 @@ impl Pair<'_> {
         Ok([of(0)?, of(1)?])
     }
 
-    fn differences(&self, tapes: [&Tape; 2], oracle: &mut Oracle, switches: Switches) -> Attempt<Vec<Fraction>> {
+    fn differences(
+        &self,
+        tapes: [&Tape; 2],
+        oracle: &mut Oracle,
+        switches: Switches,
+    ) -> Attempt<Vec<Fraction>> {
         Ok(self.paired(self.values(tapes, oracle, switches, &Fraction::var)?).map(|(a, b)| a - b).collect())
     }
 
@@ -101,32 +122,53 @@ impl Pair<'_> {
                 }
                 open = true;
                 let Some(point) = witness(&a.symbols, &constraints, &difference) else { continue };
-                let in_numbers = each_case(&a.symbols, &constraints, |oracle| Ok(Numbers::rewrite(a, oracle, &[], std::slice::from_ref(&difference))?.values));
-                let shown = in_numbers.ok().filter(|found| found.len() == 1).map_or(difference, |mut found| found.remove(0).1.remove(0));
+                let in_numbers = each_case(&a.symbols, &constraints, |oracle| {
+                    Ok(Numbers::rewrite(a, oracle, &[], std::slice::from_ref(&difference))?.values)
+                });
+                let shown = in_numbers
+                    .ok()
+                    .filter(|found| found.len() == 1)
+                    .map_or(difference, |mut found| found.remove(0).1.remove(0));
                 let terms = printer.by_state(&shown);
-                let text = sum(&terms[..terms.len().min(SHOWN)]) + if terms.len() > SHOWN { " + ..." } else { "" };
-                let when = printer.conditions(&constraints).map_or(String::new(), |when| format!(" when {when}"));
-                let note = format!("the new `{}` of `{}` less that of `{}` is {text}{when}", a.fields[field], a.name, b.name);
+                let text =
+                    sum(&terms[..terms.len().min(SHOWN)]) + if terms.len() > SHOWN { " + ..." } else { "" };
+                let when =
+                    printer.conditions(&constraints).map_or(String::new(), |when| format!(" when {when}"));
+                let note = format!(
+                    "the new `{}` of `{}` less that of `{}` is {text}{when}",
+                    a.fields[field], a.name, b.name
+                );
                 return Ok(Finding::Fails(Evidence { notes: vec![note], witness: printer.point(&point) }));
             }
         }
-        if open { stuck("no sample tells the updates apart, but their difference could not be reduced to zero") } else { Ok(Finding::Holds(Vec::new())) }
+        if open {
+            stuck("no sample tells the updates apart, but their difference could not be reduced to zero")
+        } else {
+            Ok(Finding::Holds(Vec::new()))
+        }
     }
 
     /// Numbers at which the updates surely differ.
     fn sample(&self, tapes: [&Tape; 2]) -> Option<Evidence> {
-        let leaves = |side: usize| tapes[side].items.iter().filter_map(move |item| self.var(side, &item.op, item.value.shift));
+        let leaves = |side: usize| {
+            tapes[side].items.iter().filter_map(move |item| self.var(side, &item.op, item.value.shift))
+        };
         let (vars, mut dice): (BTreeSet<Var>, _) = (leaves(0).chain(leaves(1)).collect(), Dice::default());
         let rounds = (60_000 / (tapes[0].items.len() + tapes[1].items.len())).clamp(4, 200);
         (0..rounds).find_map(|round| {
             let point = dice.point(&vars, round);
             let of = |side: usize| {
-                let leaf = |item: &Item| Some(point[&self.var(side, &item.op, item.value.shift)?].clone().into());
+                let leaf =
+                    |item: &Item| Some(point[&self.var(side, &item.op, item.value.shift)?].clone().into());
                 tapes[side].evaluate(&mut Enclosed(&leaf)).ok()
             };
-            let (a, b) = self.paired([of(0)?, of(1)?]).find(|(a, b)| (a - b).sign().is_some_and(|sign| sign != 0))?;
+            let (a, b) =
+                self.paired([of(0)?, of(1)?]).find(|(a, b)| (a - b).sign().is_some_and(|sign| sign != 0))?;
             let witness = Printer(&self.models[0].symbols).point(&point);
-            Some(Evidence { notes: vec![format!("the new values are {a} and {b} at {}", assignments(&witness))], witness })
+            Some(Evidence {
+                notes: vec![format!("the new values are {a} and {b} at {}", assignments(&witness))],
+                witness,
+            })
         })
     }
 
@@ -137,28 +179,49 @@ impl Pair<'_> {
             let is_new = |var: &Var| matches!(&*symbols.get(*var), Symbol::Read(of, shift) if of.is_field && shift[0] == 2);
             let proportional = each_case(symbols, &[], |oracle| {
                 Ok(self.paired(self.values(tapes, oracle, Switches::Atoms, &Fraction::var)?).all(|(a, b)| {
-                    a.vars().into_iter().find(is_new).is_some_and(|var| b.has(var) && (&a * b.derivative(var) - b * a.derivative(var)).is_zero())
+                    a.vars().into_iter().find(is_new).is_some_and(|var| {
+                        b.has(var) && (&a * b.derivative(var) - b * a.derivative(var)).is_zero()
+                    })
                 }))
             })?;
             let same = proportional.iter().all(|case| case.1);
-            return if same { Ok(Finding::Holds(Vec::new())) } else { stuck("the implicit equations are not multiples of each other") };
+            return if same {
+                Ok(Finding::Holds(Vec::new()))
+            } else {
+                stuck("the implicit equations are not multiples of each other")
+            };
         }
         let mode = |var: Var| {
             let Symbol::Read(source, shift) = &*symbols.get(var) else { return Fraction::var(var) };
-            let origin = std::array::from_fn(|axis| if axis == 0 { shift[0] } else { shift[axis].rem_euclid(2) });
-            let waves = (1..4).map(|axis| Monomial::power(symbols.var(Symbol::Wave(axis)), shift[axis].div_euclid(2)));
-            waves.fold(Monomial::power(symbols.var(Symbol::Read(source.clone(), origin)), 1), |a, b| a.times(&b)).into()
+            let origin =
+                std::array::from_fn(|axis| if axis == 0 { shift[0] } else { shift[axis].rem_euclid(2) });
+            let waves = (1..4)
+                .map(|axis| Monomial::power(symbols.var(Symbol::Wave(axis)), shift[axis].div_euclid(2)));
+            waves
+                .fold(Monomial::power(symbols.var(Symbol::Read(source.clone(), origin)), 1), |a, b| {
+                    a.times(&b)
+                })
+                .into()
         };
-        let new: Vec<Var> = (0..self.places.len()).filter_map(|field| self.var(0, &Op::Field(field), [2, 0, 0, 0])).collect();
+        let new: Vec<Var> =
+            (0..self.places.len()).filter_map(|field| self.var(0, &Op::Field(field), [2, 0, 0, 0])).collect();
         self.decide(|oracle| {
-            let [Some(a), Some(b)] = self.values(tapes, oracle, Switches::Atoms, &mode)?.map(|rows| linear::solve(&rows, &new)) else {
+            let [Some(a), Some(b)] =
+                self.values(tapes, oracle, Switches::Atoms, &mode)?.map(|rows| linear::solve(&rows, &new))
+            else {
                 return stuck("a step does not fix the new level");
             };
             // A constant term is a mode of angle zero.
             let settled = |difference: Fraction| {
-                let constant = difference.num().collect(|var| symbols.varies(var)).remove(&Monomial::ONE).unwrap_or(Poly::ZERO);
+                let constant = difference
+                    .num()
+                    .collect(|var| symbols.varies(var))
+                    .remove(&Monomial::ONE)
+                    .unwrap_or(Poly::ZERO);
                 let constant = difference.with_num(constant);
-                let at_zero = (1..4).try_fold(constant.clone(), |value, axis| value.substitute(symbols.var(Symbol::Wave(axis)), &1.into()));
+                let at_zero = (1..4).try_fold(constant.clone(), |value, axis| {
+                    value.substitute(symbols.var(Symbol::Wave(axis)), &1.into())
+                });
                 at_zero.map_or(difference.clone(), |at_zero| difference - constant + at_zero)
             };
             Ok(a.into_iter().zip(b).map(|(a, b)| settled(a - b)).collect())

@@ -78,13 +78,18 @@ impl Verdict {
     /// The compile error, unless the claim holds.
     pub fn error(&self) -> Option<Diagnostic> {
         let (notes, help) = (self.notes.clone(), self.help.clone());
-        (!self.status.holds()).then(|| Diagnostic { place: self.place, message: self.headline.clone(), notes, help })
+        (!self.status.holds()).then(|| Diagnostic {
+            place: self.place,
+            message: self.headline.clone(),
+            notes,
+            help,
+        })
     }
 }
 
 /// What a prover found. An undecided claim is `Stuck`.
 #[derive(Clone, Debug)]
-enum Finding {
+pub(crate) enum Finding {
     /// With the scope.
     Holds(Vec<String>),
     Fails(Evidence),
@@ -93,7 +98,7 @@ enum Finding {
 }
 
 #[derive(Clone, Debug, Default)]
-struct Evidence {
+pub(crate) struct Evidence {
     notes: Vec<String>,
     witness: Vec<(String, String)>,
 }
@@ -131,7 +136,8 @@ pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic>
         Property::Tvd(_) => "can raise the total variation in this region",
         Property::Conservative => "is not conservative",
     };
-    let mut verdict = verdict(claim.text.clone(), claim.place, claim.assumed, format!("`{}` {fault}", model.name), found)?;
+    let mut verdict =
+        verdict(claim.text.clone(), claim.place, claim.assumed, format!("`{}` {fault}", model.name), found)?;
     if verdict.status == Status::Refuted {
         verdict.help = limit::suggestion(model, claim);
     }
@@ -141,18 +147,29 @@ pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic>
 /// The verdict on `a == b`.
 pub fn judge_identity(a: &Model, b: &Model, place: Place, assumed: bool) -> Verdict {
     let found = within(limits::CLAIM_WORK, || equality::equal(a, b));
-    let (claim, headline) = (format!("{} == {}", a.name, b.name), format!("`{}` and `{}` differ", a.name, b.name));
+    let (claim, headline) =
+        (format!("{} == {}", a.name, b.name), format!("`{}` and `{}` differ", a.name, b.name));
     verdict(claim, place, assumed, headline, found).expect("an identity has no arguments to get wrong")
 }
 
-fn verdict(claim: String, place: Place, assumed: bool, headline: String, found: Attempt<Finding>) -> Result<Verdict, Diagnostic> {
+fn verdict(
+    claim: String,
+    place: Place,
+    assumed: bool,
+    headline: String,
+    found: Attempt<Finding>,
+) -> Result<Verdict, Diagnostic> {
     let (scope, notes, witness) = Default::default();
-    let blank = Verdict { claim, place, status: Status::Assumed, scope, notes, witness, headline, help: None };
+    let blank =
+        Verdict { claim, place, status: Status::Assumed, scope, notes, witness, headline, help: None };
     Ok(match found {
         Ok(Finding::Malformed(message, help)) => return Err(Diagnostic::new(place, message).help(help)),
-        Ok(Finding::Fails(Evidence { notes, witness })) => Verdict { status: Status::Refuted, notes, witness, ..blank },
+        Ok(Finding::Fails(Evidence { notes, witness })) => {
+            Verdict { status: Status::Refuted, notes, witness, ..blank }
+        }
         Ok(Finding::Holds(scope)) => {
-            let scope = ["real arithmetic".into(), "interior cells".into()].into_iter().chain(scope).collect();
+            let scope =
+                ["real arithmetic".into(), "interior cells".into()].into_iter().chain(scope).collect();
             Verdict { status: if assumed { Status::Assumed } else { Status::Proved }, scope, ..blank }
         }
         Err(stuck) if assumed => Verdict { notes: vec![format!("not checked further: {stuck}")], ..blank },

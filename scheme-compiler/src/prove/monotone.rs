@@ -1,8 +1,8 @@
 //! `monotone`: no partial derivative of the update is negative, on any branch.
 
+use super::Finding;
 use super::experiment::{Property, counterexample};
 use super::region::{Part, empty_region};
-use super::Finding;
 use crate::analysis::{Case, Exact, Linear, Oracle, Switches, cases, each_case, grid_leaf, linearise};
 use crate::model::{Attempt, Item, Model, Op, Range, Shift, Symbol, Tape, stuck};
 use scheme_algebra::{Constraint, Fraction, Var};
@@ -19,7 +19,12 @@ pub fn monotone(model: &Model, ranges: &[Range]) -> Attempt<Finding> {
 pub type Shown = Attempt<Result<bool, Finding>>;
 
 /// Looks for a counterexample, and then asks `shows` for a proof of each case.
-pub fn by_cases(model: &Model, ranges: &[Range], property: Property, shows: impl Fn(&Part, &Case, &mut Oracle) -> Shown) -> Attempt<Finding> {
+pub fn by_cases(
+    model: &Model,
+    ranges: &[Range],
+    property: Property,
+    shows: impl Fn(&Part, &Case, &mut Oracle) -> Shown,
+) -> Attempt<Finding> {
     let (mut doubt, mut empty) = (None, true);
     for case in cases(model)? {
         let found = each_case(&model.symbols, &case.constraints, |oracle| {
@@ -31,7 +36,10 @@ pub fn by_cases(model: &Model, ranges: &[Range], property: Property, shows: impl
             match super::within(crate::limits::CLAIM_WORK / 2, || shows(&part, &case, oracle)) {
                 Ok(Ok(true)) => return Ok(None),
                 Ok(Err(malformed)) => return Ok(Some(malformed)),
-                Ok(Ok(false)) => doubt = stuck::<()>("no sample fails, but the sufficient conditions could not be shown").err(),
+                Ok(Ok(false)) => {
+                    doubt =
+                        stuck::<()>("no sample fails, but the sufficient conditions could not be shown").err()
+                }
                 Err(stuck) => doubt = Some(stuck),
             }
             Ok(counterexample(&part, property).map(Finding::Fails))
@@ -40,7 +48,10 @@ pub fn by_cases(model: &Model, ranges: &[Range], property: Property, shows: impl
             return Ok(finding);
         }
     }
-    let varying = ranges.iter().filter_map(|range| range.number).any(|k| !model.graph[model.numbers[k].value].uniform());
+    let varying = ranges
+        .iter()
+        .filter_map(|range| range.number)
+        .any(|k| !model.graph[model.numbers[k].value].uniform());
     let scope = varying.then(|| "every cell's numbers in the region".to_string());
     doubt.map_or(Ok(if empty { empty_region() } else { Finding::Holds(scope.into_iter().collect()) }), Err)
 }
@@ -54,15 +65,25 @@ fn explicit(part: &Part, update: &Tape, oracle: &Oracle) -> Shown {
         _ => false,
     };
     if update.items.iter().any(may_jump) {
-        return stuck("the update may jump at an `if` or a divisor, so its derivatives do not decide the claim");
+        return stuck(
+            "the update may jump at an `if` or a divisor, so its derivatives do not decide the claim",
+        );
     }
     // Its case is that of one cell, and says nothing of a stencil that straddles the switch.
-    let switches = |item: &Item| !item.uniform && matches!(item.op, Op::If(_) | Op::Min | Op::Max | Op::Abs | Op::Sqrt);
-    if part.ranges.iter().filter_map(|range| range.number).any(|k| model.numbers[k].tape.items.iter().any(switches)) {
+    let switches =
+        |item: &Item| !item.uniform && matches!(item.op, Op::If(_) | Op::Min | Op::Max | Op::Abs | Op::Sqrt);
+    if part
+        .ranges
+        .iter()
+        .filter_map(|range| range.number)
+        .any(|k| model.numbers[k].tape.items.iter().any(switches))
+    {
         return stuck("a number of the region has a switch or a root in it; give the signed number a range");
     }
     let leaf = |item: &Item| grid_leaf(model, item);
-    let branches = each_case(symbols, &oracle.constraints, |oracle| update.evaluate(&mut Exact { oracle, leaf: &leaf, switches: Switches::Branches }))?;
+    let branches = each_case(symbols, &oracle.constraints, |oracle| {
+        update.evaluate(&mut Exact { oracle, leaf: &leaf, switches: Switches::Branches })
+    })?;
     let mut shown = true;
     for (conditions, values) in branches {
         let mut sites = Sites { part, constraints: Vec::new() };
@@ -71,13 +92,19 @@ fn explicit(part: &Part, update: &Tape, oracle: &Oracle) -> Shown {
             sites.constraints.extend(poly.map(|poly| Constraint { poly, signs }));
         }
         for value in values {
-            let is_old = |var: &Var| matches!(&*symbols.get(*var), Symbol::Read(source, _) if source.is_field);
-            if value.vars().into_iter().any(|var| symbols.as_atom(var).is_some_and(|atom| symbols.all_vars(&atom.1).iter().any(is_old))) {
+            let is_old =
+                |var: &Var| matches!(&*symbols.get(*var), Symbol::Read(source, _) if source.is_field);
+            if value.vars().into_iter().any(|var| {
+                symbols.as_atom(var).is_some_and(|atom| symbols.all_vars(&atom.1).iter().any(is_old))
+            }) {
                 return stuck("an old value is inside `sqrt` or `exp`");
             }
             for var in value.vars().into_iter().filter(is_old) {
                 let Some(weight) = sites.rewrite(&value.derivative(var)) else { return Ok(Ok(false)) };
-                if let Some(error) = part.missing(&weight.vars()).filter(|_| !weight.vars().into_iter().any(|var| symbols.varies(var))) {
+                if let Some(error) = part
+                    .missing(&weight.vars())
+                    .filter(|_| !weight.vars().into_iter().any(|var| symbols.varies(var)))
+                {
                     return Ok(Err(error));
                 }
                 shown = shown && part.shows(&sites.constraints, &weight, false);
@@ -99,7 +126,11 @@ impl Sites<'_> {
         let varying = (0..model.numbers.len()).filter(|&k| !model.graph[model.numbers[k].value].uniform());
         let varying: BTreeSet<Var> = varying.map(|k| model.number_var(k)).collect();
         let local = |value: &Fraction| -> Vec<Var> {
-            symbols.all_vars(value).into_iter().filter(|var| varying.contains(var) || symbols.varies(*var)).collect()
+            symbols
+                .all_vars(value)
+                .into_iter()
+                .filter(|var| varying.contains(var) || symbols.varies(*var))
+                .collect()
         };
         let reads: Vec<Var> = local(value);
         let mut result = self.part.numbers.apply(value)?;
@@ -107,9 +138,16 @@ impl Sites<'_> {
         (local(&result) == reads).then_some(())?;
         for read in reads {
             let Symbol::Read(source, _) = &*symbols.get(read) else { return None };
-            let state = self.part.numbers.apply(&Fraction::var(symbols.var(Symbol::Jet(source.clone(), [0; 4], [0; 4]))))?;
+            let state = self.part.numbers.apply(&Fraction::var(symbols.var(Symbol::Jet(
+                source.clone(),
+                [0; 4],
+                [0; 4],
+            ))))?;
             let [number] = local(&state)[..] else { continue };
-            if !self.part.is_named(number) || state.num().degree(number) != 1 || state.derivative(number).has(number) {
+            if !self.part.is_named(number)
+                || state.num().degree(number) != 1
+                || state.derivative(number).has(number)
+            {
                 continue;
             }
             let copy = Fraction::var(symbols.var(Symbol::Scratch(read.into())));
@@ -132,9 +170,13 @@ pub fn weights(part: &Part, case: &Case, oracle: &mut Oracle) -> Attempt<Result<
         return stuck("an implicit step is decided only for one field with constant weights");
     }
     let row = linearise(part.model, &case.residual, oracle)?.remove(0);
-    let total: Fraction = row.iter().filter(|(read, _)| read.1[0] == 2).map(|(_, weight)| weight.clone()).sum();
-    let scaled = row.into_iter().map(|(read, weight)| Some((read, part.numbers.apply(&weight.divide(&total)?)?)));
-    let Some(row) = scaled.collect::<Option<Linear>>() else { return stuck("the weights cannot be written in the numbers") };
+    let total: Fraction =
+        row.iter().filter(|(read, _)| read.1[0] == 2).map(|(_, weight)| weight.clone()).sum();
+    let scaled =
+        row.into_iter().map(|(read, weight)| Some((read, part.numbers.apply(&weight.divide(&total)?)?)));
+    let Some(row) = scaled.collect::<Option<Linear>>() else {
+        return stuck("the weights cannot be written in the numbers");
+    };
     if let Some(error) = part.missing(&row.values().flat_map(Fraction::vars).collect()) {
         return Ok(Err(error));
     }

@@ -22,7 +22,9 @@ struct Path {
 pub(crate) fn leading_error(model: &Model, case: &Case) -> Attempt<Vec<(Vec<Constraint>, Truncation)>> {
     let pins = pins(&model.symbols, &case.constraints);
     let grading = Grading { powers: [1; 4], pins: &pins, branches: None };
-    each_case(&model.symbols, &case.constraints, |oracle| truncation(model, &case.residual, oracle, &grading, Goal::First(SEARCHED)))
+    each_case(&model.symbols, &case.constraints, |oracle| {
+        truncation(model, &case.residual, oracle, &grading, Goal::First(SEARCHED))
+    })
 }
 
 pub fn order(model: &Model, accuracy: Accuracy, given: &[(Var, Rational)]) -> Attempt<Finding> {
@@ -56,13 +58,22 @@ pub fn order(model: &Model, accuracy: Accuracy, given: &[(Var, Rational)]) -> At
     let mut scope = vec!["smooth solutions".to_string()];
     scope.extend(model.residual.items.iter().any(is_switch).then(|| "away from extrema and switches".into()));
     let printer = Printer(&model.symbols);
-    let divisors: std::collections::BTreeSet<String> = divisors.into_iter().filter_map(|poly| printer.conditions(&[Constraint { poly, signs: Signs::NONZERO }])).collect();
+    let divisors: std::collections::BTreeSet<String> = divisors
+        .into_iter()
+        .filter_map(|poly| printer.conditions(&[Constraint { poly, signs: Signs::NONZERO }]))
+        .collect();
     scope.extend((!divisors.is_empty()).then(|| format!("where {}", Vec::from_iter(divisors).join(" and "))));
     doubt.map_or(Ok(Finding::Holds(scope)), Err)
 }
 
-fn path(model: &Model, case: &Case, accuracy: Accuracy, given: &[(Var, Rational)]) -> Attempt<Result<Path, Finding>> {
-    let mut pins: Vec<(Var, Fraction)> = given.iter().map(|(var, value)| (*var, value.clone().into())).collect();
+fn path(
+    model: &Model,
+    case: &Case,
+    accuracy: Accuracy,
+    given: &[(Var, Rational)],
+) -> Attempt<Result<Path, Finding>> {
+    let mut pins: Vec<(Var, Fraction)> =
+        given.iter().map(|(var, value)| (*var, value.clone().into())).collect();
     let Accuracy::Fixed(_, held) = accuracy else { return Ok(Ok(Path { powers: [1; 4], pins })) };
     let (number, var) = (&model.numbers[held], model.number_var(held));
     let value = pins.iter().position(|pin| pin.0 == var).map(|place| pins.remove(place).1);
@@ -74,8 +85,10 @@ fn path(model: &Model, case: &Case, accuracy: Accuracy, given: &[(Var, Rational)
         let degrees = poly.group(|monomial| (power_of_h(monomial, [0, 1, 1, 1]), *monomial));
         (degrees.len() == 1).then(|| degrees.into_keys().sum::<i32>())
     };
-    let form = pinned(&pins, &forms[0].1).filter(|form| forms.len() == 1 && !hides_steps(&model.symbols, form));
-    let space = form.as_ref().and_then(|form| Some(degree(&form.den())? - degree(form.num())?)).filter(|&m| m > 0);
+    let form =
+        pinned(&pins, &forms[0].1).filter(|form| forms.len() == 1 && !hides_steps(&model.symbols, form));
+    let space =
+        form.as_ref().and_then(|form| Some(degree(&form.den())? - degree(form.num())?)).filter(|&m| m > 0);
     let (Some(form), Some(space), Some(time)) = (form, space, number.power) else {
         let message = format!("`{}` does not tie `dt` to `dx`", number.name);
         return Ok(Err(Finding::Malformed(message, "hold a number such as `alpha * dt / dx^2`".into())));
@@ -84,7 +97,12 @@ fn path(model: &Model, case: &Case, accuracy: Accuracy, given: &[(Var, Rational)
         let uniform = !model.symbols.all_vars(&form).into_iter().any(|var| model.symbols.varies(var));
         match (form - value).solve(Symbols::step(0)) {
             Some((1, dt)) if uniform && !dt.is_zero() => pins.push((Symbols::step(0), dt)),
-            _ => return stuck(format!("`{}` cannot be given this value in every cell by choosing `dt`", number.name)),
+            _ => {
+                return stuck(format!(
+                    "`{}` cannot be given this value in every cell by choosing `dt`",
+                    number.name
+                ));
+            }
         }
     }
     Ok(Ok(Path { powers: [space, time, time, time], pins }))
@@ -97,21 +115,29 @@ fn hides_steps(symbols: &Symbols, value: &Fraction) -> bool {
 
 /// The terms of a condition that decide it as the steps shrink.
 fn dominant(poly: &Poly, powers: [i32; 4]) -> Poly {
-    poly.group(|monomial| (power_of_h(monomial, powers), *monomial)).into_values().next().unwrap_or(Poly::ZERO)
+    poly.group(|monomial| (power_of_h(monomial, powers), *monomial))
+        .into_values()
+        .next()
+        .unwrap_or(Poly::ZERO)
 }
 
 /// The conditions of a case at the given values. `None` if the path never ends in the case.
 fn reached(model: &Model, constraints: &[Constraint], path: &Path, joint: bool) -> Option<Vec<Constraint>> {
     let mut kept = Vec::new();
-    let mut in_limit: Vec<Constraint> = (0..4).map(|axis| Constraint { poly: Poly::var(Symbols::step(axis)), signs: Signs::POSITIVE }).collect();
+    let mut in_limit: Vec<Constraint> = (0..4)
+        .map(|axis| Constraint { poly: Poly::var(Symbols::step(axis)), signs: Signs::POSITIVE })
+        .collect();
     for Constraint { poly, signs } in constraints {
         let value = pinned(&path.pins, &poly.clone().into());
-        let poly = value.map_or(poly.clone(), |value| <[Poly; 2]>::from(value.cleared()).iter().fold(Poly::one(), |a, b| a * b));
+        let poly = value.map_or(poly.clone(), |value| {
+            <[Poly; 2]>::from(value.cleared()).iter().fold(Poly::one(), |a, b| a * b)
+        });
         match poly.as_constant() {
             Some(value) if !signs.admits(value.sign()) => return None,
             Some(_) => continue,
             None if joint && !hides_steps(&model.symbols, &poly.clone().into()) => {
-                in_limit.push(Constraint { poly: dominant(&poly, path.powers), signs: signs.or(Signs::ZERO) });
+                in_limit
+                    .push(Constraint { poly: dominant(&poly, path.powers), signs: signs.or(Signs::ZERO) });
             }
             None => {}
         }
@@ -132,7 +158,8 @@ impl Branch<'_> {
     /// The divisors, if the claim holds.
     fn examine(&self, oracle: &mut Oracle) -> Attempt<Result<Vec<Poly>, Evidence>> {
         let grading = Grading { powers: self.path.powers, pins: &self.path.pins, branches: None };
-        let expand = |oracle: &mut Oracle, goal| truncation(self.model, &self.case.residual, oracle, &grading, goal);
+        let expand =
+            |oracle: &mut Oracle, goal| truncation(self.model, &self.case.residual, oracle, &grading, goal);
         let below = match self.accuracy {
             Accuracy::Joint(order) => order,
             Accuracy::Fixed(order, _) => order * self.path.powers[1],
@@ -142,11 +169,16 @@ impl Branch<'_> {
         if let Some(evidence) = self.offence(oracle, &found, below)? {
             return Ok(Err(evidence));
         }
-        if matches!(self.accuracy, Accuracy::Separate { .. }) && !self.is_smooth_in_each_step(oracle, &found)? {
+        if matches!(self.accuracy, Accuracy::Separate { .. })
+            && !self.is_smooth_in_each_step(oracle, &found)?
+        {
             // A negative power of a step may hide in a term of higher degree.
             let deeper = expand(oracle, Goal::Below(below + 3))?;
             let evidence = self.offence(oracle, &deeper, below + 3)?;
-            return evidence.map_or_else(|| stuck("the error could not be bounded when one step shrinks much faster than another"), |found| Ok(Err(found)));
+            return evidence.map_or_else(
+                || stuck("the error could not be bounded when one step shrinks much faster than another"),
+                |found| Ok(Err(found)),
+            );
         }
         Ok(Ok(found.divisors))
     }
@@ -154,13 +186,19 @@ impl Branch<'_> {
     /// Whether a monomial in the steps is within the claim. Young's inequality bounds mixed terms.
     fn allows(&self, steps: &Monomial) -> bool {
         let Accuracy::Separate { time, space } = self.accuracy else { return false };
-        steps.powers().all(|power| power.1 >= 0) && power_of_h(steps, [space, time, time, time]) >= time * space
+        steps.powers().all(|power| power.1 >= 0)
+            && power_of_h(steps, [space, time, time, time]) >= time * space
     }
 
     /// The first terms below the power `below` that the claim does not allow.
     fn offence(&self, oracle: &Oracle, found: &Truncation, below: i32) -> Attempt<Option<Evidence>> {
         let symbols = &self.model.symbols;
-        let mut terms: Vec<_> = found.errors.iter().enumerate().flat_map(|(field, error)| error.terms().map(move |(power, term)| (power, field, term))).collect();
+        let mut terms: Vec<_> = found
+            .errors
+            .iter()
+            .enumerate()
+            .flat_map(|(field, error)| error.terms().map(move |(power, term)| (power, field, term)))
+            .collect();
         terms.sort_by_key(|term| term.0);
         for (power, field, term) in terms.into_iter().filter(|term| term.0 < below) {
             let plain = !hides_steps(symbols, term) && !term.den().vars().into_iter().any(Symbols::is_step);
@@ -168,14 +206,27 @@ impl Branch<'_> {
                 Accuracy::Separate { time, space } => power < time.min(space),
                 _ => true,
             };
-            let parts = term.num().collect(Symbols::is_step).into_iter().filter(|(steps, _)| !(plain && self.allows(steps)));
+            let parts = term
+                .num()
+                .collect(Symbols::is_step)
+                .into_iter()
+                .filter(|(steps, _)| !(plain && self.allows(steps)));
             let term = term.with_num(parts.map(|(steps, part)| part.shift(&steps)).sum());
             if term.is_zero() {
                 continue;
             }
-            let free = oracle.constraints.iter().all(|known| !symbols.all_vars(&known.poly.clone().into()).into_iter().any(Symbols::is_step));
-            let evidence = (too_low || (plain && free)).then(|| self.evidence(oracle, field, &term)).flatten();
-            let doubt = || Stuck::Because(format!("the term `{}` could not be shown to vanish or to stay", self.text(&term)));
+            let free = oracle
+                .constraints
+                .iter()
+                .all(|known| !symbols.all_vars(&known.poly.clone().into()).into_iter().any(Symbols::is_step));
+            let evidence =
+                (too_low || (plain && free)).then(|| self.evidence(oracle, field, &term)).flatten();
+            let doubt = || {
+                Stuck::Because(format!(
+                    "the term `{}` could not be shown to vanish or to stay",
+                    self.text(&term)
+                ))
+            };
             return evidence.map(Some).ok_or_else(doubt);
         }
         Ok(None)
@@ -192,16 +243,32 @@ impl Branch<'_> {
         for Constraint { poly, signs } in &oracle.constraints {
             (!hides_steps(symbols, &poly.clone().into())).then_some(())?;
             let first = dominant(poly, self.path.powers);
-            conditions.push(Constraint { signs: if first == *poly { *signs } else { signs.and(Signs::NONZERO) }, poly: first });
+            conditions.push(Constraint {
+                signs: if first == *poly { *signs } else { signs.and(Signs::NONZERO) },
+                poly: first,
+            });
         }
         for (var, value) in &self.path.pins {
-            conditions.extend(value.as_constant().map(|value| Constraint { poly: Poly::var(*var) - Poly::from(value), signs: Signs::ZERO }));
+            conditions.extend(
+                value.as_constant().map(|value| Constraint {
+                    poly: Poly::var(*var) - Poly::from(value),
+                    signs: Signs::ZERO,
+                }),
+            );
         }
         let witness = printer.point(&witness(symbols, &conditions, term)?);
-        let of = if self.model.fields.len() > 1 { format!(" of `{}`", self.model.fields[field]) } else { String::new() };
-        let when = printer.conditions(&oracle.constraints).map_or(String::new(), |when| format!(" when {when}"));
+        let of = if self.model.fields.len() > 1 {
+            format!(" of `{}`", self.model.fields[field])
+        } else {
+            String::new()
+        };
+        let when =
+            printer.conditions(&oracle.constraints).map_or(String::new(), |when| format!(" when {when}"));
         let mut notes = vec![format!("the truncation error{of} has the term {}{when}", self.text(term))];
-        notes.extend((symbols.has_atoms() && !witness.is_empty()).then(|| format!("it is not zero at {}", assignments(&witness))));
+        notes.extend(
+            (symbols.has_atoms() && !witness.is_empty())
+                .then(|| format!("it is not zero at {}", assignments(&witness))),
+        );
         Some(Evidence { notes, witness })
     }
 

@@ -20,7 +20,12 @@ pub struct Part<'a> {
 
 impl<'a> Part<'a> {
     /// The part that is in the oracle's case, and `values` in its variables.
-    pub fn new(model: &'a Model, oracle: &mut Oracle, ranges: &'a [Range], values: &[Fraction]) -> Attempt<(Part<'a>, Vec<Fraction>)> {
+    pub fn new(
+        model: &'a Model,
+        oracle: &mut Oracle,
+        ranges: &'a [Range],
+        values: &[Fraction],
+    ) -> Attempt<(Part<'a>, Vec<Fraction>)> {
         let Rewritten { numbers, values } = Numbers::rewrite(model, oracle, ranges, values)?;
         let (of_case, complete) = numbers.constraints(&oracle.constraints);
         let constraints = [Range::region(ranges).constraints, of_case].concat();
@@ -47,7 +52,8 @@ impl<'a> Part<'a> {
                 && argument.vars().into_iter().all(|var| self.is_named(var))
                 && self.shows(&[], &-argument, false)
             {
-                constraints.insert(0, Constraint { poly: Poly::one() - Poly::var(var), signs: Signs::NONNEGATIVE });
+                constraints
+                    .insert(0, Constraint { poly: Poly::one() - Poly::var(var), signs: Signs::NONNEGATIVE });
             }
         }
         Region { vars: self.ranges.iter().map(|range| range.var).chain(others).collect(), constraints }
@@ -71,18 +77,32 @@ impl<'a> Part<'a> {
     pub fn missing(&self, vars: &BTreeSet<Var>) -> Option<Finding> {
         let symbols = &self.model.symbols;
         let all = vars.iter().flat_map(|&var| symbols.all_vars(&Fraction::var(var)));
-        let left: BTreeSet<Var> = all.filter(|&var| !self.is_named(var) && symbols.as_atom(var).is_none()).collect();
+        let left: BTreeSet<Var> =
+            all.filter(|&var| !self.is_named(var) && symbols.as_atom(var).is_none()).collect();
         let names = |wanted: &dyn Fn(&Symbol) -> bool| -> Vec<String> {
-            left.iter().filter(|&&var| wanted(&symbols.get(var))).map(|&var| Printer(symbols).name(var)).collect()
+            left.iter()
+                .filter(|&&var| wanted(&symbols.get(var)))
+                .map(|&var| Printer(symbols).name(var))
+                .collect()
         };
         // What is left of the state may take any value, and drags the steps and parameters along.
-        if !names(&|symbol| matches!(symbol, Symbol::Jet(Source { is_field: true, .. }, ..) | Symbol::Root(_))).is_empty() {
+        if !names(&|symbol| {
+            matches!(symbol, Symbol::Jet(Source { is_field: true, .. }, ..) | Symbol::Root(_))
+        })
+        .is_empty()
+        {
             return None;
         }
-        let (mut open, steps) = (names(&|symbol| matches!(symbol, Symbol::Number(_))), names(&|symbol| matches!(symbol, Symbol::Step(_))));
+        let (mut open, steps) = (
+            names(&|symbol| matches!(symbol, Symbol::Number(_))),
+            names(&|symbol| matches!(symbol, Symbol::Step(_))),
+        );
         let params = names(&|symbol| matches!(symbol, Symbol::Param(_) | Symbol::Jet(..)));
         if open.is_empty() && !steps.is_empty() {
-            let message = format!("this claim depends on {}, which no number covers", list(params.iter().chain(&steps)));
+            let message = format!(
+                "this claim depends on {}, which no number covers",
+                list(params.iter().chain(&steps))
+            );
             let help = "declare a dimensionless number for it, such as `number c = a * dt / dx;`, and give that a range";
             return Some(Finding::Malformed(message, help.into()));
         }
@@ -94,12 +114,15 @@ impl<'a> Part<'a> {
 
     /// The values of the region's names in their order, and then of any others.
     pub fn describe(&self, point: &Point) -> Vec<(String, String)> {
-        let named = self.ranges.iter().filter_map(|range| Some((range.name.clone(), point.get(&range.var)?.to_string())));
-        let others = point.iter().filter(|(var, _)| !self.is_named(**var)).map(|(var, value)| (*var, value.clone()));
+        let named = self
+            .ranges
+            .iter()
+            .filter_map(|range| Some((range.name.clone(), point.get(&range.var)?.to_string())));
+        let others =
+            point.iter().filter(|(var, _)| !self.is_named(**var)).map(|(var, value)| (*var, value.clone()));
         named.chain(Printer(&self.model.symbols).point(&others.collect())).collect()
     }
 }
-
 
 pub fn empty_region() -> Finding {
     let help = "steps are positive, so check the sign that each number's definition gives it";
@@ -118,7 +141,9 @@ pub fn samples(cell: &Cell, count: usize) -> Vec<Point> {
                 corner /= 2;
                 i64::from(high).into()
             }
-            2..=4 => [(0, 1), (1, 1), (1, 2), (1, 64), (63, 64), (1, 4)].map(|(a, b)| Rational::new(a, b))[dice.below(6)].clone(),
+            2..=4 => [(0, 1), (1, 1), (1, 2), (1, 64), (63, 64), (1, 4)].map(|(a, b)| Rational::new(a, b))
+                [dice.below(6)]
+            .clone(),
             _ => Rational::new(dice.below(33) as i64, 32),
         });
         points.extend(point.filter(|point| !points.contains(point)));

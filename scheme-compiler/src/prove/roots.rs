@@ -83,24 +83,32 @@ impl Prover<'_> {
     pub fn by_weights(&self, a: &Poly, b: &Poly) -> bool {
         let size = |poly: &Poly| -> Option<Vec<Poly>> {
             let weights = poly.collect(|var| self.circle.is_wave(var)).into_values();
-            weights.map(|weight| Some(weight.scale(&i64::from(self.cell.sign(&weight, false)?).into()))).collect()
+            weights
+                .map(|weight| Some(weight.scale(&i64::from(self.cell.sign(&weight, false)?).into())))
+                .collect()
         };
         let Some([top]) = size(b).and_then(|sizes| <[Poly; 1]>::try_from(sizes).ok()) else { return false };
-        size(a).is_some_and(|sizes| self.cell.prove(&(top - sizes.into_iter().sum::<Poly>()), false) == Outcome::Proved)
+        size(a).is_some_and(|sizes| {
+            self.cell.prove(&(top - sizes.into_iter().sum::<Poly>()), false) == Outcome::Proved
+        })
     }
 
     /// Whether `|a| <= |b|`, because `a / b` is a product of one factor for each axis, each of which
     /// is largest at the angle zero. `b` is never zero.
     pub fn by_axes(&self, a: &Poly, b: &Poly) -> bool {
         let along = |poly: &Poly, kept: Option<Var>| {
-            poly.map_monomials(|m| m.map(|var, power| if self.circle.is_wave(var) && Some(var) != kept { 0 } else { power }))
+            poly.map_monomials(|m| {
+                m.map(|var, power| if self.circle.is_wave(var) && Some(var) != kept { 0 } else { power })
+            })
         };
         let (a0, b0) = (along(a, None), along(b, None));
         let waves = || self.circle.angles.iter().map(|angle| Some(angle.wave));
         let separates = |poly: &Poly, at_zero: &Poly| {
-            poly * at_zero.pow(waves().len() as u32 - 1) == waves().fold(Poly::one(), |all, wave| all * along(poly, wave))
+            poly * at_zero.pow(waves().len() as u32 - 1)
+                == waves().fold(Poly::one(), |all, wave| all * along(poly, wave))
         };
-        let below = |a: Poly, b: Poly| self.positive(&(self.circle.norm(&b) - self.circle.norm(&a)), false).is_ok();
+        let below =
+            |a: Poly, b: Poly| self.positive(&(self.circle.norm(&b) - self.circle.norm(&a)), false).is_ok();
         separates(a, &a0)
             && separates(b, &b0)
             && !self.cell.vanishes(&a0)
@@ -126,7 +134,8 @@ impl Prover<'_> {
             Err(None) if angles.len() > 1 => angles.iter().try_for_each(|largest| {
                 let others = angles.iter().filter(|angle| angle.cos != largest.cos);
                 let cell = self.cell.with(largest.cos, -1, 1);
-                let cell = others.fold(cell, |cell, angle| cell.with(angle.cos, Poly::var(largest.cos), Rational::ONE));
+                let cell = others
+                    .fold(cell, |cell, angle| cell.with(angle.cos, Poly::var(largest.cos), Rational::ONE));
                 outcome(cell.prove(poly, strict))
             }),
             proof => proof,

@@ -1,20 +1,24 @@
 //! `stable`: the von Neumann condition, for each case on its own part of the region.
 
+use super::Finding;
 use super::region::{Part, empty_region};
 use super::roots::{Proof, Prover, coefficients, derivative};
 use super::unstable::Modes;
-use super::Finding;
 use crate::analysis::{Circle, cases, characteristic, each_case, linearise};
 use crate::model::{Attempt, Model, Range, Symbol, stuck};
 use scheme_algebra::{Cell, Fraction, Outcome, Poly, Var};
 
 /// Each case's part of the region, with its characteristic polynomial in the numbers.
-pub(crate) fn frozen_factors<'a>(model: &'a Model, ranges: &'a [Range]) -> Attempt<Vec<(Part<'a>, Attempt<Poly>)>> {
+pub(crate) fn frozen_factors<'a>(
+    model: &'a Model,
+    ranges: &'a [Range],
+) -> Attempt<Vec<(Part<'a>, Attempt<Poly>)>> {
     let mut parts = Vec::new();
     for case in cases(model)? {
         let found = each_case(&model.symbols, &case.constraints, |oracle| {
             let poly = linearise(model, &case.residual, oracle).and_then(|rows| characteristic(model, &rows));
-            let (part, values) = Part::new(model, oracle, ranges, &Vec::from_iter(poly.clone().map(Fraction::from)))?;
+            let (part, values) =
+                Part::new(model, oracle, ranges, &Vec::from_iter(poly.clone().map(Fraction::from)))?;
             let poly = poly.map(|_| without_units(&part, values[0].num()));
             Ok((part, poly))
         })?;
@@ -29,7 +33,8 @@ fn without_units(part: &Part, poly: &Poly) -> Poly {
     let poly = poly.primitive().2;
     let is_wave = |var: Var| matches!(*part.model.symbols.get(var), Symbol::Wave(_));
     let content = Poly::gcd_of(poly.collect(is_wave).into_values()).factor();
-    let units = content.factors.iter().filter(|(factor, _)| factor.vars().into_iter().any(|var| !part.is_named(var)));
+    let units =
+        content.factors.iter().filter(|(factor, _)| factor.vars().into_iter().any(|var| !part.is_named(var)));
     units.fold(poly, |poly, (factor, count)| poly.divide(&factor.pow(*count)).unwrap_or(poly))
 }
 
@@ -49,8 +54,12 @@ pub fn stable(model: &Model, ranges: &[Range], bound: Option<&Poly>, sample_only
             return Ok(error);
         }
         let region = part.region(&[], vars);
-        let (bound, simple) = (bound.cloned().unwrap_or_else(Poly::one), model.levels > 1 && model.fields.len() == 1);
-        problems.push((region.cells(), Modes { part, circle: &circle, growth, poly, bound, simple, vars: region.vars }));
+        let (bound, simple) =
+            (bound.cloned().unwrap_or_else(Poly::one), model.levels > 1 && model.fields.len() == 1);
+        problems.push((
+            region.cells(),
+            Modes { part, circle: &circle, growth, poly, bound, simple, vars: region.vars },
+        ));
     }
     // Where a proof may be long, a counterexample is looked for first.
     let mut open = Vec::new();
@@ -73,7 +82,10 @@ pub fn stable(model: &Model, ranges: &[Range], bound: Option<&Poly>, sample_only
             if let Some(evidence) = evidence.or_else(|| plain.then(|| modes.search(cell))?) {
                 return Ok(Finding::Fails(evidence));
             }
-            doubt = stuck::<()>("no sampled mode grows, but the sign of `1 - |A|^2` could not be shown on the whole region").err();
+            doubt = stuck::<()>(
+                "no sampled mode grows, but the sign of `1 - |A|^2` could not be shown on the whole region",
+            )
+            .err();
         }
     }
     doubt.map_or_else(|| Ok(Finding::Holds(scope(model, sample_only))), Err)
@@ -110,7 +122,8 @@ fn proof(modes: &Modes, cell: &Cell) -> Proof {
         Outcome::Fails(point) => return Err(Some(point)),
         Outcome::Unknown => return Err(None),
     }
-    let factors = if whole.len() > 2 { cell.pin(modes.poly).factor().factors } else { vec![(modes.poly.clone(), 1)] };
+    let factors =
+        if whole.len() > 2 { cell.pin(modes.poly).factor().factors } else { vec![(modes.poly.clone(), 1)] };
     for (factor, _) in factors.iter().filter(|factor| factor.0.has(modes.growth)) {
         let p = coefficients(&modes.scaled(factor), modes.growth);
         if p.len() != factor.degree(modes.growth) as usize + 1 {
@@ -121,5 +134,9 @@ fn proof(modes: &Modes, cell: &Cell) -> Proof {
         }
     }
     // By the Gauss-Lucas theorem, the derivative has a root on the circle only at a multiple root.
-    if modes.simple { prover.in_open_disc(&derivative(&coefficients(&modes.scaled(modes.poly), modes.growth))) } else { Ok(()) }
+    if modes.simple {
+        prover.in_open_disc(&derivative(&coefficients(&modes.scaled(modes.poly), modes.growth)))
+    } else {
+        Ok(())
+    }
 }

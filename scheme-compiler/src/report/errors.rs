@@ -13,9 +13,13 @@ const BRANCHES: usize = 8;
 /// The order, and the sections.
 pub fn sections(model: &Model, case: &Case) -> (Option<i32>, Vec<Section>) {
     let mut order = None;
-    let mut sections = Section::attempt(Topic::Truncation, "truncation error", || truncation(model, case, &mut order));
+    let mut sections =
+        Section::attempt(Topic::Truncation, "truncation error", || truncation(model, case, &mut order));
     let homogeneous = case.residual.is_affine() && !case.residual.has_functions();
-    if model.fields.len() == 1 && homogeneous && model.pde.items.iter().all(|item| !matches!(item.op, crate::model::Op::Function(..))) {
+    if model.fields.len() == 1
+        && homogeneous
+        && model.pde.items.iter().all(|item| !matches!(item.op, crate::model::Op::Function(..)))
+    {
         sections.extend(Section::attempt(Topic::Modified, "modified equation", || modified(model, case)));
     }
     (order, sections)
@@ -28,13 +32,25 @@ fn truncation(model: &Model, case: &Case, order: &mut Option<i32>) -> Attempt<Ve
         let first = found.errors.iter().filter_map(Series::leading).map(|term| term.0).min();
         lowest = lowest.into_iter().chain(first).min();
         let formula = |(error, field): (&Series, &String)| {
-            let term = error.leading().filter(|term| Some(term.0) == first).map_or(Fraction::ZERO, |term| term.1.clone());
-            Formula::new(if model.fields.len() > 1 { format!("tau_{field}") } else { "tau".into() }, printer.by_state(&term))
+            let term = error
+                .leading()
+                .filter(|term| Some(term.0) == first)
+                .map_or(Fraction::ZERO, |term| term.1.clone());
+            Formula::new(
+                if model.fields.len() > 1 { format!("tau_{field}") } else { "tau".into() },
+                printer.by_state(&term),
+            )
         };
-        let title = first.map_or("truncation error, zero as far as it was expanded".into(), |order| format!("truncation error, order {order}"));
-        let own: Vec<_> = constraints.into_iter().filter(|constraint| !case.constraints.contains(constraint)).collect();
+        let title = first.map_or("truncation error, zero as far as it was expanded".into(), |order| {
+            format!("truncation error, order {order}")
+        });
+        let own: Vec<_> =
+            constraints.into_iter().filter(|constraint| !case.constraints.contains(constraint)).collect();
         let formulas = found.errors.iter().zip(&model.fields).map(formula).collect();
-        sections.push(Section { branch: printer.conditions(&own), ..Section::new(Topic::Truncation, title, formulas) });
+        sections.push(Section {
+            branch: printer.conditions(&own),
+            ..Section::new(Topic::Truncation, title, formulas)
+        });
     }
     *order = lowest;
     sections.sort_by_key(|section| section.branch.as_deref().map(positive_first));
@@ -56,11 +72,22 @@ fn modified(model: &Model, case: &Case) -> Attempt<Vec<Section>> {
         if rate.num().terms().any(|(term, _)| term.powers().all(|(var, _)| !symbols.varies(var))) {
             return stuck("the `pde` has a source term");
         }
-        let order = |var| if let Symbol::Jet(_, orders, _) = *symbols.get(var) { orders.iter().map(|&k| i32::from(k)).sum() } else { 0 };
+        let order = |var| {
+            if let Symbol::Jet(_, orders, _) = *symbols.get(var) {
+                orders.iter().map(|&k| i32::from(k)).sum()
+            } else {
+                0
+            }
+        };
         let order = rate.vars().into_iter().map(order).max().unwrap_or(0);
         modified_equation(model, &linearise(model, &case.residual, oracle)?.remove(0), order)
     })?;
-    let mut terms: Vec<_> = found.remove(0).1.into_iter().map(|(orders, weight)| (orders.iter().sum::<u8>(), printer.name(model.jet(0, orders)), weight)).collect();
+    let mut terms: Vec<_> = found
+        .remove(0)
+        .1
+        .into_iter()
+        .map(|(orders, weight)| (orders.iter().sum::<u8>(), printer.name(model.jet(0, orders)), weight))
+        .collect();
     terms.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
     let terms = terms.iter().map(|(_, derivative, weight)| printer.times(weight, derivative)).collect();
     let formula = Formula::new(format!("{}_t", model.fields[0]), terms);

@@ -4,10 +4,12 @@
 
 mod errors;
 mod frozen;
+mod meaning;
 mod symbol;
 mod text;
 
-pub use frozen::Frozen;
+pub use frozen::{Frozen, Region};
+pub use meaning::meaning;
 
 use crate::analysis::cases;
 use crate::formula::{Formula, Printer};
@@ -85,13 +87,15 @@ impl Section {
 
     /// Runs `derive` under the work limit. If it is stuck, the one section says why.
     fn attempt(topic: Topic, name: &str, derive: impl FnOnce() -> Attempt<Vec<Section>>) -> Vec<Section> {
-        within(limits::FORMULA_WORK, derive).unwrap_or_else(|why| vec![Section::new(topic, format!("no {name}: {why}"), Vec::new())])
+        within(limits::FORMULA_WORK, derive)
+            .unwrap_or_else(|why| vec![Section::new(topic, format!("no {name}: {why}"), Vec::new())])
     }
 }
 
 impl Report {
     pub(crate) fn new(syntax: &syntax::Scheme, model: &Model, verdicts: Vec<Verdict>) -> Report {
-        let numbers = syntax.definitions.iter().filter(|definition| definition.keyword == syntax::Keyword::Number);
+        let numbers =
+            syntax.definitions.iter().filter(|definition| definition.keyword == syntax::Keyword::Number);
         Report {
             name: model.name.clone(),
             pdes: syntax.pdes.iter().map(|pde| [pde.left.to_string(), pde.right.to_string()]).collect(),

@@ -1,7 +1,9 @@
 //! The sections on the Fourier symbol: weights, amplification factor and characteristic polynomial.
 
 use super::{Section, Topic};
-use crate::analysis::{Case, Circle, Exact, Linear, Numbers, Switches, characteristic, each_case, grid_leaf, in_waves, linearise};
+use crate::analysis::{
+    Case, Circle, Exact, Linear, Numbers, Switches, characteristic, each_case, grid_leaf, in_waves, linearise,
+};
 use crate::formula::{Formula, Printer, angle, sum};
 use crate::limits;
 use crate::model::{Attempt, Item, Model, Op, Shift, Symbol, stuck};
@@ -24,7 +26,14 @@ pub fn sections(model: &Model, case: &Case) -> Vec<Section> {
         (_, true) => ", frozen",
         _ => ", frozen and linearised",
     };
-    let symbol = Symbolic { model, printer: Printer(&model.symbols), circle: Circle::new(&model.symbols), explicit: case.update.is_some(), rows, scope };
+    let symbol = Symbolic {
+        model,
+        printer: Printer(&model.symbols),
+        circle: Circle::new(&model.symbols),
+        explicit: case.update.is_some(),
+        rows,
+        scope,
+    };
     let mut sections = Section::attempt(Topic::Weights, "weights", || symbol.weights());
     if model.fields.len() == 1 && model.levels == 1 {
         sections.extend(Section::attempt(Topic::Amplification, "amplification factor", || symbol.factor()));
@@ -33,7 +42,9 @@ pub fn sections(model: &Model, case: &Case) -> Vec<Section> {
         if symbol.explicit && model.levels == 1 {
             sections.extend(Section::attempt(Topic::Matrix, "amplification matrix", || symbol.matrix()));
         }
-        sections.extend(Section::attempt(Topic::Characteristic, "characteristic polynomial", || symbol.polynomial()));
+        sections.extend(Section::attempt(Topic::Characteristic, "characteristic polynomial", || {
+            symbol.polynomial()
+        }));
     }
     sections
 }
@@ -42,11 +53,15 @@ pub fn sections(model: &Model, case: &Case) -> Vec<Section> {
 fn rows(model: &Model, case: &Case) -> Attempt<Vec<Fraction>> {
     let tape = case.update.as_ref().unwrap_or(&case.residual);
     let leaf = |item: &Item| grid_leaf(model, item);
-    let term = |(&(field, shift), weight): (&(usize, Shift), &Fraction)| Some(weight * Fraction::var(model.symbols.var(Symbol::Read(model.source(&Op::Field(field))?, shift))));
+    let term = |(&(field, shift), weight): (&(usize, Shift), &Fraction)| {
+        Some(weight * Fraction::var(model.symbols.var(Symbol::Read(model.source(&Op::Field(field))?, shift))))
+    };
     let mut found = each_case(&model.symbols, &case.constraints, |oracle| {
         let rows = match tape.is_affine() {
             true => tape.evaluate(&mut Exact { oracle, leaf: &leaf, switches: Switches::Atoms })?,
-            false => linearise(model, tape, oracle)?.iter().map(|row| row.iter().filter_map(term).sum()).collect(),
+            false => {
+                linearise(model, tape, oracle)?.iter().map(|row| row.iter().filter_map(term).sum()).collect()
+            }
         };
         Ok(Numbers::rewrite(model, oracle, &[], &rows)?.values)
     })?;
@@ -94,7 +109,10 @@ impl Symbolic<'_> {
 
     /// The equation of a field, with the weight of its own new value starting with 1.
     fn equation(&self, field: usize) -> Fraction {
-        let own = self.model.source(&Op::Field(field)).map(|source| self.model.symbols.var(Symbol::Read(source, [2, 0, 0, 0])));
+        let own = self
+            .model
+            .source(&Op::Field(field))
+            .map(|source| self.model.symbols.var(Symbol::Read(source, [2, 0, 0, 0])));
         let own = own.unwrap_or_default();
         if self.explicit {
             return Fraction::var(own) - &self.rows[field];
@@ -110,16 +128,32 @@ impl Symbolic<'_> {
             for (read, weight) in row.num().collect(|var| self.is_read(var)) {
                 let var = read.powers().next().map(|power| power.0);
                 let place = var.and_then(|var| match &*self.model.symbols.get(var) {
-                    Symbol::Read(source, shift) => Some((!source.is_field, -shift[0], source.name.clone(), *shift)),
+                    Symbol::Read(source, shift) => {
+                        Some((!source.is_field, -shift[0], source.name.clone(), *shift))
+                    }
                     _ => None,
                 });
                 let left = var.map_or("1".into(), |var| self.printer.name(var));
-                weights.push((place.is_none(), place, Formula::new(left, vec![self.printer.tidy(&row.with_num(weight))])));
+                weights.push((
+                    place.is_none(),
+                    place,
+                    Formula::new(left, vec![self.printer.tidy(&row.with_num(weight))]),
+                ));
             }
             weights.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
-            let new = Indices::text(std::array::from_fn(|axis| (axis <= self.model.dimensions).then_some(if axis == 0 { 2 } else { 0 })));
-            let title = if self.explicit { format!("weights in {name}{new}") } else { format!("weights in the equation for {name}, whose sum is zero") };
-            sections.extend(self.section(Topic::Weights, &title, weights.into_iter().map(|weight| weight.2).collect())?);
+            let new = Indices::text(std::array::from_fn(|axis| {
+                (axis <= self.model.dimensions).then_some(if axis == 0 { 2 } else { 0 })
+            }));
+            let title = if self.explicit {
+                format!("weights in {name}{new}")
+            } else {
+                format!("weights in the equation for {name}, whose sum is zero")
+            };
+            sections.extend(self.section(
+                Topic::Weights,
+                &title,
+                weights.into_iter().map(|weight| weight.2).collect(),
+            )?);
         }
         Ok(sections)
     }
@@ -128,9 +162,13 @@ impl Symbolic<'_> {
     fn harmonics(&self, value: &Fraction, last: &str) -> Vec<String> {
         let mut pairs: BTreeMap<(i32, Vec<i32>), [Poly; 2]> = BTreeMap::new();
         for (waves, weight) in value.num().collect(|var| self.circle.is_wave(var)) {
-            let counts: Vec<i32> = self.circle.angles.iter().map(|angle| waves.exponent(angle.wave)).collect();
+            let counts: Vec<i32> =
+                self.circle.angles.iter().map(|angle| waves.exponent(angle.wave)).collect();
             let sign = counts.iter().find(|&&count| count != 0).map_or(0, |count| count.signum());
-            let key = (counts.iter().map(|count| count.abs()).sum(), counts.iter().map(|count| -count * sign).collect());
+            let key = (
+                counts.iter().map(|count| count.abs()).sum(),
+                counts.iter().map(|count| -count * sign).collect(),
+            );
             let [cos, sin] = pairs.entry(key).or_insert([Poly::ZERO, Poly::ZERO]);
             (*cos, *sin) = (&*cos + &weight, &*sin + weight.scale(&i64::from(sign).into()));
         }
@@ -150,8 +188,12 @@ impl Symbolic<'_> {
                 (0, _) => self.printer.times(&cos, last),
                 _ => self.printer.times(&cos, &tail(format!("cos({phase})"))),
             }));
-            let imaginary = |term: String| term.strip_prefix('-').map_or_else(|| format!("I*{term}"), |rest| format!("-I*{rest}"));
-            sines.extend((!sin.is_zero()).then(|| imaginary(self.printer.times(&sin, &tail(format!("sin({phase})"))))));
+            let imaginary = |term: String| {
+                term.strip_prefix('-').map_or_else(|| format!("I*{term}"), |rest| format!("-I*{rest}"))
+            };
+            sines.extend(
+                (!sin.is_zero()).then(|| imaginary(self.printer.times(&sin, &tail(format!("sin({phase})"))))),
+            );
         }
         [cosines, sines].concat()
     }
@@ -159,14 +201,20 @@ impl Symbolic<'_> {
     /// The numerator and the denominator of the amplification factor.
     fn ratio(&self) -> [Fraction; 2] {
         let whole = in_waves(self.model, &self.linear(&self.equation(0)), 0);
-        let [old, new] = [0, 1].map(|power| whole.with_num(whole.num().coefficient(self.model.symbols.var(Symbol::Wave(0)), power)));
+        let [old, new] = [0, 1].map(|power| {
+            whole.with_num(whole.num().coefficient(self.model.symbols.var(Symbol::Wave(0)), power))
+        });
         [-old, new]
     }
 
     fn factor(&self) -> Attempt<Vec<Section>> {
         let [old, new] = self.ratio();
         let over = if new == 1.into() { Vec::new() } else { self.harmonics(&new, "") };
-        self.section(Topic::Amplification, "amplification factor", vec![Formula { over, ..Formula::new("A", self.harmonics(&old, "")) }])
+        self.section(
+            Topic::Amplification,
+            "amplification factor",
+            vec![Formula { over, ..Formula::new("A", self.harmonics(&old, "")) }],
+        )
     }
 
     fn versine(&self, axis: usize) -> Var {
@@ -176,7 +224,8 @@ impl Symbolic<'_> {
     /// Exchanges each cosine for 1 less its versine, or back.
     fn exchanged(&self, poly: &Poly, to_versines: bool) -> Poly {
         self.circle.angles.iter().enumerate().fold(poly.clone(), |poly, (axis, angle)| {
-            let (from, to) = if to_versines { (angle.cos, self.versine(axis)) } else { (self.versine(axis), angle.cos) };
+            let (from, to) =
+                if to_versines { (angle.cos, self.versine(axis)) } else { (self.versine(axis), angle.cos) };
             poly.substitute(from, &(Poly::one() - Poly::var(to)))
         })
     }
@@ -187,7 +236,9 @@ impl Symbolic<'_> {
         let (old, new) = (square(&(old.num() * new.den())), square(&(new.num() * old.den())));
         let is_angle = |var: Var| matches!(*self.model.symbols.get(var), Symbol::Versine(_) | Symbol::Sin(_));
         let (mut scale, mut factors) = self.printer.factors(&(&new - old), true);
-        let longest = (0..factors.len()).max_by_key(|&k| factors[k].0.size()).filter(|&k| factors[k].0.size() > SHORT && factors[k].1 == 1);
+        let longest = (0..factors.len())
+            .max_by_key(|&k| factors[k].0.size())
+            .filter(|&k| factors[k].0.size() > SHORT && factors[k].1 == 1);
         let long = longest.map(|k| factors.remove(k).0);
         let (below, divisors) = self.printer.factors(&new, true);
         factors.extend(divisors.into_iter().map(|(factor, power)| (factor, -power)));
@@ -195,7 +246,9 @@ impl Symbolic<'_> {
         for (factor, power) in factors.iter_mut().filter(|factor| factor.0.size() > 1) {
             let (unit, other) = self.printer.factors(&self.exchanged(factor, false), false);
             let length = |poly: &Poly| (poly.size(), self.printer.expanded(&poly.clone().into()).len());
-            if let [(other, 1)] = other.as_slice() && length(other) < length(factor) {
+            if let [(other, 1)] = other.as_slice()
+                && length(other) < length(factor)
+            {
                 (*factor, scale) = (other.clone(), scale * unit.pow(*power).unwrap_or(Rational::ONE));
             }
         }
@@ -215,19 +268,29 @@ impl Symbolic<'_> {
             let value = in_waves(self.model, &self.linear(&self.rows[row]), column);
             Formula::new(format!("G({}, {})", fields[row], fields[column]), self.harmonics(&value, ""))
         };
-        let entries = (0..fields.len()).flat_map(|row| (0..fields.len()).map(move |column| entry(row, column)));
+        let entries =
+            (0..fields.len()).flat_map(|row| (0..fields.len()).map(move |column| entry(row, column)));
         self.section(Topic::Matrix, "amplification matrix", entries.collect())
     }
 
     fn polynomial(&self) -> Attempt<Vec<Section>> {
-        let rows: Vec<Linear> = (0..self.rows.len()).map(|field| self.linear(&self.equation(field))).collect();
+        let rows: Vec<Linear> =
+            (0..self.rows.len()).map(|field| self.linear(&self.equation(field))).collect();
         let growth = self.model.symbols.var(Symbol::Wave(0));
         let is_wave = |var: Var| var == growth || self.circle.is_wave(var);
         let top = |poly: &Poly| poly.coefficient(growth, poly.degree(growth));
         let mean = |poly: &Poly| top(poly).collect(is_wave).remove(&Monomial::ONE).unwrap_or(Poly::one());
         let poly = self.normalised(&characteristic(self.model, &rows)?, &is_wave, &mean);
         let power = |power: i32| if power > 1 { format!("A^{power}") } else { "A".repeat(power as usize) };
-        let terms = poly.coefficients(growth).into_iter().rev().flat_map(|(k, part)| self.harmonics(&part.into(), &power(k)));
-        self.section(Topic::Characteristic, "characteristic polynomial", vec![Formula::new("p(A)", terms.collect())])
+        let terms = poly
+            .coefficients(growth)
+            .into_iter()
+            .rev()
+            .flat_map(|(k, part)| self.harmonics(&part.into(), &power(k)));
+        self.section(
+            Topic::Characteristic,
+            "characteristic polynomial",
+            vec![Formula::new("p(A)", terms.collect())],
+        )
     }
 }

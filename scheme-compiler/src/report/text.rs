@@ -27,7 +27,9 @@ impl Display for Report {
 impl Section {
     /// The title, with the branch.
     pub fn heading(&self) -> String {
-        self.branch.as_ref().map_or_else(|| self.title.clone(), |branch| format!("{}, where {branch}", self.title))
+        self.branch
+            .as_ref()
+            .map_or_else(|| self.title.clone(), |branch| format!("{}, where {branch}", self.title))
     }
 }
 
@@ -36,14 +38,20 @@ impl Display for Section {
         writeln!(f, "  {}", self.heading())?;
         for formula in &self.formulas {
             let Formula { left, factor, terms, over } = formula;
-            let lines = |f: &mut Formatter<'_>, terms: &[String]| terms.iter().try_for_each(|term| writeln!(f, "      {}", continued(term)));
+            let lines = |f: &mut Formatter<'_>, terms: &[String]| {
+                terms.iter().try_for_each(|term| writeln!(f, "      {}", continued(term)))
+            };
             if self.topic == Topic::Weights {
                 writeln!(f, "    {left}: {formula}")?;
             } else if factor.is_none() && over.is_empty() {
                 writeln!(f, "    {left} =")?;
                 lines(f, terms)?;
             } else {
-                writeln!(f, "    {left} = {}(", factor.as_ref().map_or(String::new(), |factor| format!("{factor} * ")))?;
+                writeln!(
+                    f,
+                    "    {left} = {}(",
+                    factor.as_ref().map_or(String::new(), |factor| format!("{factor} * "))
+                )?;
                 lines(f, terms)?;
                 if !over.is_empty() {
                     writeln!(f, "    ) / (")?;

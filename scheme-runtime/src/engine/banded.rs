@@ -39,14 +39,24 @@ impl Banded {
     pub fn factor(&mut self) -> Result<(), usize> {
         for (row, scale) in self.values.chunks_mut(3 * self.width + 1).zip(&mut self.scales) {
             // A power of two, so that scaling is exact.
-            *scale = 1.0 / f64::from_bits(row.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs())).to_bits() >> 52 << 52);
+            *scale = 1.0
+                / f64::from_bits(
+                    row.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs())).to_bits() >> 52
+                        << 52,
+                );
             row.iter_mut().for_each(|value| *value *= *scale);
         }
         let lost = 4.0 * self.size as f64 * f64::EPSILON;
         for k in 0..self.size {
-            let (rows, columns) = (k..(k + self.width + 1).min(self.size), k..(k + 2 * self.width + 1).min(self.size));
+            let (rows, columns) =
+                (k..(k + self.width + 1).min(self.size), k..(k + 2 * self.width + 1).min(self.size));
             let size = |row: &usize| self.values[self.place(*row, k)].abs();
-            let best = rows.clone().rev().max_by(|a, b| size(a).total_cmp(&size(b))).filter(|row| size(row) > lost || size(row).is_nan()).ok_or(k)?;
+            let best = rows
+                .clone()
+                .rev()
+                .max_by(|a, b| size(a).total_cmp(&size(b)))
+                .filter(|row| size(row) > lost || size(row).is_nan())
+                .ok_or(k)?;
             self.pivots[k] = best;
             let (top, other) = (self.place(k, 0), self.place(best, 0));
             columns.clone().for_each(|column| self.values.swap(top + column, other + column));
@@ -56,7 +66,8 @@ impl Banded {
                 let factor = self.values[start + k] * self.values[top + k];
                 self.values[start + k] = if factor.abs() < NEGLIGIBLE { 0.0 } else { factor };
                 for column in columns.clone().skip(1) {
-                    let value = self.values[start + column] - self.values[start + k] * self.values[top + column];
+                    let value =
+                        self.values[start + column] - self.values[start + k] * self.values[top + column];
                     self.values[start + column] = if value.abs() < NEGLIGIBLE { 0.0 } else { value };
                 }
             }
@@ -74,7 +85,8 @@ impl Banded {
             }
         }
         for k in (0..self.size).rev() {
-            let (row, later) = (&self.values[self.place(k, 0)..], k + 1..(k + 2 * self.width + 1).min(self.size));
+            let (row, later) =
+                (&self.values[self.place(k, 0)..], k + 1..(k + 2 * self.width + 1).min(self.size));
             x[k] = later.rev().fold(x[k], |rest, column| rest - row[column] * x[column]) * row[k];
         }
     }

@@ -64,7 +64,12 @@ impl Clock {
         let (steps, now) = (steps as f64, self.after(steps as f64));
         *self = match self.landing {
             Some((ahead, _)) if ahead == steps => Clock::new(now, self.dt),
-            landing => Clock { now, count: self.count + steps, landing: landing.map(|(ahead, time)| (ahead - steps, time)), ..*self },
+            landing => Clock {
+                now,
+                count: self.count + steps,
+                landing: landing.map(|(ahead, time)| (ahead - steps, time)),
+                ..*self
+            },
         };
     }
 

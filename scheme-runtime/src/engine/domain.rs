@@ -46,15 +46,27 @@ impl Axis<'_> {
         require(lo < hi, || format!("the interval {lo:?}..{hi:?} along {name} is empty or reversed"))?;
         require(self.spacing().is_normal(), || format!("the cells along {name} are too small for an f64"))?;
         for (wall, side) in self.walls.iter().zip(Side::ALL[own]) {
-            require(wall.is_some(), || format!("there is no boundary for Side::{side:?}; call `.boundary(...)` or `.boundary_at(...)`"))?;
+            require(wall.is_some(), || {
+                format!(
+                    "there is no boundary for Side::{side:?}; call `.boundary(...)` or `.boundary_at(...)`"
+                )
+            })?;
             for field in wall.iter().flat_map(|wall| &wall.odd) {
-                require(spec.fields.contains(&field.as_str()), || format!("`reflecting` names `{field}`, but the fields are {:?}", spec.fields))?;
+                require(spec.fields.contains(&field.as_str()), || {
+                    format!("`reflecting` names `{field}`, but the fields are {:?}", spec.fields)
+                })?;
             }
         }
-        require(self.is_periodic() == (self.kind(1) == Kind::Periodic), || format!("only one side along {name} is periodic; set both or neither"))?;
-        let needed = reach.max(if self.kind(0) == Kind::Pinned || self.kind(1) == Kind::Pinned { 2 } else { 1 });
+        require(self.is_periodic() == (self.kind(1) == Kind::Periodic), || {
+            format!("only one side along {name} is periodic; set both or neither")
+        })?;
+        let needed =
+            reach.max(if self.kind(0) == Kind::Pinned || self.kind(1) == Kind::Pinned { 2 } else { 1 });
         require(self.is_periodic() || cells >= needed, || {
-            format!("the grid is narrower than the stencil: `{}` needs {needed} cells between the walls along {name}, not {cells}", spec.name)
+            format!(
+                "the grid is narrower than the stencil: `{}` needs {needed} cells between the walls along {name}, not {cells}",
+                spec.name
+            )
         })
     }
 }
@@ -90,7 +102,10 @@ impl<'a> Domain<'a> {
     pub fn lay_out(&mut self, owned: Block, halo: Option<usize>) {
         let frame = Frame::new(owned, owned.shape()[2], 0);
         // Room for the ghost cells, and for a sweep's warm-up and last vector.
-        let pad = frame.span(self.spec.reach) + 2 * self.spec.reach[2] + halo.unwrap_or(0) * frame.strides[self.major] + 2 * LINE;
+        let pad = frame.span(self.spec.reach)
+            + 2 * self.spec.reach[2]
+            + halo.unwrap_or(0) * frame.strides[self.major]
+            + 2 * LINE;
         let origin = pad.next_multiple_of(LINE);
         (self.owned, self.halo, self.frame) = (owned, halo, Frame { origin, ..frame });
         self.pitch = (owned.cells() + 2 * origin).next_multiple_of(2 * LINE) + LINE;
@@ -104,7 +119,8 @@ impl<'a> Domain<'a> {
 
     /// The period of each axis that wraps around within this process.
     pub fn periods(&self) -> [Option<isize>; 3] {
-        let wraps = |axis: usize| self.axes[axis].is_periodic() && (axis != self.major || self.halo.is_none());
+        let wraps =
+            |axis: usize| self.axes[axis].is_periodic() && (axis != self.major || self.halo.is_none());
         from_fn(|axis| wraps(axis).then_some(self.axes[axis].cells as isize))
     }
 
@@ -120,8 +136,13 @@ impl<'a> Domain<'a> {
     /// `cell 7 (x = 0.75)`, for the value at `place` in a field.
     pub fn describe(&self, place: usize) -> String {
         let shape = self.owned.shape();
-        let cell: Index = from_fn(|axis| self.owned.lo[axis] + (place / self.frame.strides[axis] % shape[axis]) as isize);
-        let at: Vec<String> = self.centre(cell)[self.major..].iter().zip(["x", "y", "z"]).map(|(at, name)| format!("{name} = {at}")).collect();
+        let cell: Index =
+            from_fn(|axis| self.owned.lo[axis] + (place / self.frame.strides[axis] % shape[axis]) as isize);
+        let at: Vec<String> = self.centre(cell)[self.major..]
+            .iter()
+            .zip(["x", "y", "z"])
+            .map(|(at, name)| format!("{name} = {at}"))
+            .collect();
         let index = if self.major == 2 { cell[2].to_string() } else { format!("{:?}", &cell[self.major..]) };
         format!("cell {index} ({})", at.join(", "))
     }

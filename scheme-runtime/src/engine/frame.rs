@@ -36,13 +36,18 @@ impl Block {
     /// The first cell of each line along `axis`.
     pub fn lines(self, axis: usize) -> impl Iterator<Item = Index> {
         let Block { lo, hi } = self.with(axis, self.lo[axis], self.hi[axis].min(self.lo[axis] + 1));
-        (lo[0]..hi[0]).flat_map(move |i| (lo[1]..hi[1]).flat_map(move |j| (lo[2]..hi[2]).map(move |k| [i, j, k])))
+        (lo[0]..hi[0])
+            .flat_map(move |i| (lo[1]..hi[1]).flat_map(move |j| (lo[2]..hi[2]).map(move |k| [i, j, k])))
     }
 
     /// Share `k` of `count` nearly equal ones along `axis`. Cuts fall on multiples of `grain`.
     pub fn share(self, axis: usize, k: usize, count: usize, grain: usize) -> Block {
         let length = self.shape()[axis];
-        let cut = |k: usize| self.lo[axis] + ((length.div_ceil(grain) as u128 * k as u128 / count as u128) as usize * grain).min(length) as isize;
+        let cut = |k: usize| {
+            self.lo[axis]
+                + ((length.div_ceil(grain) as u128 * k as u128 / count as u128) as usize * grain).min(length)
+                    as isize
+        };
         self.with(axis, cut(k), cut(k + 1))
     }
 }
@@ -64,7 +69,8 @@ impl Frame {
 
     #[inline]
     pub fn place(&self, cell: Index) -> usize {
-        let offset: isize = (0..3).map(|axis| (cell[axis] - self.first[axis]) * self.strides[axis] as isize).sum();
+        let offset: isize =
+            (0..3).map(|axis| (cell[axis] - self.first[axis]) * self.strides[axis] as isize).sum();
         self.origin.wrapping_add_signed(offset)
     }
 
@@ -121,12 +127,20 @@ pub fn cells(values: &mut [f64]) -> &[Cell<f64>] {
 
 /// Asks for all the memory at once, so that a grid that is too large is an error and not an abort.
 pub fn check_room(values: f64) -> Result {
-    let fits = values < (isize::MAX / 16) as f64 && std::hint::black_box(Vec::<f64>::new()).try_reserve_exact(values as usize).is_ok();
+    let fits = values < (isize::MAX / 16) as f64
+        && std::hint::black_box(Vec::<f64>::new()).try_reserve_exact(values as usize).is_ok();
     require(fits, || format!("the grid is too large to allocate: it needs {:.1e} bytes", values * 8.0))
 }
 
 /// Copies a block. Along an axis with a `period`, the source's cells wrap around.
-pub fn gather(source: &[f64], from: &Frame, periods: [Option<isize>; 3], block: Block, target: &mut [f64], to: &Frame) {
+pub fn gather(
+    source: &[f64],
+    from: &Frame,
+    periods: [Option<isize>; 3],
+    block: Block,
+    target: &mut [f64],
+    to: &Frame,
+) {
     let wrap = |axis: usize, at: isize| match periods[axis] {
         Some(period) if at < 0 || at >= period => at.rem_euclid(period),
         _ => at,
@@ -135,7 +149,8 @@ pub fn gather(source: &[f64], from: &Frame, periods: [Option<isize>; 3], block: 
         while k < block.hi[2] {
             let start = wrap(2, k);
             let length = periods[2].map_or(isize::MAX, |period| period - start).min(block.hi[2] - k) as usize;
-            target[to.place([i, j, k])..][..length].copy_from_slice(&source[from.place([wrap(0, i), wrap(1, j), start])..][..length]);
+            target[to.place([i, j, k])..][..length]
+                .copy_from_slice(&source[from.place([wrap(0, i), wrap(1, j), start])..][..length]);
             k += length as isize;
         }
     }

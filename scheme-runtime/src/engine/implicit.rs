@@ -57,8 +57,18 @@ impl System {
             Array::Field { .. } => true,
             Array::Sample(sample) => spec.functions[spec.samples[sample].function].timed,
         });
-        let (entries, unknowns) = (Buffer::new(matrix.entries.len() * cells, 0), vec![0.0; spec.fields.len() * cells]);
-        System { matrix, steady, factored: None, factors: Banded::default(), weights: Vec::new(), entries, unknowns, sources: Vec::new() }
+        let (entries, unknowns) =
+            (Buffer::new(matrix.entries.len() * cells, 0), vec![0.0; spec.fields.len() * cells]);
+        System {
+            matrix,
+            steady,
+            factored: None,
+            factors: Banded::default(),
+            weights: Vec::new(),
+            entries,
+            unknowns,
+            sources: Vec::new(),
+        }
     }
 
     /// Replaces the right-hand sides in `level` by the new values.
@@ -69,22 +79,34 @@ impl System {
             self.assemble(job, parameters);
             if self.factors.factor().is_err() {
                 let (name, time, dt) = (domain.spec.name, job.clock.now, job.clock.dt);
-                return fail(ErrorKind::Singular, format!("the linear system of `{name}` is singular at t = {time} with dt = {dt}; change the step or the boundaries"));
+                return fail(
+                    ErrorKind::Singular,
+                    format!(
+                        "the linear system of `{name}` is singular at t = {time} with dt = {dt}; change the step or the boundaries"
+                    ),
+                );
             }
             self.factored = Some(job.clock.dt);
         }
         for field in 0..fields {
-            level[domain.field(field)].iter().enumerate().for_each(|(cell, value)| self.unknowns[unknown(domain, cell, field)] = *value);
+            level[domain.field(field)]
+                .iter()
+                .enumerate()
+                .for_each(|(cell, value)| self.unknowns[unknown(domain, cell, field)] = *value);
         }
         for source in &self.sources {
             let mut values = [0.0; FIELDS];
             let data = domain.axes[2].walls[source.side].iter().filter_map(|wall| wall.data.as_ref());
             data.for_each(|data| data([0.0, 0.0, source.at], job.clock.after(1.0), &mut values));
-            self.unknowns[source.row] = source.weight * values[source.field] + if source.pinned { 0.0 } else { self.unknowns[source.row] };
+            self.unknowns[source.row] = source.weight * values[source.field]
+                + if source.pinned { 0.0 } else { self.unknowns[source.row] };
         }
         self.factors.solve(&mut self.unknowns);
         for field in 0..fields {
-            level[domain.field(field)].iter_mut().enumerate().for_each(|(cell, value)| *value = self.unknowns[unknown(domain, cell, field)]);
+            level[domain.field(field)]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(cell, value)| *value = self.unknowns[unknown(domain, cell, field)]);
         }
         Ok(())
     }
@@ -93,20 +115,26 @@ impl System {
         let (domain, count) = (job.domain, job.domain.owned.cells());
         (self.matrix.program.weights)(parameters, domain.steps(job.clock.dt), &mut self.weights);
         let entries = cells(&mut self.entries);
-        Job { program: &self.matrix.program, weights: &self.weights, ..*job }.sweep_into(domain.owned, &|k| &entries[k * count..]);
+        Job { program: &self.matrix.program, weights: &self.weights, ..*job }
+            .sweep_into(domain.owned, &|k| &entries[k * count..]);
         self.factors.reset(self.unknowns.len(), bandwidth(domain, self.matrix));
         self.sources.clear();
         for cell in 0..count {
-            if let Some(side) = [1, 0].into_iter().find(|&side| cell == side * (count - 1) && domain.axes[2].kind(side) == Kind::Pinned) {
+            if let Some(side) = [1, 0]
+                .into_iter()
+                .find(|&side| cell == side * (count - 1) && domain.axes[2].kind(side) == Kind::Pinned)
+            {
                 for field in 0..domain.spec.fields.len() {
-                    let (row, at) = (unknown(domain, cell, field), domain.axes[2].position(cell as isize, false));
+                    let (row, at) =
+                        (unknown(domain, cell, field), domain.axes[2].position(cell as isize, false));
                     self.factors.add(row, row, 1.0);
                     self.sources.push(Source { row, side, field, at, weight: 1.0, pinned: true });
                 }
                 continue;
             }
             for (k, entry) in self.matrix.entries.iter().enumerate() {
-                let (row, field, weight) = (unknown(domain, cell, entry.row), entry.field, entries[k * count + cell].get());
+                let (row, field, weight) =
+                    (unknown(domain, cell, entry.row), entry.field, entries[k * count + cell].get());
                 let read = cell as isize + entry.offset;
                 if (0..count as isize).contains(&read) {
                     self.factors.add(row, unknown(domain, read as usize, field), weight);
@@ -115,9 +143,20 @@ impl System {
                 let side = usize::from(read > 0);
                 let ghost = Formula::new(domain, 2, side, read);
                 for (from, share) in ghost.from.into_iter().zip(ghost.weights).filter(|part| part.1 != 0.0) {
-                    self.factors.add(row, unknown(domain, from as usize, field), weight * share * ghost.sign(field));
+                    self.factors.add(
+                        row,
+                        unknown(domain, from as usize, field),
+                        weight * share * ghost.sign(field),
+                    );
                 }
-                self.sources.extend((ghost.data != 0.0).then_some(Source { row, side, field, at: ghost.at, weight: -weight * ghost.data, pinned: false }));
+                self.sources.extend((ghost.data != 0.0).then_some(Source {
+                    row,
+                    side,
+                    field,
+                    at: ghost.at,
+                    weight: -weight * ghost.data,
+                    pinned: false,
+                }));
             }
         }
     }

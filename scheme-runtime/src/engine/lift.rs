@@ -17,7 +17,12 @@ fn transposed<S: fearless_simd::Simd>(mut rows: [S::f64s; 8]) -> [S::f64s; 8] {
 }
 
 #[inline(always)]
-fn convert<S: fearless_simd::Simd, const LIFT: bool>(token: S, source: &[f64], target: &mut [f64], vectors: usize) {
+fn convert<S: fearless_simd::Simd, const LIFT: bool>(
+    token: S,
+    source: &[f64],
+    target: &mut [f64],
+    vectors: usize,
+) {
     let lanes = S::f64s::LEN;
     let places = |vector: usize, k: usize| [k * vectors + vector, (vector + k) * lanes];
     let (from, to, whole) = (usize::from(!LIFT), usize::from(LIFT), vectors / lanes * lanes);

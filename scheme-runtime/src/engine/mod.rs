@@ -96,20 +96,27 @@ impl Engine<'_> {
 
     /// Sets the level so many steps back, from its values at the centres.
     pub fn sample_level(&mut self, back: usize, values: &Values) {
-        let (domain, time, mut fields) = (&self.domain, self.clock.after(-(back as f64)), [0.0; walls::FIELDS]);
+        let (domain, time, mut fields) =
+            (&self.domain, self.clock.after(-(back as f64)), [0.0; walls::FIELDS]);
         for first in domain.owned.lines(2) {
             let mut point = domain.centre(first);
             for (k, place) in (first[2]..domain.owned.hi[2]).zip(domain.frame.place(first)..) {
                 point[2] = domain.axes[2].position(k, false);
                 values(point, time, &mut fields);
-                (0..domain.spec.fields.len()).for_each(|field| self.levels[back][field * domain.pitch + place] = fields[field]);
+                (0..domain.spec.fields.len())
+                    .for_each(|field| self.levels[back][field * domain.pitch + place] = fields[field]);
             }
         }
     }
 
     /// Fills the walls of a level.
     fn seal(&mut self, back: usize) {
-        self.walls.fill(&self.domain, cells(&mut self.levels[back]), self.domain.pitch, self.clock.after(-(back as f64)));
+        self.walls.fill(
+            &self.domain,
+            cells(&mut self.levels[back]),
+            self.domain.pitch,
+            self.clock.after(-(back as f64)),
+        );
     }
 
     /// Checks the first values, and that a first step fits.
@@ -121,10 +128,18 @@ impl Engine<'_> {
 
     fn check_finite(&mut self, back: usize, advice: &str) -> Result {
         let (domain, time) = (&self.domain, self.clock.after(-(back as f64)));
-        let first = |field: usize| Some((self.levels[back][domain.field(field)].iter().position(|value| !value.is_finite())?, field));
+        let first = |field: usize| {
+            Some((self.levels[back][domain.field(field)].iter().position(|value| !value.is_finite())?, field))
+        };
         let found = (0..domain.spec.fields.len()).filter_map(first).min().map_or(Ok(()), |(place, field)| {
             let (name, value) = (domain.spec.fields[field], self.levels[back][domain.field(field)][place]);
-            fail(ErrorKind::NotFinite, format!("`{name}` is not finite at t = {time}: it is {value} in {}{advice}", domain.describe(place)))
+            fail(
+                ErrorKind::NotFinite,
+                format!(
+                    "`{name}` is not finite at t = {time}: it is {value} in {}{advice}",
+                    domain.describe(place)
+                ),
+            )
         });
         self.team.agree(found).inspect_err(|error| self.failure = Some(error.clone()))
     }
@@ -139,7 +154,9 @@ impl Engine<'_> {
         if wanted == 0 || (self.history.is_some() && self.make_history()?) {
             return Ok(wanted.min(1));
         }
-        let single = self.traits.timed || self.system.is_some() || (self.traits.numbers_change && self.needs_numbers());
+        let single = self.traits.timed
+            || self.system.is_some()
+            || (self.traits.numbers_change && self.needs_numbers());
         let depth = if single { 1 } else { self.plan.block(wanted, self.traits.sweeps_whole) };
         if !self.block(functions, depth)? {
             (0..depth).try_for_each(|_| self.block(functions, 1).map(drop))?;
@@ -170,9 +187,11 @@ impl Engine<'_> {
             Gauge { domain, watch, weights: &self.watch_weights, samples: &self.samples, simd: self.simd }
         });
         let (program, whole) = (&spec.steps[variant], depth == 1 && self.traits.sweeps_whole);
-        let (plan, simd, weights, levels, samples) = (&self.plan, self.simd, &self.weights, &self.levels, &self.samples);
+        let (plan, simd, weights, levels, samples) =
+            (&self.plan, self.simd, &self.weights, &self.levels, &self.samples);
         let job = Job { domain, plan, simd, program, weights, levels, samples, clock, depth, whole, gauge };
-        let (written, workers) = (job.written(), &mut self.workers[..plan.threads(domain, depth, program.operations)]);
+        let (written, workers) =
+            (job.written(), &mut self.workers[..plan.threads(domain, depth, program.operations)]);
         let mut finite = job.run(domain.owned, &mut Target::new(domain, &mut self.spare[..written]), workers);
         if let Some(system) = &mut self.system {
             system.solve(&job, &self.parameters, &mut self.spare[0])?;
@@ -185,7 +204,10 @@ impl Engine<'_> {
         self.commit(depth);
         self.observed = watching;
         if suspect {
-            self.check_finite(0, "; check the step, the data, and any divisor or root that an `if` should guard")?;
+            self.check_finite(
+                0,
+                "; check the step, the data, and any divisor or root that an `if` should guard",
+            )?;
         }
         Ok(true)
     }
@@ -218,9 +240,12 @@ impl Engine<'_> {
                 starter.clock = self.clock;
                 starter.seal(0);
                 starter.block(&functions, 1).inspect_err(|error| self.failure = Some(error.clone()))?;
-                fields.for_each(|field| self.spare[0][self.domain.field(field)].copy_from_slice(starter.field(field)));
+                fields.for_each(|field| {
+                    self.spare[0][self.domain.field(field)].copy_from_slice(starter.field(field))
+                });
                 self.commit(1);
-                self.history = (self.steps + 1 < self.levels.len() as u64).then_some(History::Starter(starter, functions));
+                self.history = (self.steps + 1 < self.levels.len() as u64)
+                    .then_some(History::Starter(starter, functions));
                 Ok(true)
             }
             None => Ok(false),

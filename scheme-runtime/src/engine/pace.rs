@@ -1,9 +1,9 @@
 //! Chooses each time step, and counts the steps to a goal.
 
+use super::Engine;
 use super::regions::{allows, largest, obstacle, short, violation};
 use super::samples::Functions;
 use super::watch::{Gauge, NOTHING};
-use super::Engine;
 use crate::error::{ErrorKind, Result, fail, require};
 
 /// How the step is chosen.
@@ -36,17 +36,24 @@ impl Engine<'_> {
         let (domain, now) = (&self.domain, self.clock.now);
         let Some(watch) = &domain.spec.limits.watch else { return };
         self.samples.refresh(domain, functions, |half_steps| (half_steps == 0).then_some(now));
-        let gauge = Gauge { domain, watch, weights: &self.watch_weights, samples: &self.samples, simd: self.simd };
+        let gauge =
+            Gauge { domain, watch, weights: &self.watch_weights, samples: &self.samples, simd: self.simd };
         if !std::mem::take(&mut self.observed) {
             self.workers.iter_mut().for_each(|worker| worker.extremes.seen.fill(NOTHING));
-            let read = |field: usize, cell, out: &mut [f64]| out.copy_from_slice(&self.levels[0][field * domain.pitch + domain.frame.place(cell)..][..out.len()]);
+            let read = |field: usize, cell, out: &mut [f64]| {
+                out.copy_from_slice(
+                    &self.levels[0][field * domain.pitch + domain.frame.place(cell)..][..out.len()],
+                )
+            };
             self.workers[0].extremes.observe(&gauge, domain.owned, &read);
         }
         if self.traits.numbers_read_fields {
             self.workers[0].extremes.observe_walls(&gauge, now);
         }
         watch.names.iter().for_each(|&name| self.ranges[name] = NOTHING);
-        for (&name, [lo, hi]) in self.workers.iter().flat_map(|worker| watch.names.iter().zip(&worker.extremes.seen)) {
+        for (&name, [lo, hi]) in
+            self.workers.iter().flat_map(|worker| watch.names.iter().zip(&worker.extremes.seen))
+        {
             self.ranges[name] = [self.ranges[name][0].min(*lo), self.ranges[name][1].max(*hi)];
         }
         self.ranges.iter_mut().for_each(|range| range[0] = -range[0]);
@@ -68,26 +75,59 @@ impl Engine<'_> {
 
     fn full_step(&self) -> Result<f64> {
         let (name, limits, now) = (self.domain.spec.name, &self.domain.spec.limits, self.clock.now);
-        if let Some(k) = self.ranges.iter().position(|range| self.needs_numbers() && !(range[1] - range[0]).is_finite()) {
-            return fail(ErrorKind::NotFinite, format!("the number `{}` is not finite at t = {now}", limits.names[k].text));
+        if let Some(k) =
+            self.ranges.iter().position(|range| self.needs_numbers() && !(range[1] - range[0]).is_finite())
+        {
+            return fail(
+                ErrorKind::NotFinite,
+                format!("the number `{}` is not finite at t = {now}", limits.names[k].text),
+            );
         }
         if let Some(dt) = self.pace.fixed {
-            return self.check_step(dt, "the time step", "take a step that fits, or add `.allow_unproved()`").map(|()| dt);
+            return self
+                .check_step(dt, "the time step", "take a step that fits, or add `.allow_unproved()`")
+                .map(|()| dt);
         }
         match largest(limits, &self.ranges) {
-            None if limits.regions.is_empty() => {
-                fail(ErrorKind::TimeStep, format!("nothing limits the time step: `{name}` claims no region; add `prove stable(...)`, {UNPROVED}"))
+            None if limits.regions.is_empty() => fail(
+                ErrorKind::TimeStep,
+                format!(
+                    "nothing limits the time step: `{name}` claims no region; add `prove stable(...)`, {UNPROVED}"
+                ),
+            ),
+            None => fail(
+                ErrorKind::TimeStep,
+                format!(
+                    "no time step fits `{name}` at t = {now}: {}, {UNPROVED}",
+                    obstacle(limits, &self.ranges)
+                ),
+            ),
+            Some(f64::INFINITY) => {
+                self.chosen.map_or_else(|| fail(ErrorKind::TimeStep, self.unlimited()), Ok)
             }
-            None => fail(ErrorKind::TimeStep, format!("no time step fits `{name}` at t = {now}: {}, {UNPROVED}", obstacle(limits, &self.ranges))),
-            Some(f64::INFINITY) => self.chosen.map_or_else(|| fail(ErrorKind::TimeStep, self.unlimited()), Ok),
-            Some(most) => self.check_step(self.pace.fraction * most, "the time step", "choose another `.cfl(...)`, such as 1.0").map(|()| self.pace.fraction * most),
+            Some(most) => self
+                .check_step(
+                    self.pace.fraction * most,
+                    "the time step",
+                    "choose another `.cfl(...)`, such as 1.0",
+                )
+                .map(|()| self.pace.fraction * most),
         }
     }
 
     fn unlimited(&self) -> String {
-        let names = self.domain.spec.limits.names.iter().zip(&self.ranges).filter(|(name, _)| name.power != 0);
-        let why: Vec<String> = names.map(|(name, range)| format!("`{}` {}", name.text, if *range == [0.0; 2] { "is zero" } else { "has no bound" })).collect();
-        format!("nothing limits the time step of `{}` ({}); choose one with `.time_step(dt)`", self.domain.spec.name, why.join(", "))
+        let names =
+            self.domain.spec.limits.names.iter().zip(&self.ranges).filter(|(name, _)| name.power != 0);
+        let why: Vec<String> = names
+            .map(|(name, range)| {
+                format!("`{}` {}", name.text, if *range == [0.0; 2] { "is zero" } else { "has no bound" })
+            })
+            .collect();
+        format!(
+            "nothing limits the time step of `{}` ({}); choose one with `.time_step(dt)`",
+            self.domain.spec.name,
+            why.join(", ")
+        )
     }
 
     fn check_step(&self, dt: f64, what: &str, advice: &str) -> Result {
@@ -96,9 +136,13 @@ impl Engine<'_> {
             return Ok(());
         }
         let most = largest(limits, &self.ranges).filter(|most| most.is_finite());
-        let most = most.map_or(String::new(), |most| format!(" (the largest step that fits is {})", short(most)));
+        let most =
+            most.map_or(String::new(), |most| format!(" (the largest step that fits is {})", short(most)));
         let why = violation(limits, &self.ranges, dt);
-        fail(ErrorKind::TimeStep, format!("{what} {} is refused at t = {}: {why}{most}; {advice}", short(dt), self.clock.now))
+        fail(
+            ErrorKind::TimeStep,
+            format!("{what} {} is refused at t = {}: {why}{most}; {advice}", short(dt), self.clock.now),
+        )
     }
 
     /// Sets the clock for the next steps toward `goal`, and tells how many equal ones may follow.
@@ -109,7 +153,9 @@ impl Engine<'_> {
             Goal::Time(target) if target == now => return Ok(0),
             Goal::Time(target) => {
                 require(target.is_finite(), || format!("the target time {target} is not finite"))?;
-                require(target >= now - self.clock.rounding(target), || format!("the target time {target} is in the past: the solver is at t = {now}"))?;
+                require(target >= now - self.clock.rounding(target), || {
+                    format!("the target time {target} is in the past: the solver is at t = {now}")
+                })?;
             }
             Goal::Steps(_) => {}
         }
@@ -120,7 +166,10 @@ impl Engine<'_> {
         let end = if let Goal::Time(target) = goal { target } else { self.clock.after(1.0) };
         if !self.clock.can_reach(end) {
             let dt = short(self.clock.dt);
-            return fail(ErrorKind::TimeStep, format!("the time step {dt} is too small to advance time from t = {now} to {end}"));
+            return fail(
+                ErrorKind::TimeStep,
+                format!("the time step {dt} is too small to advance time from t = {now} to {end}"),
+            );
         }
         let target = match goal {
             Goal::Steps(count) => return Ok(count),
@@ -128,17 +177,28 @@ impl Engine<'_> {
         };
         let (count, lands) = self.clock.steps_to(target);
         if lands {
-            self.clock = if count == 0 { super::Clock::new(target, self.clock.dt) } else { self.clock.landing(count, target) };
+            self.clock = if count == 0 {
+                super::Clock::new(target, self.clock.dt)
+            } else {
+                self.clock.landing(count, target)
+            };
             return Ok(count);
         }
         let [before, after] = [count, count + 1].map(|steps| self.clock.after(steps as f64));
         if self.levels.len() > 1 {
-            let (name, [dt, before, after]) = (self.domain.spec.name, [self.clock.dt, before, after].map(short));
-            let message = format!("`{name}` has several time levels, so its step stays {dt}, which cannot land on t = {target}; the nearest times are {before} and {after}");
+            let (name, [dt, before, after]) =
+                (self.domain.spec.name, [self.clock.dt, before, after].map(short));
+            let message = format!(
+                "`{name}` has several time levels, so its step stays {dt}, which cannot land on t = {target}; the nearest times are {before} and {after}"
+            );
             return fail(ErrorKind::TimeStep, message);
         }
         if count == 0 || !self.traits.numbers_change {
-            self.check_step(target - before, "the last, short step", "aim at a whole number of steps, or add `.allow_unproved()`")?;
+            self.check_step(
+                target - before,
+                "the last, short step",
+                "aim at a whole number of steps, or add `.allow_unproved()`",
+            )?;
         }
         if count == 0 {
             self.clock = super::Clock::new(now, target - now).landing(1, target);
@@ -153,7 +213,11 @@ impl Engine<'_> {
             && let (count, false) = self.clock.steps_to(target)
         {
             dt = (target - self.clock.now) / (count as f64 + 1.0);
-            self.check_step(dt, "the time step", "aim at a whole number of steps, or add `.allow_unproved()`")?;
+            self.check_step(
+                dt,
+                "the time step",
+                "aim at a whole number of steps, or add `.allow_unproved()`",
+            )?;
         }
         (self.pace.fixed, self.chosen) = (Some(dt), Some(dt));
         self.clock.set_step(dt);

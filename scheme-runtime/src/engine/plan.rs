@@ -48,19 +48,29 @@ impl Plan {
         let (spec, shape) = (domain.spec, part.shape());
         let arrays = spec.levels * spec.fields.len() + spec.samples.len();
         let reach = spec.reach.into_iter().max().unwrap_or(0).max(1);
-        let budget = (if domain.major == 2 { LINE_VALUES } else { BOX_VALUES } / arrays).max((16 * reach).pow(3 - domain.major as u32));
+        let budget = (if domain.major == 2 { LINE_VALUES } else { BOX_VALUES } / arrays)
+            .max((16 * reach).pow(3 - domain.major as u32));
         let mut tile = [1; 3];
         let mut left = budget;
         for axis in (domain.major..3).rev() {
             // Long rows suit the memory, and a cube has the least halo.
-            let edge = (left as f64).powf(1.0 / (axis + 1 - domain.major) as f64) * if axis == 2 && domain.major < 2 { 1.7 } else { 1.0 };
+            let edge = (left as f64).powf(1.0 / (axis + 1 - domain.major) as f64)
+                * if axis == 2 && domain.major < 2 { 1.7 } else { 1.0 };
             tile[axis] = if shape[axis] as f64 <= 1.25 * edge { shape[axis] } else { edge as usize };
             left /= tile[axis];
         }
-        let cut = (domain.major..3).filter(|&axis| tile[axis] < shape[axis] || (axis == domain.major && (threads > 1 || domain.halo.is_some())));
+        let cut = (domain.major..3).filter(|&axis| {
+            tile[axis] < shape[axis] || (axis == domain.major && (threads > 1 || domain.halo.is_some()))
+        });
         let (deepest, halo_share) = [(16, 10), (64, 14), (1024, 128)][domain.major];
-        let depth = cut.map(|axis| tile[axis].max(if tile[axis] == shape[axis] { 64 * halo_share } else { 0 }) / (halo_share * reach)).fold(deepest, usize::min);
-        let depth = if spec.levels * spec.fields.len() > FIELDS { 1 } else { tuning.depth.unwrap_or(depth.max(2)) };
+        let depth = cut
+            .map(|axis| {
+                tile[axis].max(if tile[axis] == shape[axis] { 64 * halo_share } else { 0 })
+                    / (halo_share * reach)
+            })
+            .fold(deepest, usize::min);
+        let depth =
+            if spec.levels * spec.fields.len() > FIELDS { 1 } else { tuning.depth.unwrap_or(depth.max(2)) };
         Plan { tile: tuning.tile.unwrap_or(tile), depth: depth.max(1), threads, tuning }
     }
 
@@ -83,7 +93,8 @@ impl Plan {
         }
         let work = domain.owned.cells().saturating_mul(depth * operations);
         let (rows, halo) = (domain.owned.shape()[domain.major], depth * domain.spec.reach[domain.major]);
-        let paying = if self.tuning.eager { rows } else { (work / THREAD_WORK).min(rows / (2 * halo).max(1)) };
+        let paying =
+            if self.tuning.eager { rows } else { (work / THREAD_WORK).min(rows / (2 * halo).max(1)) };
         paying.clamp(1, self.threads)
     }
 

@@ -21,14 +21,20 @@ struct Sum {
 }
 
 /// The least value of each term of a bound, with its power of `dt`.
-fn terms<'a>(limits: &'a Limits, bound: &'a Bound, ranges: &'a Ranges) -> impl Iterator<Item = (i32, f64)> + 'a {
+fn terms<'a>(
+    limits: &'a Limits,
+    bound: &'a Bound,
+    ranges: &'a Ranges,
+) -> impl Iterator<Item = (i32, f64)> + 'a {
     bound.terms.iter().map(|&(weight, powers)| {
         let (mut power, mut ends) = (0, [weight; 2]);
         for &(name, exponent) in powers {
             let [lo, hi] = ranges[name];
-            let values = [lo, hi, if lo < 0.0 && hi > 0.0 { 0.0 } else { lo }].map(|value| value.powi(exponent));
+            let values =
+                [lo, hi, if lo < 0.0 && hi > 0.0 { 0.0 } else { lo }].map(|value| value.powi(exponent));
             let products = ends.into_iter().flat_map(|end| values.map(|value| end * value));
-            ends = products.fold([f64::INFINITY, f64::NEG_INFINITY], |[lo, hi], value| [lo.min(value), hi.max(value)]);
+            ends = products
+                .fold([f64::INFINITY, f64::NEG_INFINITY], |[lo, hi], value| [lo.min(value), hi.max(value)]);
             power += exponent * limits.names[name].power;
         }
         (power, ends[0])
@@ -36,7 +42,8 @@ fn terms<'a>(limits: &'a Limits, bound: &'a Bound, ranges: &'a Ranges) -> impl I
 }
 
 fn holds(limits: &Limits, bound: &Bound, ranges: &Ranges, dt: f64) -> bool {
-    let values = terms(limits, bound, ranges).map(|(power, weight)| if weight == 0.0 { 0.0 } else { weight * dt.powi(power) });
+    let values = terms(limits, bound, ranges)
+        .map(|(power, weight)| if weight == 0.0 { 0.0 } else { weight * dt.powi(power) });
     let (sum, size) = values.fold((0.0, 0.0), |(sum, size), value: f64| (sum + value, size + value.abs()));
     sum >= 0.0 || sum + ROUNDING * size >= 0.0
 }
@@ -62,23 +69,34 @@ impl Sum {
         let terms = &self.terms[..self.len];
         match *terms {
             [] | [_] => {}
-            [(low, a), (high, b)] => Some((-a / b).powf(1.0 / f64::from(high - low))).into_iter().filter(|root| a * b < 0.0 && root.is_normal()).for_each(visit),
+            [(low, a), (high, b)] => Some((-a / b).powf(1.0 / f64::from(high - low)))
+                .into_iter()
+                .filter(|root| a * b < 0.0 && root.is_normal())
+                .for_each(visit),
             [(low, _), ..] => {
                 let top = terms[terms.len() - 1].0;
-                let positive = |dt: f64| terms.iter().map(|(power, weight)| weight * dt.powi(power - if dt > 1.0 { top } else { low })).sum::<f64>() > 0.0;
+                let positive = |dt: f64| {
+                    terms
+                        .iter()
+                        .map(|(power, weight)| weight * dt.powi(power - if dt > 1.0 { top } else { low }))
+                        .sum::<f64>()
+                        > 0.0
+                };
                 let mut from = f64::MIN_POSITIVE;
                 let mut search = |to: f64| {
                     let (mut lo, mut hi, sign) = (from.to_bits(), to.to_bits(), positive(from));
                     if sign != positive(to) {
                         while hi > lo + 1 {
                             let middle = lo.midpoint(hi);
-                            *(if positive(f64::from_bits(middle)) == sign { &mut lo } else { &mut hi }) = middle;
+                            *(if positive(f64::from_bits(middle)) == sign { &mut lo } else { &mut hi }) =
+                                middle;
                         }
                         visit(f64::from_bits(if sign { lo } else { hi }));
                     }
                     from = to;
                 };
-                Sum::new(terms.iter().map(|&(power, weight)| (power, weight * f64::from(power - low)))).roots(&mut search);
+                Sum::new(terms.iter().map(|&(power, weight)| (power, weight * f64::from(power - low))))
+                    .roots(&mut search);
                 search(f64::MAX);
             }
         }
@@ -116,14 +134,17 @@ pub fn largest(limits: &Limits, ranges: &Ranges) -> Option<f64> {
 
 /// The region that `dt` misses by the fewest bounds, and the first of those.
 fn nearest<'a>(limits: &'a Limits, ranges: &Ranges, dt: f64) -> Option<(&'a Region, &'a Bound)> {
-    let missed = |region: &'a Region| region.bounds.iter().filter(move |bound| !holds(limits, bound, ranges, dt));
+    let missed =
+        |region: &'a Region| region.bounds.iter().filter(move |bound| !holds(limits, bound, ranges, dt));
     let region = limits.regions.iter().min_by_key(|region| missed(region).count())?;
     Some((region, missed(region).next()?))
 }
 
 /// Which number `dt` puts outside which claim.
 pub fn violation(limits: &Limits, ranges: &Ranges, dt: f64) -> String {
-    let Some((region, bound)) = nearest(limits, ranges, dt) else { return "the scheme claims no region".into() };
+    let Some((region, bound)) = nearest(limits, ranges, dt) else {
+        return "the scheme claims no region".into();
+    };
     let name = &limits.names[bound.name];
     let [lo, hi] = ranges[bound.name].map(|value| short(value * dt.powi(name.power)));
     let value = if lo == hi { format!("= {lo}") } else { format!("runs from {lo} to {hi}, which") };
@@ -135,7 +156,9 @@ pub fn obstacle(limits: &Limits, ranges: &Ranges) -> String {
     let scales = limits.names.iter().zip(ranges).filter(|(name, _)| name.power > 0);
     let scales = scales.map(|(name, [lo, hi])| lo.abs().max(hi.abs()).powf(-1.0 / f64::from(name.power)));
     let small = 1e-6 * scales.fold(1.0, f64::min);
-    let Some((region, bound)) = nearest(limits, ranges, small) else { return "the numbers cannot all be in one region".into() };
+    let Some((region, bound)) = nearest(limits, ranges, small) else {
+        return "the numbers cannot all be in one region".into();
+    };
     let (name, [lo, hi]) = (&limits.names[bound.name], ranges[bound.name]);
     let own = bound.terms.iter().find(|term| term.1 == [(bound.name, 1)]);
     let too_low = own.is_some_and(|term| term.0 > 0.0);
@@ -147,7 +170,10 @@ pub fn obstacle(limits: &Limits, ranges: &Ranges) -> String {
         _ => "is too small beside the other numbers".into(),
     };
     let growth = if fact == "is positive" { " (for solutions that grow, one with a `bound`)" } else { "" };
-    format!("`{}` {fact}, which `{}` does not allow; check the parameters, claim a region that covers it{growth}", name.text, region.claim)
+    format!(
+        "`{}` {fact}, which `{}` does not allow; check the parameters, claim a region that covers it{growth}",
+        name.text, region.claim
+    )
 }
 
 /// Up to twelve digits, which hides rounding and still shows a near miss.

@@ -42,11 +42,15 @@ impl Traits {
     fn new(domain: &Domain) -> Traits {
         let spec = domain.spec;
         let is_timed = |sample: usize| spec.functions[spec.samples[sample].function].timed;
-        let watched = |test: &dyn Fn(Array) -> bool| spec.limits.watch.as_ref().is_some_and(|watch| watch.program.any_tap(|tap| test(tap.array)));
+        let watched = |test: &dyn Fn(Array) -> bool| {
+            spec.limits.watch.as_ref().is_some_and(|watch| watch.program.any_tap(|tap| test(tap.array)))
+        };
         let numbers_read_fields = watched(&|array| matches!(array, Array::Field { .. }));
         let numbers_timed = watched(&|array| matches!(array, Array::Sample(sample) if is_timed(sample)));
-        let pinned = domain.axes.iter().any(|axis| axis.kind(0) == Kind::Pinned || axis.kind(1) == Kind::Pinned);
-        let plain = spec.samples.is_empty() && spec.steps.iter().all(|program| program.ring_cells([1; 3]) == 0);
+        let pinned =
+            domain.axes.iter().any(|axis| axis.kind(0) == Kind::Pinned || axis.kind(1) == Kind::Pinned);
+        let plain =
+            spec.samples.is_empty() && spec.steps.iter().all(|program| program.ring_cells([1; 3]) == 0);
         Traits {
             timed: (0..spec.samples.len()).any(is_timed),
             numbers_read_fields,
@@ -63,22 +67,39 @@ impl<'a> Setup<'a> {
         let (spec, major, whole, ranks) = (domain.spec, domain.major, domain.owned, self.team.size());
         let (rows, reach) = (whole.shape()[major], spec.reach[major]);
         if spec.matrix.is_some() && (major < 2 || ranks > 1) {
-            let why = if major < 2 { format!("is implicit in {}-D", 3 - major) } else { format!("is implicit, and there are {ranks} ranks") };
-            return fail(ErrorKind::Unsupported, format!("`{}` {why}: it is analysed, but implicit steps run only in 1-D and on one process", spec.name));
+            let why = if major < 2 {
+                format!("is implicit in {}-D", 3 - major)
+            } else {
+                format!("is implicit, and there are {ranks} ranks")
+            };
+            return fail(
+                ErrorKind::Unsupported,
+                format!(
+                    "`{}` {why}: it is analysed, but implicit steps run only in 1-D and on one process",
+                    spec.name
+                ),
+            );
         }
         let least = reach.max(2);
         require(ranks == 1 || rows / ranks >= least, || {
-            format!("{ranks} ranks are more than the grid can feed: each needs {least} of the {rows} cells along x, so use at most {}", (rows / least).max(1))
+            format!(
+                "{ranks} ranks are more than the grid can feed: each needs {least} of the {rows} cells along x, so use at most {}",
+                (rows / least).max(1)
+            )
         })?;
         // Ranks are usually placed one on each core.
-        let cores = || if ranks > 1 { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        let cores =
+            || if ranks > 1 { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
         let threads = self.threads.unwrap_or_else(cores).min(rows);
         domain.halo = (ranks > 1).then_some(0);
         let mut plan = Plan::new(domain, whole.with(major, 0, (rows / ranks) as isize), threads, self.tuning);
         if ranks > 1 {
             plan.depth = plan.depth.min(rows / ranks / reach.max(1));
         }
-        domain.lay_out(whole.share(major, self.team.rank(), ranks, 1), (ranks > 1).then_some(plan.depth * reach));
+        domain.lay_out(
+            whole.share(major, self.team.rank(), ranks, 1),
+            (ranks > 1).then_some(plan.depth * reach),
+        );
         Ok(plan)
     }
 
@@ -90,20 +111,34 @@ impl<'a> Setup<'a> {
         let mut domain = Domain::new(spec, &self.axes)?;
         let plan = self.divide(&mut domain)?;
         let (fields, owned) = (spec.fields.len(), domain.owned);
-        let per_cell = spec.matrix.as_ref().map_or(0, |matrix| matrix.entries.len() + fields * (3 * bandwidth(&domain, matrix) + 4));
+        let per_cell = spec
+            .matrix
+            .as_ref()
+            .map_or(0, |matrix| matrix.entries.len() + fields * (3 * bandwidth(&domain, matrix) + 4));
         let sampled: f64 = Samples::block(&domain).shape().iter().map(|&cells| cells as f64).product();
-        check_room((2 * spec.levels * fields) as f64 * domain.pitch as f64 + spec.samples.len() as f64 * sampled + per_cell as f64 * owned.cells() as f64)?;
+        check_room(
+            (2 * spec.levels * fields) as f64 * domain.pitch as f64
+                + spec.samples.len() as f64 * sampled
+                + per_cell as f64 * owned.cells() as f64,
+        )?;
 
         let (mut walls, periods) = (Walls::default(), domain.periods());
         let sides = from_fn(|axis| match domain.axes[axis].is_periodic() {
             true => [periods[axis].is_some(); 2],
             false => [owned.lo[axis] == 0, owned.hi[axis] == domain.axes[axis].cells as isize],
         });
-        walls.plan(&domain, owned, sides, from_fn(|axis| axis == domain.major), &|cell| domain.frame.place(cell));
+        walls.plan(&domain, owned, sides, from_fn(|axis| axis == domain.major), &|cell| {
+            domain.frame.place(cell)
+        });
         let (mut uniform, mut watch_weights) = (vec![0.0; spec.limits.names.len()], Vec::new());
         (spec.limits.uniform)(&parameters, domain.steps(1.0), &mut uniform);
-        spec.limits.watch.iter().for_each(|watch| (watch.program.weights)(&parameters, domain.steps(1.0), &mut watch_weights));
-        let levels = |first: usize| (first..first + spec.levels).map(|colour| Buffer::new(fields * domain.pitch, colour)).collect();
+        spec.limits
+            .watch
+            .iter()
+            .for_each(|watch| (watch.program.weights)(&parameters, domain.steps(1.0), &mut watch_weights));
+        let levels = |first: usize| {
+            (first..first + spec.levels).map(|colour| Buffer::new(fields * domain.pitch, colour)).collect()
+        };
         let simd = Simd::available();
         Ok(Engine {
             simd: simd[self.tuning.narrower.min(simd.len() - 1)],
@@ -113,7 +148,9 @@ impl<'a> Setup<'a> {
             walls,
             samples: Samples::new(&domain),
             system: spec.matrix.as_ref().map(|matrix| System::new(&domain, matrix)),
-            workers: (0..plan.most_threads()).map(|_| Worker { tiles: Default::default(), extremes: Extremes::new(&domain) }).collect(),
+            workers: (0..plan.most_threads())
+                .map(|_| Worker { tiles: Default::default(), extremes: Extremes::new(&domain) })
+                .collect(),
             prepared: None,
             weights: Vec::new(),
             watch_weights,

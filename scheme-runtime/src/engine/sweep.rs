@@ -47,7 +47,8 @@ pub struct Target<'a> {
 
 impl<'a> Target<'a> {
     pub fn new(domain: &Domain, levels: &'a mut [Buffer]) -> Target<'a> {
-        let mut target = Target { arrays: Default::default(), count: 0, frame: Frame { origin: 0, ..domain.frame } };
+        let mut target =
+            Target { arrays: Default::default(), count: 0, frame: Frame { origin: 0, ..domain.frame } };
         for level in levels {
             let mut rest = &mut level[..];
             while let Some(field) = rest.split_off_mut(..domain.pitch) {
@@ -65,7 +66,8 @@ impl<'a> Target<'a> {
 
     /// Takes away the part from `first` on.
     fn split_off(&mut self, first: Index) -> Target<'a> {
-        let mut upper = Target { arrays: Default::default(), count: self.count, frame: Frame { first, ..self.frame } };
+        let mut upper =
+            Target { arrays: Default::default(), count: self.count, frame: Frame { first, ..self.frame } };
         for (lower, upper) in self.arrays.iter_mut().zip(&mut upper.arrays).take(self.count) {
             (*lower, *upper) = std::mem::take(lower).split_at_mut(self.frame.place(first));
         }
@@ -85,7 +87,8 @@ impl Job<'_> {
         let [worker] = workers else {
             let (count, half) = (workers.len(), workers.len() / 2);
             let cut = block.share(major, half, count, if major == 2 { LINE } else { 1 }).lo[major];
-            let (lower, upper) = (block.with(major, block.lo[major], cut), block.with(major, cut, block.hi[major]));
+            let (lower, upper) =
+                (block.with(major, block.lo[major], cut), block.with(major, cut, block.hi[major]));
             let (mut rest, (these, those)) = (target.split_off(upper.lo), workers.split_at_mut(half));
             let (a, b) = rayon::join(|| self.run(lower, target, these), || self.run(upper, &mut rest, those));
             return a && b;
@@ -119,7 +122,9 @@ impl Job<'_> {
 
     fn observe(&self, block: Block, target: &Target, worker: &mut Worker) {
         if let Some(gauge) = &self.gauge {
-            let read = |field: usize, cell, out: &mut [f64]| out.copy_from_slice(&target.arrays[field][target.frame.place(cell)..][..out.len()]);
+            let read = |field: usize, cell, out: &mut [f64]| {
+                out.copy_from_slice(&target.arrays[field][target.frame.place(cell)..][..out.len()])
+            };
             worker.extremes.observe(gauge, block, &read);
         }
     }

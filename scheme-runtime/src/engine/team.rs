@@ -98,7 +98,8 @@ mod ranks {
             self.max(&mut first);
             let Some(world) = self.0.as_ref().filter(|_| first[0] > f64::MIN) else { return result };
             let kind = |error: &Error| KINDS.iter().position(|&kind| kind == error.kind()).unwrap_or(0);
-            let (kind, mut text) = result.err().map_or((0, Vec::new()), |error| (kind(&error), error.to_string().into_bytes()));
+            let (kind, mut text) =
+                result.err().map_or((0, Vec::new()), |error| (kind(&error), error.to_string().into_bytes()));
             let (root, mut head) = (world.process_at_rank(-first[0] as i32), [kind, text.len()]);
             root.broadcast_into(&mut head[..]);
             text.resize(head[1], 0);

@@ -48,16 +48,22 @@ impl Layout {
             let (lo, hi, cells) = (core.lo[axis] - halo, core.hi[axis] + halo, line.cells as isize);
             let wraps = periods[axis] == Some(core.shape()[axis] as isize);
             sides[axis] = if line.is_periodic() { [wraps; 2] } else { [lo <= 0, hi >= cells] };
-            inside = inside.with(axis, if sides[axis][0] { 0 } else { lo }, if sides[axis][1] { cells } else { hi });
+            inside = inside.with(
+                axis,
+                if sides[axis][0] { 0 } else { lo },
+                if sides[axis][1] { cells } else { hi },
+            );
             let [below, above] = sides[axis].map(|side| isize::from(side) * reach[axis] as isize);
             extent = extent.with(axis, inside.lo[axis] - below, inside.hi[axis] + above);
         }
         let lanes = if domain.major == 2 { job.simd.lanes() } else { 1 };
         // An odd number of vectors keeps rows, or lanes, out of each other's cache sets.
         let grain = if lanes > 1 { lanes } else { LINE };
-        let row = (extent.shape()[2].div_ceil(grain).max(if lanes > 1 { reach[2] + 1 } else { 1 }) | 1) * grain;
+        let row =
+            (extent.shape()[2].div_ceil(grain).max(if lanes > 1 { reach[2] + 1 } else { 1 }) | 1) * grain;
         let frame = Frame::new(extent, row, 0);
-        let (size, span) = (frame.strides[0] * extent.shape()[0], (frame.span(reach) * lanes).next_multiple_of(LINE));
+        let (size, span) =
+            (frame.strides[0] * extent.shape()[0], (frame.span(reach) * lanes).next_multiple_of(LINE));
         // A lifted sweep loads each cell once, at the front of the stencil.
         let lag = if lanes > 1 && !job.program.any_tap(|tap| tap.span[1] < 0) { 0 } else { span };
         let lead = 3 * span + job.depth * lag + 2 * LINE;
@@ -101,7 +107,9 @@ impl Workspace {
     pub fn advance(&mut self, job: &Job, core: Block, target: &mut Target) -> bool {
         let (layout, spec) = (Layout::new(job, core), job.domain.spec);
         let arrays = (spec.levels * spec.fields.len() + spec.samples.len()) * layout.pitch;
-        self.room.fit(arrays + if layout.lanes > 1 { layout.size } else { job.program.ring_cells(layout.strides()) });
+        self.room.fit(
+            arrays + if layout.lanes > 1 { layout.size } else { job.program.ring_cells(layout.strides()) },
+        );
         self.walls.plan(job.domain, layout.inside, layout.sides, [true; 3], &|cell| layout.place(cell));
         let starts = std::array::from_fn(|back| back * spec.fields.len() * layout.pitch + layout.lead);
         let (arrays, spare) = self.room.split_at_mut(arrays);
@@ -131,12 +139,22 @@ impl Tile<'_> {
         let (job, domain) = (self.job, self.job.domain);
         for (back, level) in job.levels.iter().enumerate() {
             for field in 0..domain.spec.fields.len() {
-                self.copy_in(&level[field * domain.pitch..], &domain.frame, self.layout.inside, self.starts[back] + field * self.layout.pitch);
+                self.copy_in(
+                    &level[field * domain.pitch..],
+                    &domain.frame,
+                    self.layout.inside,
+                    self.starts[back] + field * self.layout.pitch,
+                );
             }
             self.complete(self.starts[back], -(back as f64));
         }
         for sample in 0..domain.spec.samples.len() {
-            self.copy_in(job.samples.values(sample), &job.samples.frame, self.layout.extent, self.sample(sample));
+            self.copy_in(
+                job.samples.values(sample),
+                &job.samples.frame,
+                self.layout.extent,
+                self.sample(sample),
+            );
             self.join(self.sample(sample));
         }
     }
@@ -144,14 +162,23 @@ impl Tile<'_> {
     #[inline]
     fn join(&mut self, start: usize) {
         if self.layout.lanes > 1 {
-            join_lanes(self.arrays, start..start + self.layout.size, self.job.domain.spec.reach[2] * self.layout.lanes);
+            join_lanes(
+                self.arrays,
+                start..start + self.layout.size,
+                self.job.domain.spec.reach[2] * self.layout.lanes,
+            );
         }
     }
 
     /// Fills the ghost cells of the level that starts at `start`, and is so many steps from now.
     #[inline]
     fn complete(&mut self, start: usize, steps: f64) {
-        self.walls.fill(self.job.domain, cells(&mut self.arrays[start..]), self.layout.pitch, self.job.clock.after(steps));
+        self.walls.fill(
+            self.job.domain,
+            cells(&mut self.arrays[start..]),
+            self.layout.pitch,
+            self.job.clock.after(steps),
+        );
         (0..self.job.domain.spec.fields.len()).for_each(|field| self.join(start + field * self.layout.pitch));
     }
 
@@ -165,7 +192,9 @@ impl Tile<'_> {
             count: valid.len(),
             weights: job.weights,
             inputs: &|array| match array {
-                Array::Field { field, back } => Input::shared(arrays, starts[back] + field * pitch + valid.start),
+                Array::Field { field, back } => {
+                    Input::shared(arrays, starts[back] + field * pitch + valid.start)
+                }
                 Array::Sample(sample) => Input::shared(arrays, samples + sample * pitch + valid.start),
             },
             outputs: &|field| &arrays[new + field * pitch + valid.start..],
@@ -186,7 +215,11 @@ impl Tile<'_> {
                 source = self.spare;
             }
             for cell in core.lines(2) {
-                finite &= copy_finite(job.simd, &source[layout.frame.place(cell)..], target.row(array, cell, core.shape()[2]));
+                finite &= copy_finite(
+                    job.simd,
+                    &source[layout.frame.place(cell)..],
+                    target.row(array, cell, core.shape()[2]),
+                );
             }
         }
         finite

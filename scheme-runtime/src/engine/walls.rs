@@ -30,18 +30,39 @@ impl Formula {
         let (end, inward) = if side == 0 { (0, 1) } else { (line.cells as isize - 1, -1) };
         let depth = (end - cell) * inward;
         let mirror = end + (depth - 1) * inward;
-        let of = |from: isize, weight: f64| Formula { from: [from; 2], weights: [weight, 0.0], data: 0.0, at: line.ends[side], odd: 0 };
+        let of = |from: isize, weight: f64| Formula {
+            from: [from; 2],
+            weights: [weight, 0.0],
+            data: 0.0,
+            at: line.ends[side],
+            odd: 0,
+        };
         match line.kind(side) {
             Kind::Periodic => of(cell.rem_euclid(line.cells as isize), 1.0),
             Kind::Outflow => of(end, 1.0),
             Kind::Dirichlet => Formula { data: 2.0, ..of(mirror, -1.0) },
             Kind::Neumann => Formula { data: (cell - mirror) as f64 * line.spacing(), ..of(mirror, 1.0) },
             Kind::Reflecting => {
-                let is_odd = |name: &&str| line.walls[side].iter().flat_map(|wall| &wall.odd).any(|odd| odd == name);
-                Formula { odd: domain.spec.fields.iter().rev().fold(0, |bits, name| bits << 1 | u32::from(is_odd(name))), ..of(mirror, 1.0) }
+                let is_odd =
+                    |name: &&str| line.walls[side].iter().flat_map(|wall| &wall.odd).any(|odd| odd == name);
+                Formula {
+                    odd: domain
+                        .spec
+                        .fields
+                        .iter()
+                        .rev()
+                        .fold(0, |bits, name| bits << 1 | u32::from(is_odd(name))),
+                    ..of(mirror, 1.0)
+                }
             }
-            Kind::Pinned if depth > 0 => Formula { from: [end, end + inward], weights: [(depth + 1) as f64, -depth as f64], ..of(end, 0.0) },
-            Kind::Ghost | Kind::Pinned => Formula { data: 1.0, at: line.position(cell, false), ..of(end, 0.0) },
+            Kind::Pinned if depth > 0 => Formula {
+                from: [end, end + inward],
+                weights: [(depth + 1) as f64, -depth as f64],
+                ..of(end, 0.0)
+            },
+            Kind::Ghost | Kind::Pinned => {
+                Formula { data: 1.0, at: line.position(cell, false), ..of(end, 0.0) }
+            }
         }
     }
 
@@ -73,9 +94,20 @@ pub struct Walls {
 
 impl Walls {
     /// Plans for the cells of `inside`, of which `sides` lie on walls. Only axes in `ghosts` get ghost cells.
-    pub fn plan(&mut self, domain: &Domain, inside: Block, sides: [[bool; 2]; 3], ghosts: [bool; 3], place: &dyn Fn(Index) -> usize) {
+    pub fn plan(
+        &mut self,
+        domain: &Domain,
+        inside: Block,
+        sides: [[bool; 2]; 3],
+        ghosts: [bool; 3],
+        place: &dyn Fn(Index) -> usize,
+    ) {
         self.rules.clear();
-        let walls = || (domain.major..3).flat_map(|axis| [[axis, 0], [axis, 1]]).filter(|&[axis, side]| sides[axis][side]);
+        let walls = || {
+            (domain.major..3)
+                .flat_map(|axis| [[axis, 0], [axis, 1]])
+                .filter(|&[axis, side]| sides[axis][side])
+        };
         for [axis, side] in walls().filter(|&[axis, side]| domain.axes[axis].kind(side) == Kind::Pinned) {
             self.add(domain, [axis, side], [inside.lo[axis], inside.hi[axis] - 1][side], inside, place);
         }
@@ -89,16 +121,34 @@ impl Walls {
         }
     }
 
-    fn add(&mut self, domain: &Domain, [axis, side]: [usize; 2], index: isize, over: Block, place: &dyn Fn(Index) -> usize) {
+    fn add(
+        &mut self,
+        domain: &Domain,
+        [axis, side]: [usize; 2],
+        index: isize,
+        over: Block,
+        place: &dyn Fn(Index) -> usize,
+    ) {
         let (formula, along) = (Formula::new(domain, axis, side, index), if axis == 2 { 1 } else { 2 });
         let count = over.shape()[along];
         for cell in over.with(axis, index, index + 1).lines(along) {
-            let moved = |axis: usize, to: isize| place(std::array::from_fn(|k| if k == axis { to } else { cell[k] }));
+            let moved =
+                |axis: usize, to: isize| place(std::array::from_fn(|k| if k == axis { to } else { cell[k] }));
             let (to, from) = (place(cell), formula.from.map(|from| moved(axis, from)));
             let stride = if count > 1 { moved(along, cell[along] + 1) - to } else { 1 };
             let mut point = if formula.data == 0.0 { [0.0; 3] } else { domain.centre(cell) };
             point[axis] = formula.at;
-            self.rules.push(Rule { formula, wall: [axis, side], cell, point, along, count, to, from, stride });
+            self.rules.push(Rule {
+                formula,
+                wall: [axis, side],
+                cell,
+                point,
+                along,
+                count,
+                to,
+                from,
+                stride,
+            });
         }
     }
 
@@ -116,7 +166,11 @@ impl Walls {
                 let (a, mut k) = (a * rule.formula.sign(field), 0);
                 for _ in 0..rule.count {
                     let first = a * values[rule.from[0] + k].get();
-                    values[rule.to + k].set(if b == 0.0 { first } else { first + b * values[rule.from[1] + k].get() });
+                    values[rule.to + k].set(if b == 0.0 {
+                        first
+                    } else {
+                        first + b * values[rule.from[1] + k].get()
+                    });
                     k += rule.stride;
                 }
             }
@@ -126,16 +180,25 @@ impl Walls {
 
 impl Rule {
     fn with_data(&self, domain: &Domain, level: &[Cell<f64>], pitch: usize, time: f64) {
-        let Some(data) = domain.axes[self.wall[0]].walls[self.wall[1]].as_ref().and_then(|wall| wall.data.as_ref()) else { return };
+        let Some(data) =
+            domain.axes[self.wall[0]].walls[self.wall[1]].as_ref().and_then(|wall| wall.data.as_ref())
+        else {
+            return;
+        };
         let (mut point, mut values, weight) = (self.point, [0.0; FIELDS], self.formula.weights[0]);
         for k in 0..self.count {
             if k > 0 {
-                point[self.along] = domain.axes[self.along].position(self.cell[self.along] + k as isize, false);
+                point[self.along] =
+                    domain.axes[self.along].position(self.cell[self.along] + k as isize, false);
             }
             data(point, time, &mut values);
             for (field, value) in values[..domain.spec.fields.len()].iter().enumerate() {
                 let (array, given) = (&level[field * pitch + k * self.stride..], self.formula.data * value);
-                array[self.to].set(if weight == 0.0 { given } else { given + weight * array[self.from[0]].get() });
+                array[self.to].set(if weight == 0.0 {
+                    given
+                } else {
+                    given + weight * array[self.from[0]].get()
+                });
             }
         }
     }

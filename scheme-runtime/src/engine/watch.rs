@@ -34,7 +34,11 @@ pub struct Extremes {
 impl Extremes {
     pub fn new(domain: &Domain) -> Extremes {
         let results = domain.spec.limits.watch.as_ref().map_or(0, |watch| watch.names.len());
-        let room = if results == 0 { Buffer::default() } else { Buffer::new((domain.spec.fields.len() + results) * PITCH, 0) };
+        let room = if results == 0 {
+            Buffer::default()
+        } else {
+            Buffer::new((domain.spec.fields.len() + results) * PITCH, 0)
+        };
         Extremes { seen: vec![NOTHING; results], room }
     }
 
@@ -56,7 +60,12 @@ impl Extremes {
         let (domain, owned) = (gauge.domain, gauge.domain.owned);
         for (axis, side) in (domain.major..3).flat_map(|axis| [(axis, 0), (axis, 1)]) {
             let line = &domain.axes[axis];
-            let (end, Some(data)) = ([0, line.cells as isize - 1][side], line.walls[side].as_ref().and_then(|wall| wall.data.as_ref())) else { continue };
+            let (end, Some(data)) = (
+                [0, line.cells as isize - 1][side],
+                line.walls[side].as_ref().and_then(|wall| wall.data.as_ref()),
+            ) else {
+                continue;
+            };
             let at = match line.kind(side) {
                 Kind::Dirichlet => line.ends[side],
                 Kind::Ghost => line.position([-1, end + 1][side], false),
@@ -93,7 +102,11 @@ impl Extremes {
         for (seen, values) in self.seen.iter_mut().zip(results.chunks(PITCH)) {
             let values = &values[..count];
             let [lo, hi] = with_simd!(gauge.simd, token => extremes(token, values));
-            *seen = if finite || values.iter().all(|value| value.is_finite()) { [seen[0].min(lo), seen[1].max(hi)] } else { [f64::NEG_INFINITY, f64::INFINITY] };
+            *seen = if finite || values.iter().all(|value| value.is_finite()) {
+                [seen[0].min(lo), seen[1].max(hi)]
+            } else {
+                [f64::NEG_INFINITY, f64::INFINITY]
+            };
         }
     }
 }
@@ -101,7 +114,8 @@ impl Extremes {
 #[inline(always)]
 fn extremes<S: fearless_simd::Simd>(token: S, values: &[f64]) -> [f64; 2] {
     let vectors = values.chunks_exact(S::f64s::LEN);
-    let (rest, mut lo, mut hi) = (vectors.remainder(), S::f64s::splat(token, NOTHING[0]), S::f64s::splat(token, NOTHING[1]));
+    let (rest, mut lo, mut hi) =
+        (vectors.remainder(), S::f64s::splat(token, NOTHING[0]), S::f64s::splat(token, NOTHING[1]));
     for vector in vectors {
         let vector = S::f64s::from_slice(token, vector);
         (lo, hi) = (lo.min(vector), hi.max(vector));

@@ -18,7 +18,13 @@ const OFF_CENTRE: f64 = 0.1;
 
 /// The names of the coordinates. One that is also a field's is marked.
 fn coordinates(domain: &Domain) -> Vec<String> {
-    let name = |axis: &&str| if domain.spec.fields.iter().any(|field| field.eq_ignore_ascii_case(axis)) { format!("{axis} (centre)") } else { axis.to_string() };
+    let name = |axis: &&str| {
+        if domain.spec.fields.iter().any(|field| field.eq_ignore_ascii_case(axis)) {
+            format!("{axis} (centre)")
+        } else {
+            axis.to_string()
+        }
+    };
     AXES[..3 - domain.major].iter().map(name).collect()
 }
 
@@ -26,11 +32,21 @@ pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
     let domain = &engine.domain;
     write_alone(path, engine, |out| {
         let mut table = csv::Writer::from_writer(out);
-        table.write_record(coordinates(domain).iter().map(String::as_str).chain(domain.spec.fields.iter().copied()))?;
-        let cells = domain.owned.lines(2).flat_map(|[i, j, _]| (0..domain.owned.hi[2]).map(move |k| [i, j, k]));
+        table.write_record(
+            coordinates(domain).iter().map(String::as_str).chain(domain.spec.fields.iter().copied()),
+        )?;
+        let cells =
+            domain.owned.lines(2).flat_map(|[i, j, _]| (0..domain.owned.hi[2]).map(move |k| [i, j, k]));
         for (place, cell) in cells.enumerate() {
             let values = (0..domain.spec.fields.len()).map(|field| engine.field(field)[place]);
-            table.write_record(domain.centre(cell).into_iter().skip(domain.major).chain(values).map(|value| format!("{value:?}")))?;
+            table.write_record(
+                domain
+                    .centre(cell)
+                    .into_iter()
+                    .skip(domain.major)
+                    .chain(values)
+                    .map(|value| format!("{value:?}")),
+            )?;
         }
         table.flush()
     })
@@ -38,11 +54,14 @@ pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
 
 /// UTF-8 or UTF-16, with or without a mark, or else Latin-1.
 fn decode(bytes: Vec<u8>) -> io::Result<String> {
-    let wide = |unit: fn([u8; 2]) -> u16| String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>());
+    let wide = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
+    };
     let text = match bytes[..] {
         [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => wide(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => wide(u16::from_be_bytes),
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect()),
+        _ => String::from_utf8(bytes)
+            .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect()),
     };
     if text.contains('\0') {
         return invalid("it is neither CSV text nor a `.npy` array");
@@ -52,10 +71,17 @@ fn decode(bytes: Vec<u8>) -> io::Result<String> {
 
 /// The rows that are not empty, each with its line.
 fn rows(text: &str, separator: u8) -> impl Iterator<Item = (u64, StringRecord)> {
-    let reader = ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).trim(Trim::All).from_reader(text.as_bytes());
+    let reader = ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .trim(Trim::All)
+        .from_reader(text.as_bytes());
     reader.into_records().flatten().filter_map(move |mut row| {
         let place = row.position()?;
-        let line = place.line() + text.as_bytes()[place.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count() as u64;
+        let line = place.line()
+            + text.as_bytes()[place.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count()
+                as u64;
         if separator == b' ' {
             row = row.iter().filter(|cell| !cell.is_empty()).collect();
         }
@@ -87,38 +113,75 @@ impl Layout {
         for separator in SEPARATORS {
             let head: Vec<StringRecord> = rows(text, separator).take(PREAMBLE).map(|row| row.1).collect();
             let is_data = |row: &StringRecord| row.iter().all(|cell| number(cell).is_some());
-            let named = (0..head.len()).rev().find_map(|k| Layout::named(&head[k], &axes, fields).filter(|_| !is_data(&head[k])).map(|found| (k, found)));
+            let named = (0..head.len()).rev().find_map(|k| {
+                Layout::named(&head[k], &axes, fields).filter(|_| !is_data(&head[k])).map(|found| (k, found))
+            });
             if let Some((k, found)) = named {
-                return found.map(|(coordinates, fields, width)| Layout { separator, skipped: k + 1, width, coordinates, fields });
+                return found.map(|(coordinates, fields, width)| Layout {
+                    separator,
+                    skipped: k + 1,
+                    width,
+                    coordinates,
+                    fields,
+                });
             }
             // With no header the columns are the fields, after the coordinates if there are enough.
             let width = head.first().filter(|row| is_data(row)).map_or(0, StringRecord::len);
-            if (width == fields.len() && (width > 1 || !text.contains(','))) || width == axes.len() + fields.len() {
+            if (width == fields.len() && (width > 1 || !text.contains(',')))
+                || width == axes.len() + fields.len()
+            {
                 let first = width - fields.len();
-                best.get_or_insert(Ok(Layout { separator, skipped: 0, width, coordinates: (0..first).collect(), fields: (first..width).collect() }));
+                best.get_or_insert(Ok(Layout {
+                    separator,
+                    skipped: 0,
+                    width,
+                    coordinates: (0..first).collect(),
+                    fields: (first..width).collect(),
+                }));
             }
         }
-        let expected = || axes.iter().map(String::as_str).chain(fields.iter().copied()).collect::<Vec<_>>().join(",");
-        best.unwrap_or_else(|| invalid(format!("no header row names every field; expected one like `{}`", expected())))
+        let expected =
+            || axes.iter().map(String::as_str).chain(fields.iter().copied()).collect::<Vec<_>>().join(",");
+        best.unwrap_or_else(|| {
+            invalid(format!("no header row names every field; expected one like `{}`", expected()))
+        })
     }
 
     /// The columns of the coordinates and of the fields, and the width, if `row` names every field.
-    fn named(row: &StringRecord, axes: &[String], fields: &[&str]) -> Option<io::Result<(Vec<usize>, Vec<usize>, usize)>> {
+    fn named(
+        row: &StringRecord,
+        axes: &[String],
+        fields: &[&str],
+    ) -> Option<io::Result<(Vec<usize>, Vec<usize>, usize)>> {
         // NumPy writes the header as a comment.
-        let cells: Vec<&str> = row.iter().filter(|cell| *cell != "#").map(|cell| cell.trim_start_matches(['#', ' '])).collect();
+        let cells: Vec<&str> =
+            row.iter().filter(|cell| *cell != "#").map(|cell| cell.trim_start_matches(['#', ' '])).collect();
         let columns = |name: &str| {
-            let matching = |same: &dyn Fn(&str) -> bool| (0..cells.len()).filter(|&k| same(cells[k])).collect::<Vec<_>>();
-            let loosely = || matching(&|cell| cell.to_lowercase() == name.to_lowercase() && !fields.contains(&cell));
+            let matching = |same: &dyn Fn(&str) -> bool| {
+                (0..cells.len()).filter(|&k| same(cells[k])).collect::<Vec<_>>()
+            };
+            let loosely =
+                || matching(&|cell| cell.to_lowercase() == name.to_lowercase() && !fields.contains(&cell));
             Some(matching(&|cell| cell == name)).filter(|exact| !exact.is_empty()).unwrap_or_else(loosely)
         };
-        let (found, placed): (Vec<_>, Vec<_>) = (fields.iter().map(|name| columns(name)).collect(), axes.iter().map(|name| columns(name)).collect());
+        let (found, placed): (Vec<_>, Vec<_>) = (
+            fields.iter().map(|name| columns(name)).collect(),
+            axes.iter().map(|name| columns(name)).collect(),
+        );
         found.iter().all(|columns| !columns.is_empty()).then_some(())?;
         let names = fields.iter().copied().chain(axes.iter().map(String::as_str));
         let some_placed = placed.iter().any(|columns| !columns.is_empty());
-        Some(match names.zip(found.iter().chain(&placed)).find(|(_, columns)| columns.len() > 1 || (columns.is_empty() && some_placed)) {
-            Some((name, columns)) => invalid(format!("the header has {} columns for `{name}`", columns.len())),
-            None => Ok((placed.concat(), found.concat(), cells.len())),
-        })
+        Some(
+            match names
+                .zip(found.iter().chain(&placed))
+                .find(|(_, columns)| columns.len() > 1 || (columns.is_empty() && some_placed))
+            {
+                Some((name, columns)) => {
+                    invalid(format!("the header has {} columns for `{name}`", columns.len()))
+                }
+                None => Ok((placed.concat(), found.concat(), cells.len())),
+            },
+        )
     }
 }
 
@@ -128,23 +191,39 @@ pub fn read(mut file: impl Read, engine: &mut Engine) -> io::Result<()> {
     let text = decode(bytes)?;
     let layout = Layout::find(&text, &engine.domain)?;
     let (first, cells) = (first_cell(&engine.domain), shape(&engine.domain).iter().product::<usize>());
-    let data = || rows(&text, layout.separator).skip(layout.skipped).filter(|(_, row)| !row[0].starts_with('#'));
+    let data =
+        || rows(&text, layout.separator).skip(layout.skipped).filter(|(_, row)| !row[0].starts_with('#'));
     let (mut seen, mut marks) = (vec![false; cells], [false; 2]);
     let count = data().count();
     for (order, (line, row)) in data().enumerate() {
         if row.len() > layout.width {
-            return invalid(format!("line {line} has {} columns, not {}; decimal commas need another separator, such as `;`", row.len(), layout.width));
+            return invalid(format!(
+                "line {line} has {} columns, not {}; decimal commas need another separator, such as `;`",
+                row.len(),
+                layout.width
+            ));
         }
         let mut value = |column: usize| {
             let cell = row.get(column).unwrap_or_default();
             marks = [marks[0] || cell.contains('.'), marks[1] || cell.contains(',')];
             match number(cell).filter(|value| value.is_finite()) {
-                _ if marks == [true; 2] => invalid(format!("by line {line} numbers have both `.` and `,`, so the decimal mark is unclear")),
+                _ if marks == [true; 2] => invalid(format!(
+                    "by line {line} numbers have both `.` and `,`, so the decimal mark is unclear"
+                )),
                 Some(value) => Ok(value),
-                None => invalid(format!("line {line}, column {} holds `{}`, which is not a finite number", column + 1, cell.chars().take(40).collect::<String>())),
+                None => invalid(format!(
+                    "line {line}, column {} holds `{}`, which is not a finite number",
+                    column + 1,
+                    cell.chars().take(40).collect::<String>()
+                )),
             }
         };
-        let values: Vec<f64> = layout.coordinates.iter().chain(&layout.fields).map(|&column| value(column)).collect::<io::Result<_>>()?;
+        let values: Vec<f64> = layout
+            .coordinates
+            .iter()
+            .chain(&layout.fields)
+            .map(|&column| value(column))
+            .collect::<io::Result<_>>()?;
         if count != cells {
             continue;
         }
@@ -154,10 +233,18 @@ pub fn read(mut file: impl Read, engine: &mut Engine) -> io::Result<()> {
             return invalid(format!("line {line} gives a cell for the second time"));
         }
         for (field, value) in values.iter().enumerate() {
-            engine.field_mut(field).get_mut(index.wrapping_sub(first)).into_iter().for_each(|cell| *cell = *value);
+            engine
+                .field_mut(field)
+                .get_mut(index.wrapping_sub(first))
+                .into_iter()
+                .for_each(|cell| *cell = *value);
         }
     }
-    if count == cells { Ok(()) } else { invalid(format!("it has {count} rows of data, but the grid has {cells} cells")) }
+    if count == cells {
+        Ok(())
+    } else {
+        invalid(format!("it has {count} rows of data, but the grid has {cells} cells"))
+    }
 }
 
 /// The index of the cell whose centre is `point`.
@@ -165,7 +252,9 @@ fn cell_at(domain: &Domain, point: &[f64], line: u64) -> io::Result<usize> {
     domain.axes[domain.major..].iter().zip(point).zip(AXES).try_fold(0, |index, ((axis, at), name)| {
         let cells = (at - axis.ends[0]) / axis.spacing() - 0.5;
         if (cells - cells.round()).abs() > OFF_CENTRE || !(0.0..axis.cells as f64).contains(&cells.round()) {
-            return invalid(format!("line {line} has {name} = {at}, which is not the centre of a cell of this grid"));
+            return invalid(format!(
+                "line {line} has {name} = {at}, which is not the centre of a cell of this grid"
+            ));
         }
         Ok(index * axis.cells + cells.round() as usize)
     })

@@ -31,7 +31,11 @@ fn file_error(verb: &str, path: &Path, cause: impl std::fmt::Display) -> Error {
 pub(crate) fn read(path: &Path, engine: &mut Engine) -> Result {
     let mut load = || -> io::Result<()> {
         let mut file = BufReader::new(File::open(path)?);
-        if file.fill_buf()?.starts_with(npy::MAGIC) { npy::read(file, engine) } else { csv::read(file, engine) }
+        if file.fill_buf()?.starts_with(npy::MAGIC) {
+            npy::read(file, engine)
+        } else {
+            csv::read(file, engine)
+        }
     };
     load().map_err(|cause| file_error("read", path, cause))
 }
@@ -88,10 +92,21 @@ fn fill(file: File, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>
 }
 
 /// Writes a file that one process holds all of.
-fn write_alone(path: &Path, engine: &Engine, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result {
+fn write_alone(
+    path: &Path,
+    engine: &Engine,
+    content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result {
     if engine.team.size() > 1 {
-        return fail(ErrorKind::Unsupported, "a grid that is divided among ranks is written with `write_npy`");
+        return fail(
+            ErrorKind::Unsupported,
+            "a grid that is divided among ranks is written with `write_npy`",
+        );
     }
     let draft = Draft::new(path, ticket());
-    draft.create().and_then(|file| fill(file, content)).and_then(|()| draft.finish()).map_err(|cause| file_error("write", path, cause))
+    draft
+        .create()
+        .and_then(|file| fill(file, content))
+        .and_then(|()| draft.finish())
+        .map_err(|cause| file_error("write", path, cause))
 }

@@ -25,13 +25,15 @@ pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
     let sizes: String = array_shape(domain).iter().map(|size| format!("{size}, ")).collect();
     let text = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}), }}", sizes.trim_end());
     let width = (text.len() + 11).next_multiple_of(64) - 11;
-    let header = [MAGIC, &[1, 0], &(width as u16 + 1).to_le_bytes(), format!("{text:width$}\n").as_bytes()].concat();
+    let header =
+        [MAGIC, &[1, 0], &(width as u16 + 1).to_le_bytes(), format!("{text:width$}\n").as_bytes()].concat();
 
     let first = team.rank() == 0;
     let mut shared = [if first { ticket() as f64 } else { 0.0 }];
     team.max(&mut shared);
     let draft = Draft::new(path, shared[0] as u64);
-    let together = |result: io::Result<()>| team.agree(result.map_err(|cause| file_error("write", path, cause)));
+    let together =
+        |result: io::Result<()>| team.agree(result.map_err(|cause| file_error("write", path, cause)));
     together(if first { draft.create().and_then(|mut file| file.write_all(&header)) } else { Ok(()) })?;
     let cells: usize = shape(domain).iter().product();
     together(File::options().write(true).open(&draft.path).and_then(|file| {
@@ -63,10 +65,13 @@ fn check_header(start: &[u8]) -> io::Result<()> {
 pub fn read(mut file: impl BufRead, engine: &mut Engine) -> io::Result<()> {
     check_header(file.fill_buf()?)?;
     let array = NpyFile::new(&mut file)?;
-    let (found, wanted): (Vec<usize>, _) = (array.shape().iter().map(|&size| size as usize).collect(), array_shape(&engine.domain));
+    let (found, wanted): (Vec<usize>, _) =
+        (array.shape().iter().map(|&size| size as usize).collect(), array_shape(&engine.domain));
     let long = |shape: &[usize]| shape.iter().copied().filter(|&size| size != 1).collect::<Vec<_>>();
     if long(&found) != long(&wanted) {
-        return invalid(format!("the array has the shape {found:?}, but the fields have the shape {wanted:?}"));
+        return invalid(format!(
+            "the array has the shape {found:?}, but the fields have the shape {wanted:?}"
+        ));
     }
     let kind = match array.dtype() {
         DType::Plain(kind) => Some((kind.type_char(), kind.size_field())),
@@ -75,22 +80,35 @@ pub fn read(mut file: impl BufRead, engine: &mut Engine) -> io::Result<()> {
     match kind {
         Some((TypeChar::Float, 8)) => place(array, engine, &wanted, |value: f64| value),
         Some((TypeChar::Float, 4)) => place(array, engine, &wanted, |value: f32| value.into()),
-        _ => invalid(format!("the array holds {}, not float64 or float32; convert it with `.astype(float)`", array.dtype().descr())),
+        _ => invalid(format!(
+            "the array holds {}, not float64 or float32; convert it with `.astype(float)`",
+            array.dtype().descr()
+        )),
     }?;
     if file.fill_buf()?.is_empty() { Ok(()) } else { invalid("there is more after the array") }
 }
 
 /// Reads every value, and keeps those of this process.
-fn place<T: npyz::Deserialize>(array: NpyFile<impl Read>, engine: &mut Engine, sizes: &[usize], widen: fn(T) -> f64) -> io::Result<()> {
+fn place<T: npyz::Deserialize>(
+    array: NpyFile<impl Read>,
+    engine: &mut Engine,
+    sizes: &[usize],
+    widen: fn(T) -> f64,
+) -> io::Result<()> {
     let (first, cells) = (first_cell(&engine.domain), shape(&engine.domain).iter().product::<usize>());
     let (fortran, total) = (array.order() == Order::Fortran, array.len());
     for (mut index, value) in array.data::<T>().map_err(io::Error::other)?.enumerate() {
         let value = value.or_else(|cause| match cause.kind() {
-            io::ErrorKind::UnexpectedEof => invalid(format!("the file ends after {index} of its {total} values")),
+            io::ErrorKind::UnexpectedEof => {
+                invalid(format!("the file ends after {index} of its {total} values"))
+            }
             _ => Err(cause),
         })?;
         if fortran {
-            index = sizes.iter().fold((0, index), |(place, rest), size| (place * size + rest % size, rest / size)).0;
+            index = sizes
+                .iter()
+                .fold((0, index), |(place, rest), size| (place * size + rest % size, rest / size))
+                .0;
         }
         if let Some(cell) = engine.field_mut(index / cells).get_mut((index % cells).wrapping_sub(first)) {
             *cell = widen(value);

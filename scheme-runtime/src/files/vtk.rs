@@ -9,20 +9,33 @@ use std::path::Path;
 pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     if extension.starts_with("vt") && extension != "vtk" {
-        return Err(file_error("write", path, "ParaView picks its reader by the extension, so this must be `.vtk`"));
+        return Err(file_error(
+            "write",
+            path,
+            "ParaView picks its reader by the extension, so this must be `.vtk`",
+        ));
     }
     let (domain, fields) = (&engine.domain, engine.domain.spec.fields);
     let (axes, shape) = (&domain.axes[domain.major..], shape(domain));
-    let triple = |value: &dyn Fn(usize) -> String, absent: &str| [0, 1, 2].map(|k| if k < axes.len() { value(k) } else { absent.into() }).join(" ");
+    let triple = |value: &dyn Fn(usize) -> String, absent: &str| {
+        [0, 1, 2].map(|k| if k < axes.len() { value(k) } else { absent.into() }).join(" ")
+    };
     let ([nx, ny, nz], cells) = ([0, 1, 2].map(|k| shape.get(k).copied().unwrap_or(1)), domain.owned.cells());
     write_alone(path, engine, |out| {
-        writeln!(out, "# vtk DataFile Version 3.0\nfields at t = {:?}\nBINARY\nDATASET STRUCTURED_POINTS", engine.time())?;
+        writeln!(
+            out,
+            "# vtk DataFile Version 3.0\nfields at t = {:?}\nBINARY\nDATASET STRUCTURED_POINTS",
+            engine.time()
+        )?;
         writeln!(out, "DIMENSIONS {}", triple(&|k| (shape[k] + 1).to_string(), "1"))?;
         writeln!(out, "ORIGIN {}", triple(&|k| format!("{:?}", axes[k].ends[0]), "0"))?;
         writeln!(out, "SPACING {}", triple(&|k| format!("{:?}", axes[k].spacing()), "1"))?;
         writeln!(out, "CELL_DATA {cells}")?;
         for (field, name) in fields.iter().enumerate() {
-            let name: String = name.bytes().map(|byte| if byte.is_ascii() { char::from(byte).into() } else { format!("%{byte:02X}") }).collect();
+            let name: String = name
+                .bytes()
+                .map(|byte| if byte.is_ascii() { char::from(byte).into() } else { format!("%{byte:02X}") })
+                .collect();
             // A reader skips all scalars but the first unless told otherwise. It reads every array of a field.
             match field {
                 0 => writeln!(out, "SCALARS {name} double 1\nLOOKUP_TABLE default")?,
@@ -30,7 +43,9 @@ pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
                 _ => writeln!(out, "{name} 1 {cells} double")?,
             }
             for (k, j) in (0..nz).flat_map(|k| (0..ny).map(move |j| (k, j))) {
-                (0..nx).try_for_each(|i| out.write_all(&engine.field(field)[(i * ny + j) * nz + k].to_be_bytes()))?;
+                (0..nx).try_for_each(|i| {
+                    out.write_all(&engine.field(field)[(i * ny + j) * nz + k].to_be_bytes())
+                })?;
             }
             writeln!(out)?;
         }

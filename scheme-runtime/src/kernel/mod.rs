@@ -1,6 +1,7 @@
 //! The contract with generated code: tables that describe a scheme, and its arithmetic at one site.
 //!
 //! Everything here has three axes, of which a scheme has the last. So rows are always along axis 2.
+#![allow(missing_docs, reason = "hidden from users, and public only for generated code")]
 
 mod support;
 mod sweep;
@@ -9,8 +10,8 @@ mod vector;
 pub use support::{amplification, max, min, steps, stub};
 pub(crate) use sweep::{Input, Pass};
 pub use sweep::{Kernel, Site};
-pub(crate) use vector::{Simd, with_simd};
 pub use vector::Vector;
+pub(crate) use vector::{Simd, with_simd};
 
 /// A scheme, as the solver sees it.
 pub struct Spec {
@@ -71,7 +72,8 @@ pub struct Program {
 }
 
 impl Program {
-    pub const fn of<K, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>() -> Program
+    pub const fn of<K, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>()
+    -> Program
     where
         K: Kernel<T, W, C, R, O>,
     {

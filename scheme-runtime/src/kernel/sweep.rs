@@ -86,7 +86,9 @@ const SPILL: usize = 8 * WIDEST;
 /// A kernel with at most this many operations is unrolled, so that its carried values need no moves.
 const SMALL: usize = 24;
 
-pub(super) fn run<K, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>(pass: &Pass) -> bool
+pub(super) fn run<K, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>(
+    pass: &Pass,
+) -> bool
 where
     K: Kernel<T, W, C, R, O>,
 {
@@ -107,21 +109,40 @@ struct Cursor<S, const LIFTED: bool, const T: usize, const R: usize> {
 }
 
 #[inline(always)]
-fn sweep<S, K, const LIFTED: bool, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>(token: S, pass: &Pass) -> bool
+fn sweep<
+    S,
+    K,
+    const LIFTED: bool,
+    const T: usize,
+    const W: usize,
+    const C: usize,
+    const R: usize,
+    const O: usize,
+>(
+    token: S,
+    pass: &Pass,
+) -> bool
 where
     S: fearless_simd::Simd,
     K: Kernel<T, W, C, R, O>,
 {
     let lanes = S::f64s::LEN;
     let strides = [pass.strides[0], pass.strides[1], if LIFTED { lanes } else { 1 }];
-    assert!(lanes <= WIDEST && strides == pass.strides && (R == 0 || K::RINGS.iter().all(|&axis| strides[axis].is_multiple_of(lanes))));
+    assert!(
+        lanes <= WIDEST
+            && strides == pass.strides
+            && (R == 0 || K::RINGS.iter().all(|&axis| strides[axis].is_multiple_of(lanes)))
+    );
     let warm_up = (0..3).map(|axis| K::WARM_UP[axis] * strides[axis]).sum::<usize>().next_multiple_of(lanes);
     let (count, end) = (pass.count, warm_up + pass.count.next_multiple_of(lanes));
     let taps: [*const f64; T] = from_fn(|k| {
         let (Tap { array, row, span }, strides) = (K::TAPS[k], strides.map(|stride| stride as isize));
         let input = (pass.inputs)(array);
         let first = input.first as isize - warm_up as isize + row[0] * strides[0] + row[1] * strides[1];
-        assert!(first + span[0] * strides[2] >= 0 && first + span[1] * strides[2] + end as isize <= input.len as isize);
+        assert!(
+            first + span[0] * strides[2] >= 0
+                && first + span[1] * strides[2] + end as isize <= input.len as isize
+        );
         input.start.wrapping_offset(first)
     });
     let outputs: [&[Cell<f64>]; O] = from_fn(|k| &(pass.outputs)(k)[..count]);
@@ -138,12 +159,18 @@ where
     while done < end {
         // A segment is all warm-up, all whole vectors or the last part of one, and no ring wraps in it.
         let kept = done >= warm_up && done + lanes <= warm_up + count;
-        let mut length = if kept { (warm_up + count - done) / lanes * lanes } else { warm_up.saturating_sub(done).clamp(lanes, SPILL) };
+        let mut length = if kept {
+            (warm_up + count - done) / lanes * lanes
+        } else {
+            warm_up.saturating_sub(done).clamp(lanes, SPILL)
+        };
         let rings = rings.map(|ring| &ring[done % ring.len()..]);
         length = rings.iter().fold(length, |length, ring| length.min(ring.len()));
         let pointer = |cells: &[Cell<f64>]| cells.as_ptr().cast::<f64>().cast_mut();
         let spilled = spill.as_mut_ptr().cast::<f64>();
-        let targets: [*mut f64; O] = from_fn(|k| if kept { pointer(&outputs[k][done - warm_up..]) } else { spilled.wrapping_add(k * SPILL) });
+        let targets: [*mut f64; O] = from_fn(|k| {
+            if kept { pointer(&outputs[k][done - warm_up..]) } else { spilled.wrapping_add(k * SPILL) }
+        });
         let (taps, spans) = (taps.map(|tap| tap.wrapping_add(done)), K::TAPS.map(|tap| tap.span));
         let mut cursor = Cursor::<S, LIFTED, T, R> { token, taps, spans, rings: rings.map(pointer), at: 0 };
         let mut sum = zero;
@@ -203,7 +230,9 @@ unsafe fn store<S: fearless_simd::Simd>(value: Lanes<S>, to: *mut f64) {
     value.0.store_slice(unsafe { std::slice::from_raw_parts_mut(to, S::f64s::LEN) });
 }
 
-impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize> Site for Cursor<S, LIFTED, T, R> {
+impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize> Site
+    for Cursor<S, LIFTED, T, R>
+{
     type V = Lanes<S>;
 
     #[inline(always)]

@@ -41,7 +41,11 @@ impl Simd {
     pub fn available() -> Vec<Simd> {
         let level = Level::new();
         #[cfg(target_arch = "x86_64")]
-        let all = [level.as_avx512().map(Simd::Avx512), level.as_avx2().map(Simd::Avx2), level.as_sse2().map(Simd::Sse2)];
+        let all = [
+            level.as_avx512().map(Simd::Avx512),
+            level.as_avx2().map(Simd::Avx2),
+            level.as_sse2().map(Simd::Sse2),
+        ];
         #[cfg(not(target_arch = "x86_64"))]
         let all = [Some(Simd::Other(level))];
         all.into_iter().flatten().collect()
@@ -56,7 +60,9 @@ impl Simd {
 }
 
 /// The arithmetic of generated code. `min`, `max` and the tests may drop a NaN.
-pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self> {
+pub trait Vector:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
+{
     /// Another vector, with `value` in every lane.
     fn splat(self, value: f64) -> Self;
     fn mul_add(self, factor: Self, term: Self) -> Self;

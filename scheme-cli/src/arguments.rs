@@ -1,0 +1,129 @@
+//! The command line, and its help.
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+
+/// Checks, compares and draws the `scheme!` blocks of Rust files, without compiling them.
+#[derive(Parser)]
+#[command(
+    name = "scheme",
+    version,
+    after_help = "\
+Examples:
+  scheme check src/
+  scheme limit ader.rs --scheme Ader --for d --where 'c in 0..=1, r = 0'
+  scheme diff old.rs new.rs
+  scheme report ader.rs -o report.html
+
+Exit status: 0 if every claim holds, 1 if one is refuted or undecided, 2 on bad input."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the derived formulas, and the verdict on each claim
+    #[command(after_help = "\
+Examples:
+  scheme check src/lib.rs
+  scheme check src/ --format json
+  git show HEAD:src/lib.rs | scheme check - --format markdown")]
+    Check {
+        /// Rust files, folders of them, or `-` for standard input
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// The form of the output
+        #[arg(long, value_enum, default_value = "text")]
+        format: Format,
+    },
+    /// Find how far a number can go from zero while the scheme stays stable
+    #[command(after_help = "\
+Examples:
+  scheme limit heat.rs --for d
+  scheme limit ader.rs --scheme Ader --for r --down --where 'c in 0..=1, d in 0..=1/4'
+
+Exit status: 0 if the limit is found or there is none, 1 if nothing is stable or the search is undecided.")]
+    Limit(Search),
+    /// Compare schemes by meaning, and show the terms that changed
+    #[command(after_help = "\
+Examples:
+  scheme diff old.rs new.rs
+  scheme diff ader.rs --scheme Ader --scheme MusclHancock
+  git difftool -y -x 'scheme diff' -- '*.rs'
+
+Exit status: 0 if they are the same, 1 if they differ, 2 on bad input.")]
+    Diff(Pair),
+    /// Write a page of formulas, verdicts and stability pictures that works offline
+    #[command(after_help = "Example:\n  scheme report src/ader.rs src/upwind.rs -o report.html")]
+    Report {
+        /// Rust files, folders of them, or `-` for standard input
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// The page to write, or `-` for standard output
+        #[arg(short, long, default_value = "report.html")]
+        output: PathBuf,
+    },
+    /// Print the Rust that the macro generates
+    #[command(after_help = "Example:\n  scheme expand src/lib.rs | less")]
+    Expand {
+        /// Rust files, folders of them, or `-` for standard input
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  scheme completions bash > ~/.local/share/bash-completion/completions/scheme"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Markdown,
+    Latex,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum LimitFormat {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// A Rust file, a folder, or `-` for standard input
+    pub file: PathBuf,
+    /// The scheme, if there are several
+    #[arg(long, value_name = "NAME")]
+    pub scheme: Option<String>,
+    /// The number to search along
+    #[arg(long = "for")]
+    pub number: String,
+    /// The ranges of the other numbers, and any `bound`, as in a `stable` claim
+    #[arg(long = "where")]
+    pub region: Option<String>,
+    /// Search below zero
+    #[arg(long, alias = "downward")]
+    pub down: bool,
+    /// The form of the output
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: LimitFormat,
+}
+
+#[derive(Args)]
+pub struct Pair {
+    /// A Rust file, a folder, or `-` for standard input
+    pub old: PathBuf,
+    /// The same. Leave it out to compare two schemes of OLD
+    pub new: Option<PathBuf>,
+    /// Compare only this scheme. Given twice, it names the old one and the new one
+    #[arg(long = "scheme", value_name = "NAME")]
+    pub schemes: Vec<String>,
+}

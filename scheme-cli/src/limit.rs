@@ -1,0 +1,69 @@
+//! `scheme limit`.
+
+use crate::arguments::{LimitFormat, Search};
+use crate::output::{Failure, Outcome, print};
+use crate::source;
+use scheme_compiler::prove::{Limit, limit};
+use scheme_compiler::{Diagnostic, syntax};
+use serde_json::json;
+
+pub fn run(search: &Search) -> Result<Outcome, Failure> {
+    let sources = source::well_formed(source::required(
+        &search.file,
+        source::load(&search.file, scheme_compiler::read),
+    ))?;
+    let entry = source::select(&sources, search.scheme.as_deref())?;
+    let in_region =
+        |error: Diagnostic| Failure::new(format!("in `--for` or `--where`: {}", error.message), error.help);
+    let tokens = search.region.as_deref().unwrap_or_default().parse();
+    let tokens = tokens.map_err(|_| {
+        Failure::new(
+            "`--where` has an unmatched bracket or a stray character",
+            "write it as `c in 0..=1, r = 0`".to_string(),
+        )
+    })?;
+    let found =
+        limit(entry.model, &search.number, syntax::parse_region(tokens).map_err(in_region)?, search.down)
+            .map_err(in_region)?;
+    let stable = found.unlimited || found.proved.as_ref().is_some_and(|proved| !proved.is_zero());
+    print(&match search.format {
+        LimitFormat::Text => text(entry.name(), search, &found, stable),
+        LimitFormat::Json => {
+            let [proved, refuted, exact] = [&found.proved, &found.refuted, &found.exact]
+                .map(|value| value.as_ref().map(ToString::to_string));
+            let value = json!({
+                "format": 1, "scheme": entry.name(), "number": search.number, "downward": search.down,
+                "proved": proved, "refuted": refuted, "exact": exact, "unlimited": found.unlimited,
+                "claim": found.claim, "evidence": found.evidence, "undecided": found.doubt,
+            });
+            format!("{value:#}\n")
+        }
+    })?;
+    Ok(if stable && found.doubt.is_none() { Outcome::Holds } else { Outcome::Fails })
+}
+
+fn text(name: &str, search: &Search, found: &Limit, stable: bool) -> String {
+    let (number, side) = (&search.number, if search.down { "lower" } else { "upper" });
+    let mut lines = vec![match (&found.exact, &found.proved) {
+        _ if found.unlimited => {
+            format!("`{name}` has no {side} limit on `{number}`: it is proved stable for every value")
+        }
+        _ if found.doubt.is_some() => format!("the {side} limit of `{number}` in `{name}` is undecided"),
+        (_, None) => format!("nothing is stable: `{name}` fails even at `{number} = 0`"),
+        _ if !stable => format!("nothing is stable beyond `{number} = 0` in `{name}`"),
+        (Some(exact), _) if found.refuted == found.exact => {
+            format!("the {side} limit of `{number}` in `{name}` is exactly {exact}, which is itself unstable")
+        }
+        (Some(exact), _) => format!("the {side} limit of `{number}` in `{name}` is exactly {exact}"),
+        (None, Some(proved)) => {
+            format!("the {side} limit of `{number}` in `{name}` is about {:.6}", proved.to_f64())
+        }
+    }];
+    for (label, value) in [("proved: ", &found.proved), ("refuted:", &found.refuted)] {
+        lines.extend(value.iter().map(|value| format!("  {label} {value} ({:.7})", value.to_f64())));
+    }
+    lines.extend(found.evidence.iter().map(|evidence| format!("  witness: {evidence}")));
+    lines.extend(found.doubt.iter().map(|doubt| format!("  undecided: {doubt}")));
+    lines.extend(found.claim.iter().map(|claim| format!("\n{claim}")));
+    lines.join("\n") + "\n"
+}

@@ -1,0 +1,58 @@
+//! A drawing of the cells and levels that a step reads and writes.
+
+use super::figure::{COLOURS, Figure, axis};
+use scheme_compiler::report::Report;
+use serde_json::{Value, json};
+use std::collections::BTreeSet;
+
+const INDICES: [&str; 4] = ["n", "i", "j", "k"];
+
+fn label(index: usize, offset: i32) -> String {
+    if offset == 0 {
+        INDICES[index].into()
+    } else {
+        format!("{}{offset:+}", INDICES[index]).replace('-', "−")
+    }
+}
+
+/// In 1-D time runs upward. In 3-D the third axis is drawn slanting.
+pub fn stencil(report: &Report) -> Figure {
+    let (stencil, upward) = (&report.stencil, if report.dimensions == 1 { 0 } else { 2 });
+    let place = |cell: &[i32; 4]| {
+        (f64::from(cell[1]) + 0.42 * f64::from(cell[3]), f64::from(cell[upward]) + 0.34 * f64::from(cell[3]))
+    };
+    let (mut x, mut y): (Vec<f64>, Vec<f64>) = Default::default();
+    for cell in stencil {
+        let spoke =
+            [place(cell), place(&if upward == 0 { [1, 0, 0, 0] } else { [0; 4] }), (f64::NAN, f64::NAN)];
+        x.extend(spoke.map(|point| point.0));
+        y.extend(spoke.map(|point| point.1));
+    }
+    let mut traces = vec![
+        json!({ "x": x, "y": y, "mode": "lines", "line": { "color": "#bbb", "width": 1 }, "hoverinfo": "skip", "showlegend": false }),
+    ];
+    let levels: BTreeSet<i32> = stencil.iter().map(|cell| cell[0]).collect();
+    traces.extend(levels.into_iter().rev().zip(0..).map(|(level, k): (i32, usize)| {
+        let cells = || stencil.iter().filter(move |cell| cell[0] == level);
+        let (x, y): (Vec<f64>, Vec<f64>) = cells().map(place).unzip();
+        let text = Vec::from_iter(cells().map(|cell| Vec::from_iter((0..=report.dimensions).map(|index| label(index, cell[index]))).join(", ")));
+        let (size, colour) = (if upward == 0 { 15 } else { 24usize.saturating_sub(9 * k).max(6) }, COLOURS[[1, 0, 2][k.min(2)]]);
+        json!({
+            "x": x, "y": y, "text": text, "hoverinfo": "text", "mode": "markers", "name": label(0, level), "showlegend": upward != 0,
+            "marker": { "size": size, "color": if level == 1 { "white" } else { colour }, "line": { "color": colour, "width": 2.5 } },
+        })
+    }));
+    let ruler = |index: usize| -> Value {
+        let [lo, hi] =
+            stencil.iter().fold([0, 0], |[lo, hi], cell| [cell[index].min(lo), cell[index].max(hi)]);
+        let mut ruler = axis("");
+        (ruler["tickvals"], ruler["ticktext"]) =
+            ((lo..=hi).collect(), (lo..=hi).map(|offset| label(index, offset)).collect());
+        (ruler["range"], ruler["fixedrange"]) =
+            (json!([f64::from(lo) - 0.5, f64::from(hi) + 0.5]), true.into());
+        ruler
+    };
+    let layout = json!({ "xaxis": ruler(1), "yaxis": ruler(upward), "height": if upward == 0 { 190 } else { 300 }, "margin": { "l": 50, "r": 10, "t": 10, "b": 35 } });
+    let slant = if report.dimensions == 3 { " The index k runs along the slant." } else { "" };
+    Figure { traces, layout, caption: format!("The stencil. Open circles are the new level.{slant}") }
+}
