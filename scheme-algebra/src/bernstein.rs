@@ -25,6 +25,9 @@ struct Patch {
     coefficients: Vec<Int>,
 }
 
+/// A corner that fails but is turned down rules out a proof. So many more are tried as witnesses.
+const REFUSALS: usize = 24;
+
 /// How a search ended.
 pub(crate) enum Search<T> {
     Holds,
@@ -41,12 +44,16 @@ pub(crate) fn search<T>(
     patches: usize,
     accept: impl Fn(&Point) -> Option<T>,
 ) -> Search<T> {
-    let mut queue = VecDeque::from([Patch::new(poly)]);
+    let (mut queue, mut refusals) = (VecDeque::from([Patch::new(poly)]), 0);
     for _ in 0..patches {
         let Some(patch) = queue.pop_front() else { break };
         let bad = patch.bad_corners(strict, open);
         if let Some(found) = bad.iter().find_map(&accept) {
             return Search::Fails(found);
+        }
+        refusals += usize::from(!bad.is_empty());
+        if refusals > REFUSALS {
+            return Search::GaveUp;
         }
         // Each point of the box gives positive weight to some corner that is not left out.
         if !bad.is_empty() || patch.coefficients.iter().any(|coefficient| coefficient.sign() < 0) {
@@ -121,10 +128,20 @@ impl Patch {
         bad.into_iter().map(|(_, point)| point).collect()
     }
 
-    /// The widest axis. Those of degree 1 come later: their coefficients are values already.
+    /// The axis along which halving raises the lowest coefficient most, or else the widest.
     fn axis_to_halve(&self) -> Option<usize> {
-        (0..self.axes.len())
-            .min_by_key(|&k| self.axes[k].halvings + if self.axes[k].degree == 1 { 3 } else { 0 })
+        let at = |place: usize| Rational { num: self.coefficients[place].clone(), den: Int::ONE };
+        let negative = (0..self.coefficients.len()).filter(|&place| self.coefficients[place].sign() < 0);
+        let gain = |lowest: usize, k: usize| {
+            let Axis { stride, degree, .. } = self.axes[k];
+            (1..degree)
+                .contains(&(lowest / stride % (degree + 1)))
+                .then(|| (at(lowest - stride) + at(lowest + stride), k))
+        };
+        let best = negative
+            .min_by_key(|&place| at(place))
+            .and_then(|lowest| (0..self.axes.len()).filter_map(|k| gain(lowest, k)).max());
+        best.map(|best| best.1).or_else(|| (0..self.axes.len()).min_by_key(|&k| self.axes[k].halvings))
     }
 
     /// De Casteljau's algorithm, scaled to stay in integers.

@@ -3,7 +3,7 @@
 //! The cells may cover more than the region, never less. So a proof on every cell is a proof on the
 //! region, while a counterexample counts only if the region itself contains it.
 
-use crate::{Constraint, Outcome, Poly, Rational, Var, work};
+use crate::{Constraint, Poly, Rational, Var, work};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -108,8 +108,8 @@ impl Cell {
     }
 
     fn restrict_by_factors(self, poly: &Poly, strict: bool) -> Vec<Cell> {
-        let fails = |cell: &Cell| cell.prove(&-poly, !strict) == Outcome::Proved;
-        let holds = |cell: &Cell| cell.prove(poly, strict) == Outcome::Proved;
+        let fails = |cell: &Cell| cell.plainly(&-poly, !strict);
+        let holds = |cell: &Cell| cell.plainly(poly, strict);
         let pieces = self.clone().anchored();
         if pieces.iter().all(holds) {
             return vec![self];

@@ -19,16 +19,13 @@ pub enum Outcome {
 }
 
 /// Boxes looked at before, and after, the polynomial is taken apart.
-const GLANCE: usize = 8;
+const GLANCE: usize = 24;
 const SEARCH: usize = 600;
 
 impl Cell {
     /// Tries to prove `poly > 0`, if `strict`, or else `poly >= 0`. No exponent may be negative.
     pub fn prove(&self, poly: &Poly, strict: bool) -> Outcome {
         let poly = self.pin(poly);
-        if poly.vars().iter().any(|&var| self.intervals.iter().all(|range| range.var != var)) {
-            return Outcome::Unknown;
-        }
         match self.halving(&poly, strict, GLANCE) {
             Outcome::Unknown if self.by_parts(&poly, strict) => Outcome::Proved,
             Outcome::Unknown => self.halving(&poly, strict, SEARCH),
@@ -44,7 +41,15 @@ impl Cell {
         [1, -1].into_iter().filter(possible).find(holds)
     }
 
+    /// Whether a short search proves the sign.
+    pub(crate) fn plainly(&self, poly: &Poly, strict: bool) -> bool {
+        self.halving(poly, strict, GLANCE) == Outcome::Proved
+    }
+
     fn halving(&self, poly: &Poly, strict: bool, patches: usize) -> Outcome {
+        if poly.vars().iter().any(|&var| self.intervals.iter().all(|range| range.var != var)) {
+            return Outcome::Unknown;
+        }
         let unbounded = self.intervals.iter().filter(|range| range.lo.is_none() || range.hi.is_none());
         let open: Vec<Var> = unbounded.map(|range| range.var).collect();
         // A variable that does not matter may have an end that the region leaves out.
@@ -87,7 +92,7 @@ impl Cell {
         };
         let concave = |var: Var| match poly.degree(var) {
             1 => true,
-            2 => self.halving(&-poly.coefficient(var, 2), false, GLANCE) == Outcome::Proved,
+            2 => self.plainly(&-poly.coefficient(var, 2), false),
             _ => false,
         };
         let ends = self.intervals.iter().enumerate().rev().find_map(|(k, range)| {

@@ -133,10 +133,8 @@ impl Modes<'_> {
             let known = known.into_iter().find(|(twice, _)| Rational::new(*twice, 2) == *cos);
             let value =
                 sign.to_string() + &known.map_or_else(|| format!("acos({cos})"), |known| known.1.into());
-            shown.push((
-                if self.circle.angles.len() == 1 { "theta".into() } else { name.clone() },
-                value.clone(),
-            ));
+            let alone = self.circle.angles.len() == 1 && shown.iter().all(|known| known.0 != "theta");
+            shown.push((if alone { "theta".into() } else { name.clone() }, value.clone()));
             witness.extend([(format!("cos({name})"), cos.to_string()), (name, value)]);
         }
         let what = match fault {

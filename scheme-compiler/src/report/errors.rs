@@ -8,7 +8,7 @@ use crate::prove::leading_error;
 use scheme_algebra::{Fraction, Series};
 
 /// The most branches whose errors are listed.
-const BRANCHES: usize = 8;
+const BRANCHES: usize = 4;
 
 /// The order, and the sections.
 pub fn sections(model: &Model, case: &Case) -> (Option<i32>, Vec<Section>) {
@@ -44,11 +44,10 @@ fn truncation(model: &Model, case: &Case, order: &mut Option<i32>) -> Attempt<Ve
         let title = first.map_or("truncation error, zero as far as it was expanded".into(), |order| {
             format!("truncation error, order {order}")
         });
-        let own: Vec<_> =
-            constraints.into_iter().filter(|constraint| !case.constraints.contains(constraint)).collect();
+
         let formulas = found.errors.iter().zip(&model.fields).map(formula).collect();
         sections.push(Section {
-            branch: printer.conditions(&own),
+            branch: super::branch(model, case, constraints),
             ..Section::new(Topic::Truncation, title, formulas)
         });
     }

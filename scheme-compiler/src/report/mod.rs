@@ -140,3 +140,13 @@ fn derive(model: &Model) -> Vec<Case> {
 fn positive_first(condition: &str) -> String {
     condition.replace('>', "\u{1}").replace('<', "~")
 }
+
+/// The conditions that a branch adds to its case.
+fn branch(
+    model: &Model,
+    case: &crate::analysis::Case,
+    mut constraints: Vec<scheme_algebra::Constraint>,
+) -> Option<String> {
+    constraints.retain(|constraint| !case.constraints.contains(constraint));
+    Printer(&model.symbols).conditions(&constraints)
+}

@@ -15,11 +15,23 @@ use std::collections::BTreeMap;
 /// A factor with more terms than this is set out over several lines.
 const SHORT: usize = 8;
 
+/// The most forms of a linearisation that are listed.
+const BRANCHES: usize = 4;
+
 pub fn sections(model: &Model, case: &Case) -> Vec<Section> {
-    let rows = match within(limits::FORMULA_WORK, || rows(model, case)) {
-        Ok(rows) => rows,
+    let branches = match within(limits::FORMULA_WORK, || rows(model, case)) {
+        Ok(branches) => branches,
         Err(why) => return Section::attempt(Topic::Amplification, "amplification factor", || Err(why)),
     };
+    let on = |(branch, rows): Branch| {
+        of_rows(model, case, rows)
+            .into_iter()
+            .map(move |section| Section { branch: branch.clone(), ..section })
+    };
+    branches.into_iter().flat_map(on).collect()
+}
+
+fn of_rows(model: &Model, case: &Case, rows: Vec<Fraction>) -> Vec<Section> {
     let tape = &case.residual;
     let scope = match (tape.has_constant_weights(), tape.is_linear_in_fields()) {
         (true, _) => "",
@@ -49,8 +61,11 @@ pub fn sections(model: &Model, case: &Case) -> Vec<Section> {
     sections
 }
 
-/// The update of each field, or else its equation, as a weighted sum of `Read`s in the numbers.
-fn rows(model: &Model, case: &Case) -> Attempt<Vec<Fraction>> {
+/// A condition on the state, and the update of each field, or else its equation, as a weighted sum of
+/// `Read`s in the numbers.
+type Branch = (Option<String>, Vec<Fraction>);
+
+fn rows(model: &Model, case: &Case) -> Attempt<Vec<Branch>> {
     let tape = case.update.as_ref().unwrap_or(&case.residual);
     let leaf = |item: &Item| grid_leaf(model, item);
     let term = |(&(field, shift), weight): (&(usize, Shift), &Fraction)| {
@@ -65,10 +80,18 @@ fn rows(model: &Model, case: &Case) -> Attempt<Vec<Fraction>> {
         };
         Ok(Numbers::rewrite(model, oracle, &[], &rows)?.values)
     })?;
-    if found.iter().any(|other| other.1 != found[0].1) {
-        return stuck("the linearisation takes several forms, depending on the state");
+    if found.iter().all(|other| other.1 == found[0].1) {
+        return Ok(vec![(None, found.remove(0).1)]);
     }
-    Ok(found.remove(0).1)
+    if found.len() > BRANCHES {
+        return stuck(format!("the linearisation takes {} forms, depending on the state", found.len()));
+    }
+    let mut branches: Vec<Branch> = found
+        .into_iter()
+        .map(|(constraints, rows)| (super::branch(model, case, constraints), rows))
+        .collect();
+    branches.sort_by_key(|branch| branch.0.as_deref().map(super::positive_first));
+    Ok(branches)
 }
 
 struct Symbolic<'a> {

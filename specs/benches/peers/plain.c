@@ -1,0 +1,187 @@
+/* Plain sweeps, with one pass over memory for each step: plain NAME CELLS
+   It speaks the protocol of compare.py. PEAK is a loop of multiply-adds, five for each cell update. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+
+#define TAU 6.283185307179586
+#define GAMMA 1.4
+#define STRIP 256
+#define EACH _Pragma("omp for schedule(static)")
+
+static long n, row, plane, pitch;
+static double *alpha, fastest;
+
+static inline double mn(double a, double b) { return a < b ? a : b; }
+static inline double mx(double a, double b) { return a > b ? a : b; }
+static inline double minmod(double a, double b) { return mx(mn(a, b), mn(mx(a, b), 0)); }
+static double noise(long index) { return index % 1009 * 7919 % 1009 / 1009.0; }
+
+static void wrap(double *a) { a[-2] = a[n - 2], a[-1] = a[n - 1], a[n] = a[0], a[n + 1] = a[1]; }
+
+static void w1(double *restrict a, double *restrict b) {
+    const double c = 0.5, d = 0.2, r = -1e-6;
+    const double w0 = c * c / 4 + 3 * c * d / 4 - c * r / 8 - c / 4 + d * d / 2,
+                 w1 = -c * c / 4 - 2 * c * d + 7 * c * r / 8 + 5 * c / 4 - 2 * d * d + d * r + d,
+                 w3 = c * c / 4 - 3 * c * r / 8 - c / 4 - 2 * d * d + d * r + d, w4 = -c * d / 4 + d * d / 2,
+                 w2 = 1 + r + r * r / 2 - w0 - w1 - w3 - w4;
+#pragma omp single
+    wrap(a);
+    EACH for (long i = 0; i < n; i++) b[i] = w0 * a[i - 2] + w1 * a[i - 1] + w2 * a[i] + w3 * a[i + 1] + w4 * a[i + 2];
+}
+
+static void w2(double *restrict a, double *restrict b) {
+#pragma omp single
+    wrap(a);
+    EACH for (long i = 0; i < n; i++) {
+        double l = a[i - 1] - a[i - 2], m = a[i] - a[i - 1], r = a[i + 1] - a[i];
+        b[i] = a[i] - 0.8 * (m + 0.1 * (minmod(m, r) - minmod(l, m)));
+    }
+}
+
+static void w3(double *restrict a, double *restrict b) {
+    EACH for (long i = 0; i < n; i++) {
+        a[i - row] = a[(n - 1) * row + i], a[n * row + i] = a[i];
+        a[i * row - 1] = a[i * row + n - 1], a[i * row + n] = a[i * row];
+    }
+    EACH for (long j = 0; j < n; j++)
+        for (long i = j * row; i < j * row + n; i++)
+            b[i] = (1 - 4 * 0.2) * a[i] + 0.2 * ((a[i - row] + a[i + row]) + (a[i - 1] + a[i + 1]));
+}
+
+/* alpha[i] is on the face after cell i. */
+static void w4(double *restrict a, double *restrict b) {
+    const double c = 0.5, r = -1e-6, *restrict d = alpha;
+#pragma omp single
+    a[-1] = 4 - a[0], a[-2] = 4 - a[1], a[n] = 4 - a[n - 1], a[n + 1] = 4 - a[n - 2];
+#define SLOPE(i) (a[i + 1] - a[i - 1])
+#define HALF(i) ((1 + r / 2) * a[i] - c / 4 * SLOPE(i) + 0.5 * (d[i] * (a[i + 1] - a[i]) - d[i - 1] * (a[i] - a[i - 1])))
+    EACH for (long i = 0; i < n; i++) {
+        double l = HALF(i - 1), m = HALF(i), h = HALF(i + 1);
+        b[i] = a[i] - (c + d[i - 1]) * (m - l) - c * (1 + r / 2) / 4 * (SLOPE(i) - SLOPE(i - 1)) + d[i] * (h - m) + r * m;
+    }
+}
+
+static void w5(double *restrict a, double *restrict b) {
+    EACH for (long k = 0; k < n; k++) {
+        double *p = a + k * plane;
+        memcpy(a + k * row - plane, a + k * row + (n - 1) * plane, n * 8), memcpy(a + k * row + n * plane, a + k * row, n * 8);
+        memcpy(p - row, p + (n - 1) * row, n * 8), memcpy(p + n * row, p, n * 8);
+        for (long j = 0; j < n; j++) p[j * row - 1] = p[j * row + n - 1], p[j * row + n] = p[j * row];
+    }
+    EACH for (long k = 0; k < n; k++)
+        for (long j = 0; j < n; j++)
+            for (long i = k * plane + j * row, end = i + n; i < end; i++)
+                b[i] = (1 - 6 * 0.15) * a[i] + 0.15 * ((a[i - plane] + a[i + plane]) + (a[i - row] + a[i + row]) + (a[i - 1] + a[i + 1]));
+}
+
+static inline double speed(double rho, double m, double e) {
+    double inverse = 1 / rho, u = m * inverse;
+    return fabs(u) + sqrt(GAMMA * (GAMMA - 1) * (e - m * u / 2) * inverse);
+}
+
+/* In strips, so that each value is computed once and stays in cache. The next step's speed is found on the way. */
+static void w6(double *restrict a, double *restrict b) {
+    static double dt;
+#pragma omp single
+    wrap(a), wrap(a + pitch), wrap(a + 2 * pitch), dt = 0.9 / fastest, fastest = 0;
+    const double k = dt, h = dt / 2;
+#pragma omp for schedule(static) reduction(max : fastest)
+    for (long first = 0; first < n; first += STRIP) {
+        const double *rho = a + first - 2, *m = rho + pitch, *e = m + pitch;
+        double u[STRIP + 4], p[STRIP + 4], lo[3][STRIP + 4], hi[3][STRIP + 4], f[3][STRIP + 4], most = 0;
+        for (int i = 0; i < STRIP + 4; i++) u[i] = m[i] / rho[i], p[i] = (GAMMA - 1) * (e[i] - m[i] * u[i] / 2);
+#define LIMITED(v) minmod(v[i] - v[i - 1], v[i + 1] - v[i])
+#pragma omp simd
+        for (int i = 1; i < STRIP + 3; i++) {
+            double sr = LIMITED(rho), su = LIMITED(u), sp = LIMITED(p);
+            double r2 = rho[i] - h * (u[i] * sr + rho[i] * su), u2 = u[i] - h * (u[i] * su + sp / rho[i]),
+                   p2 = p[i] - h * (u[i] * sp + GAMMA * p[i] * su);
+            lo[0][i] = r2 - sr / 2, lo[1][i] = u2 - su / 2, lo[2][i] = p2 - sp / 2;
+            hi[0][i] = r2 + sr / 2, hi[1][i] = u2 + su / 2, hi[2][i] = p2 + sp / 2;
+        }
+#pragma omp simd
+        for (int i = 1; i < STRIP + 2; i++) {
+            double rl = hi[0][i], ul = hi[1][i], pl = hi[2][i], rr = lo[0][i + 1], ur = lo[1][i + 1], pr = lo[2][i + 1];
+            double cl = sqrt(GAMMA * pl / rl), cr = sqrt(GAMMA * pr / rr);
+            double slow = mn(mn(ul - cl, ur - cr), 0), fast = mx(mx(ul + cl, ur + cr), 0), w = fast / (fast - slow);
+            double vl = w * (ul - slow), vr = (1 - w) * (ur - fast), ml = rl * ul, mr = rr * ur;
+            f[0][i] = rl * vl + rr * vr;
+            f[1][i] = ml * vl + mr * vr + w * pl + (1 - w) * pr;
+            f[2][i] = (pl * (1 / (GAMMA - 1)) + ml * ul / 2) * vl + (pr * (1 / (GAMMA - 1)) + mr * ur / 2) * vr + w * pl * ul + (1 - w) * pr * ur;
+        }
+        double *out = b + first - 2;
+#pragma omp simd reduction(max : most)
+        for (int i = 2; i < STRIP + 2; i++) {
+            double r1 = rho[i] - k * (f[0][i] - f[0][i - 1]), m1 = m[i] - k * (f[1][i] - f[1][i - 1]), e1 = e[i] - k * (f[2][i] - f[2][i - 1]);
+            out[i] = r1, out[pitch + i] = m1, out[2 * pitch + i] = e1;
+            most = mx(speed(r1, m1, e1), most);
+        }
+        fastest = mx(most, fastest);
+    }
+}
+
+#ifdef __AVX512F__
+typedef double lanes __attribute__((vector_size(64)));
+#else
+typedef double lanes __attribute__((vector_size(32)));
+#endif
+
+static void peak(double *restrict a, double *restrict b) {
+    const lanes *in = (lanes *)a, w = in[12];
+    lanes sum[12];
+    _Pragma("GCC unroll 12") for (int k = 0; k < 12; k++) sum[k] = in[k];
+    EACH for (long i = 0; i < 5 * n / (12 * (long)sizeof(lanes) / 8); i++)
+        _Pragma("GCC unroll 12") for (int k = 0; k < 12; k++) sum[k] = sum[k] * (w - w + 0.5) + w;
+    _Pragma("GCC unroll 12") for (int k = 0; k < 12; k++) ((lanes *)b)[k] = sum[k];
+}
+
+/* Aligned, on huge pages, and half a page from the array before. */
+static double *array(long values) {
+    static long skew;
+    size_t bytes = ((values + 4096) * 8 >> 21) + 1 << 21;
+    double *start = aligned_alloc(1 << 21, bytes);
+#ifdef MADV_HUGEPAGE
+    madvise(start, bytes, MADV_HUGEPAGE);
+#endif
+    return (double *)memset(start, 0, bytes) + 8 + (skew += 256);
+}
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return time.tv_sec + 1e-9 * time.tv_nsec;
+}
+
+int main(int count, char **arguments) {
+    if (count < 3) return 2;
+    int id = arguments[1][0] == 'W' ? atoi(arguments[1] + 1) : 0, dimensions = id == 3 ? 2 : id == 5 ? 3 : 1;
+    void (*const sweeps[])(double *restrict, double *restrict) = {peak, w1, w2, w3, w4, w5, w6};
+    n = atol(arguments[2]), pitch = n + 72;
+    row = dimensions > 1 ? n + 8 : 0, plane = dimensions > 2 ? row * (n + 2) : 0;
+    long cells = pow(n, dimensions), size = id == 6 ? 3 * pitch : n + (n + 3) * (row + plane);
+    double *a = array(size) + row + plane, *b = array(size) + row + plane;
+#define PLACE(k) (k % n + k / n % n * row + k / n / n * plane)
+    for (long k = 0; k < cells; k++) a[PLACE(k)] = 2 + sin(TAU * k / cells) + 0.1 * noise(k);
+    if (id == 4) {
+        alpha = array(n + 8);
+        for (long i = -2; i < n + 2; i++) alpha[i] = 0.15 + 0.05 * sin(TAU * (i + 1) / n);
+    }
+    for (long i = 0; id == 6 && i < n; i++) {
+        a[pitch + i] = 0.5 * a[i], a[2 * pitch + i] = 2.625 * a[i];
+        fastest = mx(speed(a[i], a[pitch + i], a[2 * pitch + i]), fastest);
+    }
+    long steps = 3, first = 1;
+    do {
+        double start = now(), sum = 0;
+#pragma omp parallel
+        for (long t = 0; t < steps; t++) sweeps[id](t % 2 ? b : a, t % 2 ? a : b);
+        double seconds = now() - start, *other = a;
+        if (steps % 2) a = b, b = other;
+        for (long k = 0; first && k < cells; k++) sum += a[PLACE(k)] * noise(k);
+        printf("%.17g\n", first ? sum : seconds), fflush(stdout), first = 0;
+    } while (scanf("%ld", &steps) == 1);
+}

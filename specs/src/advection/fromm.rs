@@ -1,0 +1,21 @@
+//! `q_t + a q_x = 0`
+
+use scheme_runtime::scheme;
+
+scheme! {
+    /// Centred slopes: the mean of Lax-Wendroff and Beam-Warming.
+    pub scheme Fromm {
+        field q;
+        param a;
+        pde d_t(q) + a * d_x(q) = 0;
+        number c = a * dt / dx;
+
+        let slope[i] = (q[i+1] - q[i-1]) / 2;
+        let state[i+1/2] = if a >= 0 { q[i] + (1 - c)/2 * slope[i] } else { q[i+1] - (1 + c)/2 * slope[i+1] };
+        step q[n+1, i] = q[i] - c * (state[i+1/2] - state[i-1/2]);
+
+        prove order(2);
+        prove conservative;
+        prove stable(c in -1..=1);
+    }
+}

@@ -1,0 +1,24 @@
+//! `q_t + a q_x + b q_y = 0`
+
+use scheme_runtime::scheme;
+
+scheme! {
+    /// Colella's upwind scheme, which also carries values across corners. Each Courant number may reach one.
+    pub scheme CornerTransport {
+        field q;
+        param a, b;
+        pde d_t(q) + a * d_x(q) + b * d_y(q) = 0;
+        number cx = a * dt / dx;
+        number cy = b * dt / dy;
+
+        let along_x(u)[i, j] = if a >= 0 { u[i, j] - u[i-1, j] } else { u[i+1, j] - u[i, j] };
+        let along_y(u)[i, j] = if b >= 0 { u[i, j] - u[i, j-1] } else { u[i, j+1] - u[i, j] };
+        step q[n+1, i, j] = q[i, j] - cx * along_x(q)[i, j] - cy * along_y(q)[i, j]
+            + cx * cy * along_x(along_y(q))[i, j];
+
+        prove order(1);
+        prove conservative;
+        prove stable(cx in -1..=1, cy in -1..=1);
+        prove monotone(cx in -1..=1, cy in -1..=1);
+    }
+}
