@@ -22,10 +22,13 @@ pub fn spec(model: &Model) -> TokenStream {
         reach: [0; 3],
     };
     let (roots, implicit) = match &model.update {
-        Update::Explicit(values, _) => (values.clone(), quote!(None)),
+        Update::Explicit(values, _) => (values.clone(), quote!(::core::option::Option::None)),
         Update::Implicit(rows) => {
             let matrix = kernels.matrix(rows);
-            (rows.iter().map(|row| kernels.graph.make(Op::Neg, &[row.rest])).collect(), quote!(Some(#matrix)))
+            (
+                rows.iter().map(|row| kernels.graph.make(Op::Neg, &[row.rest])).collect(),
+                quote!(::core::option::Option::Some(#matrix)),
+            )
         }
     };
     let variants = kernels.variants(&roots);
@@ -152,10 +155,10 @@ impl Kernels<'_> {
             }
         }
         let watch = if outputs.is_empty() {
-            quote!(None)
+            quote!(::core::option::Option::None)
         } else {
             let program = self.program("Numbers", &outputs, true);
-            quote!(Some(rt::Watch { names: &[#(#watched),*], program: #program }))
+            quote!(::core::option::Option::Some(rt::Watch { names: &[#(#watched),*], program: #program }))
         };
         let (setup, values) = scalar::evaluate(model, &self.graph, &uniform);
         self.items.extend(quote! {

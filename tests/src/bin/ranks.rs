@@ -1,0 +1,212 @@
+//! The tests that need MPI: `mpirun -np N ranks FOLDER`. Each rank also runs the whole problem alone.
+//!
+//! The folder is shared by runs with different numbers of ranks, each of which resumes from the last.
+
+use scheme_runtime::__private::Tuning;
+use scheme_runtime::mpi::{self, topology::SimpleCommunicator, traits::*};
+use scheme_runtime::{Boundary, Builder, ErrorKind, Grid, Scheme, Side, Solver};
+use scheme_specs::*;
+use scheme_tests::bits;
+use scheme_tests::schemes::*;
+use std::ops::ControlFlow;
+use std::path::Path;
+
+fn wavy<const D: usize>(at: [f64; D], t: f64) -> f64 {
+    1.5 + 0.3 * at.iter().fold(t, |phase, x| 1.7 * phase + 5.0 * x).sin()
+}
+
+fn boundary<const D: usize>(kind: usize) -> Boundary<'static, D> {
+    let kinds = [
+        Boundary::periodic(),
+        Boundary::dirichlet(wavy),
+        Boundary::neumann(wavy),
+        Boundary::outflow(),
+        Boundary::reflecting(&[]),
+        Boundary::ghost(wavy),
+        Boundary::pinned(wavy),
+    ];
+    kinds[kind].clone()
+}
+
+fn assert_part<S: Scheme<D>, const D: usize>(shared: &Solver<S, D>, alone: &Solver<S, D>) {
+    let (part, row) = (shared.part(), alone.values().len() / alone.part().len());
+    assert_eq!((shared.time(), shared.steps()), (alone.time(), alone.steps()));
+    for k in 0..S::SPEC.fields.len() {
+        assert!(
+            bits(shared.field(k)) == bits(&alone.field(k)[part.start * row..part.end * row]),
+            "`{}` differs",
+            S::SPEC.name
+        );
+    }
+    let [here, there] = [shared, alone].map(|solver| solver.error(wavy).to_array());
+    assert!(here.iter().zip(there).all(|(a, b)| (a - b).abs() <= 1e-12 * b));
+}
+
+fn same_bits<'a, S: Scheme<D>, const D: usize>(
+    world: &SimpleCommunicator,
+    end: f64,
+    setup: impl Fn() -> Builder<'a, 'a, S, D>,
+) {
+    let mut alone = setup().build().unwrap();
+    alone
+        .step(2)
+        .and_then(|()| alone.advance_to(if S::SPEC.levels > 1 { 20.0 * alone.time() } else { end }))
+        .unwrap();
+    for (threads, depth) in [(1, None), (2, Some(3))] {
+        let mut shared = setup()
+            .communicator(world)
+            .threads(threads)
+            .tuning(Tuning { depth, eager: true, ..Tuning::default() })
+            .build()
+            .unwrap();
+        shared.step(2).and_then(|()| shared.advance_to(alone.time())).unwrap();
+        assert!(shared.part().len() <= alone.part().len().div_ceil(world.size() as usize));
+        assert_part(&shared, &alone);
+    }
+}
+
+fn scalar<'a, S: Scheme<D, Value = f64>, const D: usize>(
+    scheme: S,
+    grid: Grid<D>,
+    kind: usize,
+) -> Builder<'a, 'a, S, D> {
+    let builder = Solver::builder(scheme, grid).boundary(boundary(kind)).initial(|at| wavy(at, 0.0));
+    if S::SPEC.levels > 1 { builder.earlier(wavy) } else { builder }
+}
+
+fn gas<'a>() -> Builder<'a, 'a, Euler> {
+    Solver::builder(Euler { gamma: 1.4 }, Grid::line(0.0..2.0, 131))
+        .boundary(Boundary::reflecting(&["m"]))
+        .boundary_at(Side::Right, Boundary::outflow())
+}
+
+fn fields(world: &SimpleCommunicator) {
+    let (line, plane) = (Grid::line(0.0..2.0, 101), Grid::plane([0.0..2.0, 0.0..1.0], [23, 17]));
+    for kind in 0..7 {
+        same_bits(world, 0.3, || scalar(Ader { lambda: -1.0, alpha: 0.01, beta: -0.5 }, line, kind));
+        same_bits(world, 0.1, || scalar(Steady { a: 1.0, k: |x: f64| 0.01 + 0.01 * x * x }, line, kind));
+        same_bits(world, 0.1, || {
+            scalar(
+                AderVariable { lambda: 1.0, alpha: |x: f64, t: f64| 0.01 * wavy([x], t), beta: 0.0 },
+                line,
+                kind,
+            )
+        });
+        same_bits(world, 0.2, || scalar(BurgersMuscl, line, kind));
+        same_bits(world, 0.0, || scalar(Leapfrog { a: 1.0 }, line, kind));
+        same_bits(world, 0.3, || scalar(Ader2d { a: 1.0, b: -0.5, alpha: 0.01, beta: -0.5 }, plane, kind));
+        same_bits(world, 0.1, || {
+            scalar(Heat3d { alpha: 0.5 }, Grid::volume([0.0..2.0, 0.0..1.0, 0.0..3.0], [11, 5, 9]), kind)
+        });
+    }
+    same_bits(world, 0.0, || {
+        Solver::builder(Leapfrog { a: 1.0 }, line)
+            .boundary(boundary(0))
+            .initial(|at| wavy(at, 0.0))
+            .starter(Fromm { a: 1.0 })
+    });
+    same_bits(world, 0.3, || gas().initial(|at| [wavy(at, 0.0), 0.1, 4.0]));
+    same_bits(world, 0.1, || {
+        let builder = Solver::builder(Mixed2d { a: 0.5, k: |x: f64, y: f64| 0.01 * x * y, g: |y| y }, plane)
+            .boundary(Boundary::periodic());
+        builder
+            .initial_values(plane.centres().map(|at| [wavy(at, 0.0), 0.3]).collect())
+            .time_step(0.004)
+            .allow_unproved()
+    });
+}
+
+fn errors(world: &SimpleCommunicator, folder: &Path) {
+    let line = Grid::line(0.0..2.0, 40);
+    let hidden = || {
+        Solver::builder(Hidden, line)
+            .boundary(Boundary::outflow())
+            .initial(|[x]| if x > 1.9 { 0.255 } else { 5.0 })
+            .time_step(0.01)
+            .allow_unproved()
+    };
+    let refused = || {
+        scalar(
+            AderVariable { lambda: 0.0, alpha: |x: f64, t: f64| if x < 0.2 { t } else { 0.0 }, beta: 0.0 },
+            line,
+            3,
+        )
+        .time_step(0.01)
+    };
+    assert_eq!(
+        hidden().communicator(world).build().unwrap().advance_to(9.0).unwrap_err(),
+        hidden().build().unwrap().advance_to(9.0).unwrap_err()
+    );
+    assert_eq!(
+        refused().communicator(world).build().unwrap().advance_to(9.0).unwrap_err(),
+        refused().build().unwrap().advance_to(9.0).unwrap_err()
+    );
+
+    let mut solver = scalar(Upwind { a: 1.0 }, line, 0).communicator(world).build().unwrap();
+    solver
+        .advance_with(
+            1e6,
+            |_| if world.rank() == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) },
+        )
+        .unwrap();
+    assert!(solver.time() < 1e6);
+    assert_eq!(solver.write_npy(folder.join("missing/q.npy")).unwrap_err().kind(), ErrorKind::File);
+    let alone = if world.rank() == 0 { f64::NAN } else { 1.0 };
+    assert_eq!(
+        scalar(Upwind { a: alone }, line, 0).communicator(world).build().unwrap_err().kind(),
+        ErrorKind::Input
+    );
+    if world.size() > 1 {
+        assert!(
+            scalar(Fromm { a: 1.0 }, Grid::line(0.0..1.0, 3), 0)
+                .communicator(world)
+                .build()
+                .unwrap_err()
+                .to_string()
+                .contains("more than the grid can feed")
+        );
+        assert_eq!(
+            scalar(CrankNicolson { alpha: 1.0 }, line, 0)
+                .time_step(0.1)
+                .communicator(world)
+                .build()
+                .unwrap_err()
+                .kind(),
+            ErrorKind::Unsupported
+        );
+    }
+}
+
+fn resume(world: &SimpleCommunicator, folder: &Path) {
+    let (path, start) = (folder.join("gas.npy"), || gas().initial(|at| [wavy(at, 0.0), 0.1, 4.0]));
+    let mut alone = start().build().unwrap();
+    alone.advance_to(0.1).unwrap();
+    let time = alone.time();
+    let written = |builder: Builder<Euler>| {
+        let mut shared = builder.communicator(world).build().unwrap();
+        shared.advance_to(time).and_then(|()| shared.write_npy(&path)).unwrap();
+    };
+    if !path.exists() {
+        written(start());
+    }
+    let mut resumed = gas().initial_file(&path).start_time(time).communicator(world).build().unwrap();
+    resumed.advance_to(0.2).and(alone.advance_to(0.2)).unwrap();
+    assert_part(&resumed, &alone);
+    written(start());
+}
+
+fn main() {
+    let (universe, folder) = (mpi::initialize().unwrap(), std::env::args().nth(1).expect("a folder"));
+    let world = universe.world();
+    // A rank that fails must not leave the others waiting.
+    std::panic::set_hook(Box::new(|failure| {
+        eprintln!("{failure}");
+        SimpleCommunicator::world().abort(1)
+    }));
+    fields(&world);
+    errors(&world, folder.as_ref());
+    resume(&world, folder.as_ref());
+    if world.rank() == 0 {
+        println!("all is well on {} ranks", world.size());
+    }
+}

@@ -1,0 +1,132 @@
+//! Tiles, lanes, threads and the split of a run into calls never change a bit.
+
+use crate::kernels::{Cell, rough};
+use proptest::prelude::*;
+use scheme_runtime::__private::Tuning;
+use scheme_runtime::{Boundary, Grid, Scheme, Side, Solver};
+use scheme_specs::*;
+use scheme_tests::bits;
+use scheme_tests::schemes::*;
+
+#[derive(Clone, Debug)]
+struct Run {
+    cells: [usize; 3],
+    walls: [usize; 6],
+    tile: [usize; 3],
+    depth: usize,
+    threads: usize,
+    calls: Vec<usize>,
+}
+
+fn runs(most: [usize; 3]) -> impl Strategy<Value = Run> {
+    let (cells, tile) = (most.map(|most| 9..most.max(10)), most.map(|most| 1..most.max(2)));
+    (cells, [const { 0..8usize }; 6], tile, 1..9usize, 1..5usize, prop::collection::vec(1..12usize, 1..4))
+        .prop_map(|(cells, walls, tile, depth, threads, calls)| Run {
+            cells,
+            walls,
+            tile,
+            depth,
+            threads,
+            calls,
+        })
+}
+
+/// With no `dt`, the claims choose each step.
+fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
+    scheme: S,
+    grid: Grid<D>,
+    dt: Option<f64>,
+    run: &Run,
+) {
+    let state = |at: [f64; D], time| {
+        S::Value::new(|field| {
+            [1.5, 0.1, 4.5][field] + 0.1 * (rough(field, at, time) - rough(field, [0.0], 0.0))
+        })
+    };
+    let result = |tuning: Tuning, threads: usize, calls: &[usize]| {
+        let mut builder =
+            Solver::builder(scheme, grid).initial(|at| state(at, 0.0)).tuning(tuning).threads(threads);
+        for (k, side) in [Side::Left, Side::Right, Side::Bottom, Side::Top, Side::Back, Side::Front]
+            .into_iter()
+            .enumerate()
+            .take(2 * D)
+        {
+            let boundary = match if run.walls[k & !1] < 2 { 0 } else { run.walls[k].max(2) } {
+                0 => Boundary::periodic(),
+                2 => Boundary::dirichlet(state),
+                3 => Boundary::neumann(move |at, time| S::Value::new(|field| 0.01 * rough(field, at, time))),
+                4 => Boundary::outflow(),
+                5 => Boundary::reflecting(S::SPEC.fields.get(1..2).unwrap_or_default()),
+                6 => Boundary::ghost(state),
+                _ => Boundary::pinned(state),
+            };
+            builder = builder.boundary_at(side, boundary);
+        }
+        builder = if let Some(dt) = dt { builder.time_step(dt).allow_unproved() } else { builder.cfl(0.3) };
+        let mut solver = if S::SPEC.levels > 1 { builder.earlier(state) } else { builder }.build().unwrap();
+        let outcome = calls.iter().try_for_each(|&count| solver.step(count));
+        (outcome, solver.time(), Vec::from_iter((0..S::SPEC.fields.len()).map(|k| bits(solver.field(k)))))
+    };
+    for narrower in 0..Tuning::instruction_sets() {
+        let whole = Tuning { narrower, depth: Some(1), tile: Some([usize::MAX; 3]), eager: false };
+        let expected = result(whole, 1, &vec![1; run.calls.iter().sum()]);
+        assert_eq!(expected.0, Ok(()));
+        let tile = std::array::from_fn(|axis| run.tile[(axis + D) % 3]);
+        assert!(
+            result(
+                Tuning { narrower, depth: Some(run.depth), tile: Some(tile), eager: true },
+                run.threads,
+                &run.calls
+            ) == expected
+        );
+        assert!(result(Tuning { narrower, ..Tuning::default() }, run.threads, &run.calls) == expected);
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(24))]
+
+    #[test]
+    fn on_a_line(run in runs([300, 0, 0])) {
+        let grid = Grid::line(0.0..0.1 * run.cells[0] as f64, run.cells[0]);
+        same_bits(Ader { lambda: 1.0, alpha: 0.02, beta: -0.1 }, grid, None, &run);
+        same_bits(Upwind { a: 1.0 }, grid, None, &run);
+        same_bits(MusclSuperbee { a: -1.0 }, grid, None, &run);
+        same_bits(Steady { a: 1.0, k: |x: f64| 0.1 + 0.05 * x.sin() }, grid, None, &run);
+        same_bits(AderVariable { lambda: 1.0, alpha: |x: f64, t: f64| 0.1 + 0.05 * (x + t).sin(), beta: 0.0 }, grid, None, &run);
+        same_bits(AdamsBashforth { a: 1.0 }, grid, None, &run);
+        same_bits(Acoustics { s: 1.0 }, grid, None, &run);
+        same_bits(Decay { beta: -1.0 }, grid, None, &run);
+    }
+
+    #[test]
+    fn with_stages_and_nonlinear_systems(run in runs([150, 0, 0])) {
+        let grid = Grid::line(0.0..0.1 * run.cells[0] as f64, run.cells[0]);
+        same_bits(Weno5 { a: 1.0 }, grid, None, &run);
+        same_bits(Euler { gamma: 1.4 }, grid, None, &run);
+        same_bits(Euler { gamma: 1.4 }, grid, Some(0.005), &run);
+        same_bits(BurgersMuscl, grid, None, &run);
+    }
+
+    #[test]
+    fn on_a_plane(run in runs([24, 40, 0])) {
+        let grid = Grid::plane([0.0..3.0, 1.0..5.0], [run.cells[0], run.cells[1]]);
+        same_bits(Heat2d { alpha: 0.3 }, grid, None, &run);
+        same_bits(Ader2d { a: 1.0, b: -2.0, alpha: 0.01, beta: -0.1 }, grid, None, &run);
+        same_bits(Wave2d { a: 1.0, b: -2.0 }, grid, None, &run);
+        same_bits(Mixed2d { a: 0.5, k: |x: f64, y: f64| 0.01 * (x * y).cos(), g: |y: f64| y }, grid, Some(0.005), &run);
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(8))]
+
+    #[test]
+    fn in_a_volume(mut run in runs([12, 13, 20])) {
+        run.depth = run.depth.min(3);
+        run.tile = run.tile.map(|cells| cells + 3);
+        let grid = Grid::volume([0.0..3.0, 1.0..5.0, -2.0..3.0], run.cells);
+        same_bits(Heat3d { alpha: 0.3 }, grid, None, &run);
+        same_bits(Porous3d { k: |z: f64, x: f64| 1.0 + 0.1 * (z - x).sin() }, grid, None, &run);
+    }
+}
