@@ -117,7 +117,7 @@ impl Pair<'_> {
             let pins = pins(&a.symbols, &constraints);
             for (field, difference) in differences.into_iter().enumerate() {
                 let difference = pinned(&pins, &difference).unwrap_or(difference);
-                if difference.is_zero() {
+                if difference.is_zero() || linear::contradictory(&constraints) {
                     continue;
                 }
                 open = true;

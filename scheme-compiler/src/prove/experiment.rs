@@ -52,10 +52,16 @@ fn listed<T: ToString>(values: &[T]) -> String {
 /// Data on a small periodic grid whose sum a step changes.
 pub fn periodic_sum_changes(model: &Model) -> Option<Evidence> {
     let Update::Explicit(_, tape) = &model.update else { return None };
+    // On a ring narrower than the stencil, distant terms can cancel by chance.
+    let width = tape.reads().map(|read| read.1[1].abs() + 1).max().unwrap_or(0);
+    let sides = if model.dimensions == 1 { vec![4, width.max(5)] } else { vec![3] };
+    sides.into_iter().find_map(|side| sum_changes(model, tape, side))
+}
+
+fn sum_changes(model: &Model, tape: &Tape, side: i32) -> Option<Evidence> {
     let (mut dice, printer) = (Dice::default(), Printer(&model.symbols));
     let uniform: BTreeSet<Var> =
         inputs(model).into_iter().filter(|&var| !model.symbols.varies(var)).collect();
-    let side: i32 = if model.dimensions == 1 { 4 } else { 3 };
     let cells: Vec<[i32; 3]> = (0..side.pow(model.dimensions as u32))
         .map(|k| [k % side, k / side % side, k / side / side])
         .collect();

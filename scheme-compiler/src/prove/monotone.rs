@@ -1,11 +1,12 @@
 //! `monotone`: no partial derivative of the update is negative, on any branch.
 
-use super::Finding;
 use super::experiment::{Property, counterexample};
-use super::region::{Part, empty_region};
+use super::region::{Part, empty_region, samples};
+use super::{Evidence, Finding, at};
 use crate::analysis::{Case, Exact, Linear, Oracle, Switches, cases, each_case, grid_leaf, linearise};
+use crate::formula::Printer;
 use crate::model::{Attempt, Item, Model, Op, Range, Shift, Symbol, Tape, stuck};
-use scheme_algebra::{Constraint, Fraction, Var};
+use scheme_algebra::{Constraint, Fraction, Point, Var};
 use std::collections::BTreeSet;
 
 pub fn monotone(model: &Model, ranges: &[Range]) -> Attempt<Finding> {
@@ -42,7 +43,9 @@ pub fn by_cases(
                 }
                 Err(stuck) => doubt = Some(stuck),
             }
-            Ok(counterexample(&part, property).map(Finding::Fails))
+            let by_weight =
+                || (property == Property::Monotone).then(|| negative_weight(&part, &case, oracle))?;
+            Ok(counterexample(&part, property).or_else(by_weight).map(Finding::Fails))
         })?;
         if let Some(finding) = found.into_iter().find_map(|case| case.1) {
             return Ok(finding);
@@ -54,6 +57,24 @@ pub fn by_cases(
         .any(|k| !model.graph[model.numbers[k].value].uniform());
     let scope = varying.then(|| "every cell's numbers in the region".to_string());
     doubt.map_or(Ok(if empty { empty_region() } else { Finding::Holds(scope.into_iter().collect()) }), Err)
+}
+
+/// A weight of a linear step that is negative at a point. This needs no steps that give the point, and
+/// those may be irrational.
+fn negative_weight(part: &Part, case: &Case, oracle: &mut Oracle) -> Option<Evidence> {
+    let (model, printer) = (part.model, Printer(&part.model.symbols));
+    (part.complete && case.update.is_some()).then_some(())?;
+    let row = weights(part, case, oracle).ok()?.ok()?;
+    let points: Vec<Point> = part.region(&[], []).cells().iter().flat_map(|cell| samples(cell, 32)).collect();
+    row.iter().filter(|(read, _)| !is_diagonal(read)).find_map(|(read, weight)| {
+        let (point, value) = points
+            .iter()
+            .find_map(|point| Some((point, -weight.evaluate(point).filter(|value| value.sign() > 0)?)))?;
+        let (name, witness) =
+            (printer.read(&model.source(&Op::Field(read.0))?, read.1), part.describe(point));
+        let note = format!("raising {name} by 1 changes the new value by {value}{}", at(&witness));
+        Some(Evidence { notes: vec![note], witness })
+    })
 }
 
 fn explicit(part: &Part, update: &Tape, oracle: &Oracle) -> Shown {

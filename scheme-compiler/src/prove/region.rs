@@ -134,18 +134,17 @@ pub fn samples(cell: &Cell, count: usize) -> Vec<Point> {
     let mut dice = Dice::default();
     let mut points: Vec<Point> = Vec::new();
     for round in 0..2 * count {
-        let mut corner = round;
-        let point = cell.point(|_| match 4 * round / count {
-            0 | 1 => {
-                let high = corner % 2 == 0;
-                corner /= 2;
-                i64::from(high).into()
-            }
-            2..=4 => [(0, 1), (1, 1), (1, 2), (1, 64), (63, 64), (1, 4)].map(|(a, b)| Rational::new(a, b))
-                [dice.below(6)]
-            .clone(),
-            _ => Rational::new(dice.below(33) as i64, 32),
-        });
+        let corner = |top: Rational| {
+            let mut bits = (0..).map(|bit| round.checked_shr(bit).unwrap_or(0) % 2);
+            cell.point(|_| if bits.next() == Some(0) { top.clone() } else { Rational::ZERO })
+        };
+        let edges = [(0, 1), (1, 1), (1, 2), (1, 64), (63, 64), (1, 4)].map(|(a, b)| Rational::new(a, b));
+        let point = match 4 * round / count {
+            // A corner at infinity is approached.
+            0 | 1 => corner(Rational::ONE).or_else(|| corner(Rational::new(1000, 1001))),
+            2..=4 => cell.point(|_| edges[dice.below(edges.len())].clone()),
+            _ => cell.point(|_| Rational::new(dice.below(33) as i64, 32)),
+        };
         points.extend(point.filter(|point| !points.contains(point)));
     }
     points

@@ -5,8 +5,9 @@ use super::region::{Part, empty_region};
 use super::roots::{Proof, Prover, coefficients, derivative};
 use super::unstable::Modes;
 use crate::analysis::{Circle, cases, characteristic, each_case, linearise};
+use crate::limits;
 use crate::model::{Attempt, Model, Range, Symbol, stuck};
-use scheme_algebra::{Cell, Fraction, Outcome, Poly, Var};
+use scheme_algebra::{Cell, Fraction, Outcome, Poly, Var, work};
 
 /// Each case's part of the region, with its characteristic polynomial in the numbers.
 pub(crate) fn frozen_factors<'a>(
@@ -77,7 +78,14 @@ pub fn stable(model: &Model, ranges: &[Range], bound: Option<&Poly>, sample_only
         }
     }
     for (modes, cell, plain) in open.into_iter().filter(|_| !sample_only) {
-        if let Err(suspect) = proof(modes, cell) {
+        let short = plain.then(|| work::limited(limits::FORMULA_WORK, || proof(modes, cell)).ok()).flatten();
+        if plain
+            && short.is_none()
+            && let Some(evidence) = modes.search(cell)
+        {
+            return Ok(Finding::Fails(evidence));
+        }
+        if let Err(suspect) = short.unwrap_or_else(|| proof(modes, cell)) {
             let evidence = suspect.and_then(|point| modes.around(&point));
             if let Some(evidence) = evidence.or_else(|| plain.then(|| modes.search(cell))?) {
                 return Ok(Finding::Fails(evidence));

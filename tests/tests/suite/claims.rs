@@ -176,7 +176,7 @@ fn the_three_forms_of_order() {
         &leapfrog("dt^9 / dx * q[i]"),
         &[("order(2)", Proved, ""), ("order(time = 2, space = 2)", Undecided, "much faster")],
     );
-    assert_verdicts(&leapfrog("dt^5 / dx * q[i]"), &[("order(time = 2, space = 2)", Refuted, "/dx")]);
+    assert_verdicts(&leapfrog("dt^5 / dx * q[i]"), &[("order(time = 2, space = 2)", Refuted, "/(2*dx)")]);
     assert_verdicts(&leapfrog("dt^5 / (dx + dt)^2 * q[i]"), &[("order(time = 2, space = 2)", Undecided, "")]);
     // A term that only a deep expansion shows, and one that is wrong in only one case.
     assert_verdicts(&leapfrog("(q[i+1] - q[i])^9 / dx^7"), &[("order(2)", Refuted, "q_x^9")]);
@@ -254,7 +254,7 @@ fn roots_and_matrices() {
         &[("stable(theta in 0.49..=1, d in 0..)", Refuted, ""), ("stable(theta = 1, d = -1/4)", Refuted, "")],
     );
     assert_verdicts(
-        &format!("{ADVECTION} step c * q[n+1, i] = c * q[i];"),
+        &format!("{ADVECTION} step (1 + c) * q[n+1, i] = (1 + c) * q[i];"),
         &[("stable(c in 1..=2)", Proved, ""), ("stable(c in -1..=2)", Refuted, "singular")],
     );
     // The box scheme cannot fix the shortest wave at `c = 0`.
@@ -323,7 +323,8 @@ fn monotone_and_tvd() {
         ("minmod(2 * l, 2 * r)", Proved),
         ("minmod(3 * l, r)", Refuted),
         ("minmod(l, 3 * r)", Refuted),
-        ("if abs(l) < abs(r) { l } else { r }", Refuted),
+        ("if abs(l) < abs(r) { l } else { r }", Proved),
+        ("if abs(l) < abs(r) { r } else { l }", Refuted),
         ("-minmod(l, r)", Proved),
         ("r", Refuted),
     ] {
@@ -338,7 +339,8 @@ fn monotone_and_tvd() {
     assert_verdicts(
         &limited("minmod(l, r)"),
         &[
-            ("monotone(c = 1/2)", Proved, ""),
+            ("monotone(c = 1/2)", Refuted, "raising q[i+1]"),
+            ("monotone(c = 1)", Proved, ""),
             ("tvd(c in -1..=1)", Refuted, ""),
             ("stable(c in 0..=1)", Undecided, "no linearisation"),
             ("assume stable(c in 0..=1)", Assumed, "not checked"),

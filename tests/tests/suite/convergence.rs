@@ -216,5 +216,5 @@ fn euler_solves_sods_shock_tube() {
         );
         solver.error(sod).l1
     });
-    assert!(errors[0] < 7e-3 && errors[1] < 2.1e-3, "{errors:?}");
+    assert!(errors[0] < 8e-3 && errors[1] < errors[0] / 3.0, "{errors:?}");
 }

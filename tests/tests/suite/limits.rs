@@ -30,6 +30,7 @@ fn each_limit_is_named() {
     let squares = stages(40, |last| format!("({last}[i] + {last}[i+1])^2"));
     let doubling: String =
         (1..40).map(|k| format!("fn f{k}(u) = f{0}(u + 1) * f{0}(2 * u);", k - 1)).collect();
+    let chain: String = (1..1000).map(|k| format!("fn f{k}(u) = f{}(u) + 1;", k - 1)).collect();
     for (body, limit) in [
         (step(&format!("{}q[i]{}", "(".repeat(50_000), ")".repeat(50_000))), "limit of 64"),
         (step(&format!("{}q[i]", "-".repeat(50_000))), "limit of 64"),
@@ -42,7 +43,7 @@ fn each_limit_is_named() {
         (step("q[i] * (((9^64)^64)^64)^64"), "limit of 200000 bits"),
         (format!("{squares} prove order(1);"), "limit of"),
         (format!("{squares} prove stable(c in 0..=1);"), "limit of"),
-        (stages(4000, |last| format!("{last}[i] + 1")), "limit of 256"),
+        (format!("fn f0(u) = u; {chain} {}", step("f999(q[i])")), "limit of 256"),
         (format!("fn f0(u) = u; {doubling} {}", step("f39(q[i])")), "limit of"),
         (step("q[i]") + "prove order(1000);", "limit of 16"),
         (step("q[i] + c * q[i+1]") + "prove stable(c in 0..=((2^64)^64)^64);", "limit of"),
@@ -56,6 +57,7 @@ fn each_limit_is_named() {
 fn large_declarations_within_the_limits_work() {
     let wide: Vec<String> = (-64..=64).map(|k| format!("q[i + {k}] / 129").replace("+ -", "- ")).collect();
     assert_eq!(complaints(step(&wide.join(" + ")) + "prove conservative; prove monotone(c = 0);"), "");
+    assert_eq!(complaints(stages(4000, |last| format!("{last}[i] + 1"))), "");
     assert_eq!(complaints(stages(40, |last| format!("({last}[i] + {last}[i+1])^2"))), "");
     assert_eq!(complaints(step(&vec!["q[i] / 3000"; 3000].join(" + ")) + "prove conservative;"), "");
 }

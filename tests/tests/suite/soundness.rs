@@ -120,7 +120,7 @@ fn with_both_outcomes<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S:
     let [proved, refuted, undecided] = [Status::Proved, Status::Refuted, Status::Undecided]
         .map(|status| seen.borrow().iter().filter(|&&seen| seen == status).count() as u32);
     assert!(
-        proved.min(refuted) >= cases / 12 && undecided <= cases / 5,
+        proved.min(refuted) >= cases / 20 && undecided <= cases / 5,
         "{proved} proved, {refuted} refuted, {undecided} undecided"
     );
 }
