@@ -3,6 +3,8 @@ const faults = [];
 console.error = (...parts) => faults.push(parts.join(" "));
 addEventListener("error", (event) => faults.push(event.message ?? "a resource did not load"), true);
 addEventListener("unhandledrejection", (event) => faults.push(event.reason));
+// With no screen there are no frames, and the slider waits for one.
+requestAnimationFrame = (draw) => setTimeout(draw, 500);
 const pause = () => new Promise((resolve) => setTimeout(resolve, 2000));
 
 async function check() {

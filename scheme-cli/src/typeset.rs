@@ -17,6 +17,8 @@ pub enum Math {
     /// A base, a subscript and a superscript.
     Scripts(Vec<Math>, Vec<Math>, Vec<Math>),
     Root(Vec<Math>),
+    /// Kept on one line.
+    Whole(Vec<Math>),
     Space,
 }
 use Math::*;
@@ -34,7 +36,7 @@ const CAPITALS: [(&str, char); 10] = [
     ("Psi", 'Ψ'),
     ("Omega", 'Ω'),
 ];
-/// The widest numerator that stays over its divisor.
+/// The widest numerator that stays over its divisor, and the widest bracket that is never broken.
 const NUMERATOR: usize = 24;
 
 fn greek() -> impl Iterator<Item = (&'static str, char)> {
@@ -69,7 +71,8 @@ fn name(text: &str) -> Vec<Math> {
 }
 
 fn between(open: char, inner: Vec<Math>, close: char) -> Vec<Math> {
-    [vec![Sign(open)], inner, vec![Sign(close)]].concat()
+    let row = [vec![Sign(open)], inner, vec![Sign(close)]].concat();
+    if width(&row) <= NUMERATOR { vec![Whole(row)] } else { row }
 }
 
 fn bare(expr: &Expr) -> Vec<Math> {
@@ -210,6 +213,7 @@ fn width(row: &[Math]) -> usize {
         Fraction(above, below) => width(above).max(width(below)) + 1,
         Scripts(base, below, above) => width(base) + width(below).max(width(above)),
         Root(inner) => width(inner) + 2,
+        Whole(inner) => width(inner),
     };
     row.iter().map(one).sum()
 }
@@ -296,6 +300,7 @@ pub fn latex(row: &[Math]) -> String {
         Scripts(base, below, above) => {
             format!("{{{}}}{}{}", latex(base), script('_', below), script('^', above))
         }
+        Whole(inner) => latex(inner),
         Root(inner) => format!("\\sqrt{{{}}}", latex(inner)),
     };
     row.iter().map(one).collect()
@@ -328,6 +333,7 @@ pub fn mathml(row: &[Math]) -> String {
         Scripts(base, below, above) => {
             format!("<msubsup>{}{}{}</msubsup>", mathml(base), mathml(below), mathml(above))
         }
+        Whole(inner) => mathml(inner),
         Root(inner) => format!("<msqrt>{}</msqrt>", mathml(inner)),
     };
     format!("<mrow>{}</mrow>", row.iter().map(one).collect::<String>())

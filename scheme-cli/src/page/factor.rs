@@ -20,7 +20,7 @@ pub fn figures(space: &Space) -> Vec<Figure> {
         )
     };
     let squares: Vec<Vec<f64>> = values.iter().map(row).collect();
-    let colours = json!([[0, "#08519c"], [0.4999, "#deebf7"], [0.5001, "#fee6ce"], [1, "#d94801"]]);
+    let colours = json!([[0, "#08519c"], [0.501, "#c6dbef"], [0.502, "#fdd0a2"], [1, "#d94801"]]);
     let surface = json!({ "type": "surface", "x": angles, "y": values, "z": squares, "colorscale": colours, "cmin": 0, "cmax": TOP, "showscale": false });
     // Each level is a hair above its label, so that rounding draws no line where |A| is exactly one.
     let levels =

@@ -25,12 +25,12 @@ impl Figure {
         let solid = self.layout.get("scene").is_some();
         let side = if solid { 0 } else { 60 };
         let mut layout = json!({
-            "height": 430, "margin": { "l": side, "r": side / 4, "t": 10, "b": side },
+            "height": 430, "margin": { "l": side, "r": side / 4, "t": 28, "b": side },
             "font": { "family": "STIX Two Text, Times New Roman, serif", "size": 14 }, "colorway": COLOURS,
         });
         self.layout.as_object().into_iter().flatten().for_each(|(key, value)| layout[key] = value.clone());
-        let config =
-            json!({ "displaylogo": false, "responsive": true, "toImageButtonOptions": { "format": "svg" } });
+        let buttons = [["toImage", if solid { "resetCameraDefault3d" } else { "resetScale2d" }]];
+        let config = json!({ "displaylogo": false, "responsive": true, "modeBarButtons": buttons, "toImageButtonOptions": { "format": "svg" } });
         let data = json!({ "data": self.traces, "layout": layout, "config": config })
             .to_string()
             .replace('<', "\\u003c");
@@ -61,7 +61,11 @@ pub fn angle_axis() -> Value {
     axis
 }
 
-pub fn scene([x, y, z]: [Value; 3]) -> Value {
+pub fn scene(axes: [Value; 3]) -> Value {
+    let [x, y, z] = axes.map(|mut axis| {
+        (axis["nticks"], axis["tickfont"], axis["tickangle"]) = (5.into(), json!({ "size": 11 }), 0.into());
+        axis
+    });
     let camera =
         json!({ "eye": { "x": 1.55, "y": -1.55, "z": 0.95 }, "center": { "x": 0, "y": 0, "z": -0.15 } });
     json!({ "scene": { "xaxis": x, "yaxis": y, "zaxis": z, "aspectmode": "cube", "camera": camera }, "showlegend": false })

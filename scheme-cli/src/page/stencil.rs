@@ -52,7 +52,7 @@ pub fn stencil(report: &Report) -> Figure {
             (json!([f64::from(lo) - 0.5, f64::from(hi) + 0.5]), true.into());
         ruler
     };
-    let layout = json!({ "xaxis": ruler(1), "yaxis": ruler(upward), "height": if upward == 0 { 190 } else { 300 }, "margin": { "l": 50, "r": 10, "t": 10, "b": 35 } });
+    let layout = json!({ "xaxis": ruler(1), "yaxis": ruler(upward), "height": if upward == 0 { 190 } else { 300 }, "margin": { "l": 50, "r": 10, "t": 28, "b": 35 } });
     let slant = if report.dimensions == 3 { " The index k runs along the slant." } else { "" };
     Figure { traces, layout, caption: format!("The stencil. Open circles are the new level.{slant}") }
 }

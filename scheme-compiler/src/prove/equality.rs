@@ -134,10 +134,11 @@ impl Pair<'_> {
                     sum(&terms[..terms.len().min(SHOWN)]) + if terms.len() > SHOWN { " + ..." } else { "" };
                 let when =
                     printer.conditions(&constraints).map_or(String::new(), |when| format!(" when {when}"));
-                let note = format!(
-                    "the new `{}` of `{}` less that of `{}` is {text}{when}",
-                    a.fields[field], a.name, b.name
-                );
+                let [first, second] = [(a, "the first"), (b, "the second")].map(|(model, place)| {
+                    if a.name == b.name { place.into() } else { format!("`{}`", model.name) }
+                });
+                let note =
+                    format!("the new `{}` of {first} less that of {second} is {text}{when}", a.fields[field]);
                 return Ok(Finding::Fails(Evidence { notes: vec![note], witness: printer.point(&point) }));
             }
         }
