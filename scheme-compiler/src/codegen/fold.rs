@@ -23,7 +23,37 @@ pub fn fold(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
         .ok()
     };
     let forms = [attempt(graph, false), attempt(graph, true), Some(roots.to_vec())];
-    forms.into_iter().flatten().min_by_key(|roots| operations(graph, roots)).unwrap_or_default()
+    let best = forms.into_iter().flatten().min_by_key(|roots| operations(graph, roots)).unwrap_or_default();
+    fuse(graph, &best)
+}
+
+/// How often each node is an argument or a root.
+fn uses(graph: &Graph, roots: &[Value]) -> BTreeMap<usize, usize> {
+    let mut uses = BTreeMap::new();
+    for arg in graph.reachable(roots).iter().flat_map(|&node| &graph[node].args).chain(roots) {
+        *uses.entry(arg.node).or_default() += 1;
+    }
+    uses
+}
+
+/// Makes a multiply-add of each product that is used only in one sum or difference.
+fn fuse(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
+    let uses = uses(graph, roots);
+    graph.rewrite(roots, |graph, old, args| {
+        let (op, before) = (graph[old].op.clone(), graph[old].args.clone());
+        let is_product = |&k: &usize| {
+            uses[&before[k].node] == 1 && graph[args[k]].op == Op::Mul && !graph[args[k]].uniform()
+        };
+        let Some(k) = (0..args.len()).rev().filter(|_| matches!(op, Op::Add | Op::Sub)).find(is_product)
+        else {
+            return args.is_empty().then_some(old);
+        };
+        let mut factors = [graph.args(args[k]), vec![args[1 - k]]].concat();
+        if op == Op::Sub {
+            factors[2 - 2 * k] = graph.make(Op::Neg, &[factors[2 - 2 * k]]);
+        }
+        Some(graph.make(Op::MulAdd, &factors))
+    })
 }
 
 pub fn operations(graph: &Graph, roots: &[Value]) -> usize {
@@ -51,12 +81,8 @@ fn single(value: Value, weight: Poly) -> Sum {
 impl Folder<'_> {
     /// With `share`, a node that is used twice is computed once. Without, all sums are merged.
     fn run(mut self, roots: &[Value], share: bool) -> Vec<Value> {
-        let nodes = self.graph.reachable(roots);
-        let mut uses: BTreeMap<usize, usize> = BTreeMap::new();
-        for arg in nodes.iter().flat_map(|&node| &self.graph[node].args).chain(roots) {
-            *uses.entry(arg.node).or_default() += 1;
-        }
-        for node in nodes {
+        let uses = uses(self.graph, roots);
+        for node in self.graph.reachable(roots) {
             if self.graph[node].uniform() {
                 continue;
             }

@@ -92,6 +92,7 @@ impl Kernels<'_> {
         let rings = stream.rings.iter().map(|axis| index(axis + 3 - dimensions));
         let warm_up = aligned(stream.warm_up, dimensions).map(offset);
         let (name, operations) = (Ident::new(name, Span::call_site()), index(stream.lines.len()));
+        let slow = stream.lines.iter().any(|line| line.risky);
         self.items.extend(quote! {
             struct #name;
 
@@ -100,6 +101,7 @@ impl Kernels<'_> {
                 const RINGS: [usize; #ring_count] = [#(#rings),*];
                 const WARM_UP: [usize; 3] = [#(#warm_up),*];
                 const OPERATIONS: usize = #operations;
+                const SLOW: bool = #slow;
 
                 #[inline]
                 fn weights(parameters: &[f64], steps: [f64; 4]) -> [f64; #weight_count] {
@@ -115,6 +117,11 @@ impl Kernels<'_> {
         });
         quote!(rt::Program::of::<#name, #(#counts),*>())
     }
+}
+
+/// Whether the runtime's operation ignores a NaN in its first operand.
+fn drops_nan(op: &Op) -> bool {
+    matches!(op, Op::If(_) | Op::Min | Op::Max | Op::Minmod)
 }
 
 struct Body<'a> {
@@ -138,7 +145,8 @@ impl Body<'_> {
                 Instruction::Apply(op, operands) => {
                     for (k, operand) in operands.iter().enumerate() {
                         if let Operand::Result(place) = operand {
-                            uses[*place] += if k == 0 && matches!(op, Op::If(_)) { 2 } else { 1 };
+                            let guarded = k == 0 && drops_nan(op) && self.stream.is_risky(*operand);
+                            uses[*place] += 1 + usize::from(guarded);
                         }
                     }
                 }
@@ -225,13 +233,11 @@ impl Body<'_> {
         }
         let (first, mut rest) =
             (args[0].within(2), args[1..].iter().map(|arg| arg.tokens.clone()).collect::<Vec<_>>());
-        // A plain minimum or comparison would drop a NaN.
-        let risky = operands.iter().any(|operand| self.stream.is_risky(*operand));
         let method = match op {
             Op::MulAdd => "mul_add",
-            Op::Min => ["min", "min_or_nan"][usize::from(risky)],
-            Op::Max => ["max", "max_or_nan"][usize::from(risky)],
-            Op::Minmod => ["minmod", "minmod_or_nan"][usize::from(risky)],
+            Op::Min => "min",
+            Op::Max => "max",
+            Op::Minmod => "minmod",
             Op::Abs => "abs",
             Op::Sqrt => "sqrt",
             Op::Pow(power) => {
@@ -253,8 +259,7 @@ impl Body<'_> {
             _ => "exp",
         };
         let method = Ident::new(method, Span::call_site());
-        let guard =
-            (matches!(op, Op::If(_)) && self.stream.is_risky(operands[0])).then(|| quote!(.or_nan(#first)));
+        let guard = (drops_nan(op) && self.stream.is_risky(operands[0])).then(|| quote!(.or_nan(#first)));
         Code {
             tokens: quote!(#first.#method(#(#rest),*) #guard),
             binding: 2,

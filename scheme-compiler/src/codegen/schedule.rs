@@ -176,8 +176,12 @@ impl Scheduler<'_> {
             return;
         }
         let op = self.graph[value].op.clone();
-        let operands: Vec<Operand> =
+        let mut operands: Vec<Operand> =
             self.graph.args(value).into_iter().map(|arg| self.operand(arg)).collect();
+        // A first operand that cannot be NaN needs no guard.
+        if matches!(op, Op::Min | Op::Max | Op::Minmod) {
+            operands.sort_by_key(|operand| self.stream.is_risky(*operand));
+        }
         let risky = matches!(op, Op::Div | Op::Sqrt | Op::Exp | Op::Pow(..0))
             || operands.iter().any(|operand| self.stream.is_risky(*operand));
         self.push(Line {

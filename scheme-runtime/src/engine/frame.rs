@@ -92,6 +92,7 @@ impl Buffer {
     /// does not wait for a store to another.
     pub fn new(len: usize, colour: usize) -> Buffer {
         let mut data = vec![0.0; len + PAGE];
+        prefer_huge_pages(&data);
         let start = (colour * 33 * LINE).wrapping_sub(data.as_ptr().addr() / size_of::<f64>()) % PAGE;
         data.truncate(start + len);
         Buffer { data, start }
@@ -101,6 +102,23 @@ impl Buffer {
     pub fn fit(&mut self, len: usize) {
         if self.len() < len {
             *self = Buffer::new(len + len / 8, 0);
+        }
+    }
+}
+
+/// With small pages a sweep waits on the page tables, and a tile collides with itself in the cache.
+#[allow(unsafe_code, unused_variables)]
+fn prefer_huge_pages(data: &[f64]) {
+    #[cfg(all(target_os = "linux", not(miri)))]
+    {
+        const HUGE: usize = (2 << 20) / size_of::<f64>();
+        let aligned = data.get(data.as_ptr().align_offset(2 << 20)..).unwrap_or_default();
+        let pages = &aligned[..aligned.len() / HUGE * HUGE];
+        if !pages.is_empty() {
+            // SAFETY: the range lies in our own allocation, and this advice changes no value in it.
+            unsafe {
+                libc::madvise(pages.as_ptr().cast_mut().cast(), size_of_val(pages), libc::MADV_HUGEPAGE)
+            };
         }
     }
 }
@@ -130,28 +148,4 @@ pub fn check_room(values: f64) -> Result {
     let fits = values < (isize::MAX / 16) as f64
         && std::hint::black_box(Vec::<f64>::new()).try_reserve_exact(values as usize).is_ok();
     require(fits, || format!("the grid is too large to allocate: it needs {:.1e} bytes", values * 8.0))
-}
-
-/// Copies a block. Along an axis with a `period`, the source's cells wrap around.
-pub fn gather(
-    source: &[f64],
-    from: &Frame,
-    periods: [Option<isize>; 3],
-    block: Block,
-    target: &mut [f64],
-    to: &Frame,
-) {
-    let wrap = |axis: usize, at: isize| match periods[axis] {
-        Some(period) if at < 0 || at >= period => at.rem_euclid(period),
-        _ => at,
-    };
-    for [i, j, mut k] in block.lines(2) {
-        while k < block.hi[2] {
-            let start = wrap(2, k);
-            let length = periods[2].map_or(isize::MAX, |period| period - start).min(block.hi[2] - k) as usize;
-            target[to.place([i, j, k])..][..length]
-                .copy_from_slice(&source[from.place([wrap(0, i), wrap(1, j), start])..][..length]);
-            k += length as isize;
-        }
-    }
 }

@@ -116,7 +116,7 @@ impl System {
         (self.matrix.program.weights)(parameters, domain.steps(job.clock.dt), &mut self.weights);
         let entries = cells(&mut self.entries);
         Job { program: &self.matrix.program, weights: &self.weights, ..*job }
-            .sweep_into(domain.owned, &|k| &entries[k * count..]);
+            .sweep_into(&domain.owned, &|k| &entries[k * count..]);
         self.factors.reset(self.unknowns.len(), bandwidth(domain, self.matrix));
         self.sources.clear();
         for cell in 0..count {

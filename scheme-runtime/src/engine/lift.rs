@@ -55,16 +55,3 @@ pub fn join_lanes(values: &mut [f64], line: std::ops::Range<usize>, halo: usize)
     values.copy_within(line.end - halo - 1..line.end - 1, line.start - halo);
     values.copy_within(line.start + 1..line.start + halo + 1, line.end);
 }
-
-/// Copies, and tells whether every value is finite.
-pub fn copy_finite(simd: Simd, source: &[f64], target: &mut [f64]) -> bool {
-    const EXPONENT: u64 = 0x7ff << 52;
-    with_simd!(simd, _token => {
-        let mut carried = 0;
-        for (to, from) in target.iter_mut().zip(source) {
-            *to = *from;
-            carried |= (from.to_bits() & EXPONENT) + (1 << 52);
-        }
-        carried >> 63 == 0
-    })
-}

@@ -5,9 +5,11 @@
 
 mod banded;
 mod clock;
+mod copy;
 mod domain;
 mod frame;
 mod implicit;
+mod layout;
 mod lift;
 mod pace;
 mod plan;
@@ -32,7 +34,7 @@ use crate::error::{Error, ErrorKind, Result, fail};
 use crate::kernel::Simd;
 use clock::Clock;
 use frame::{Buffer, cells};
-use sweep::{Job, Target, Worker};
+use sweep::{Job, Worker};
 use watch::{Gauge, NOTHING};
 
 /// Writes the fields at a position and a time.
@@ -192,7 +194,7 @@ impl Engine<'_> {
         let job = Job { domain, plan, simd, program, weights, levels, samples, clock, depth, whole, gauge };
         let (written, workers) =
             (job.written(), &mut self.workers[..plan.threads(domain, depth, program.operations)]);
-        let mut finite = job.run(domain.owned, &mut Target::new(domain, &mut self.spare[..written]), workers);
+        let mut finite = job.run(&mut self.spare[..written], workers);
         if let Some(system) = &mut self.system {
             system.solve(&job, &self.parameters, &mut self.spare[0])?;
             finite = false;

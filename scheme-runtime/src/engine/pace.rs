@@ -40,12 +40,8 @@ impl Engine<'_> {
             Gauge { domain, watch, weights: &self.watch_weights, samples: &self.samples, simd: self.simd };
         if !std::mem::take(&mut self.observed) {
             self.workers.iter_mut().for_each(|worker| worker.extremes.seen.fill(NOTHING));
-            let read = |field: usize, cell, out: &mut [f64]| {
-                out.copy_from_slice(
-                    &self.levels[0][field * domain.pitch + domain.frame.place(cell)..][..out.len()],
-                )
-            };
-            self.workers[0].extremes.observe(&gauge, domain.owned, &read);
+            let row = |field: usize, cell| &self.levels[0][field * domain.pitch + domain.frame.place(cell)..];
+            self.workers[0].extremes.observe(&gauge, domain.owned, &row);
         }
         if self.traits.numbers_read_fields {
             self.workers[0].extremes.observe_walls(&gauge, now);

@@ -46,7 +46,7 @@ pub struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn new(domain: &Domain, levels: &'a mut [Buffer]) -> Target<'a> {
+    fn new(domain: &Domain, levels: &'a mut [Buffer]) -> Target<'a> {
         let mut target =
             Target { arrays: Default::default(), count: 0, frame: Frame { origin: 0, ..domain.frame } };
         for level in levels {
@@ -59,9 +59,9 @@ impl<'a> Target<'a> {
         target
     }
 
-    #[inline]
-    pub fn row(&mut self, array: usize, cell: Index, length: usize) -> &mut [f64] {
-        &mut self.arrays[array][self.frame.place(cell)..][..length]
+    /// An array from a cell on.
+    pub fn from(&mut self, array: usize, cell: Index) -> &mut [f64] {
+        &mut self.arrays[array][self.frame.place(cell)..]
     }
 
     /// Takes away the part from `first` on.
@@ -81,8 +81,19 @@ impl Job<'_> {
         self.depth.min(self.levels.len())
     }
 
-    /// Gives `false` if a new value may not be finite.
-    pub fn run(&self, block: Block, target: &mut Target, workers: &mut [Worker]) -> bool {
+    /// Writes the new levels. Gives `false` if a value may not be finite.
+    #[inline]
+    pub fn run(&self, levels: &mut [Buffer], workers: &mut [Worker]) -> bool {
+        let domain = self.domain;
+        // On a short line, dividing the work would take as long as doing it.
+        if self.whole && domain.major == 2 && workers.len() == 1 && self.gauge.is_none() {
+            let level = cells(&mut levels[0]);
+            return self.sweep_into(&domain.owned, &|field| &level[domain.field(field)]);
+        }
+        self.divide(domain.owned, &mut Target::new(domain, levels), workers)
+    }
+
+    fn divide(&self, block: Block, target: &mut Target, workers: &mut [Worker]) -> bool {
         let major = self.domain.major;
         let [worker] = workers else {
             let (count, half) = (workers.len(), workers.len() / 2);
@@ -90,7 +101,8 @@ impl Job<'_> {
             let (lower, upper) =
                 (block.with(major, block.lo[major], cut), block.with(major, cut, block.hi[major]));
             let (mut rest, (these, those)) = (target.split_off(upper.lo), workers.split_at_mut(half));
-            let (a, b) = rayon::join(|| self.run(lower, target, these), || self.run(upper, &mut rest, those));
+            let (a, b) =
+                rayon::join(|| self.divide(lower, target, these), || self.divide(upper, &mut rest, those));
             return a && b;
         };
         if !self.whole {
@@ -122,10 +134,9 @@ impl Job<'_> {
 
     fn observe(&self, block: Block, target: &Target, worker: &mut Worker) {
         if let Some(gauge) = &self.gauge {
-            let read = |field: usize, cell, out: &mut [f64]| {
-                out.copy_from_slice(&target.arrays[field][target.frame.place(cell)..][..out.len()])
-            };
-            worker.extremes.observe(gauge, block, &read);
+            worker
+                .extremes
+                .observe(gauge, block, &|field, cell| &target.arrays[field][target.frame.place(cell)..]);
         }
     }
 
@@ -134,11 +145,12 @@ impl Job<'_> {
         for (output, array) in outputs.iter_mut().zip(&mut target.arrays[..target.count]) {
             *output = cells(&mut array[target.frame.place(block.lo)..]);
         }
-        self.sweep_into(block, &|field| outputs[field])
+        self.sweep_into(&block, &|field| outputs[field])
     }
 
     /// One step on a slab, as one stretch of memory.
-    pub fn sweep_into<'o>(&self, block: Block, outputs: &dyn Fn(usize) -> &'o [Cell<f64>]) -> bool {
+    #[inline]
+    pub fn sweep_into<'o>(&self, block: &Block, outputs: &dyn Fn(usize) -> &'o [Cell<f64>]) -> bool {
         let (domain, first) = (self.domain, self.domain.frame.place(block.lo));
         (self.program.run)(&Pass {
             simd: self.simd,

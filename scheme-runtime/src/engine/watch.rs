@@ -9,7 +9,7 @@ use crate::kernel::{Array, Input, Pass, Simd, Watch, with_simd};
 use fearless_simd::SimdBase;
 
 /// Cells that are looked at together.
-const CHUNK: usize = 256;
+const CHUNK: usize = 512;
 const PITCH: usize = CHUNK + LINE;
 pub const NOTHING: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 
@@ -34,23 +34,26 @@ pub struct Extremes {
 impl Extremes {
     pub fn new(domain: &Domain) -> Extremes {
         let results = domain.spec.limits.watch.as_ref().map_or(0, |watch| watch.names.len());
-        let room = if results == 0 {
-            Buffer::default()
-        } else {
-            Buffer::new((domain.spec.fields.len() + results) * PITCH, 0)
-        };
-        Extremes { seen: vec![NOTHING; results], room }
+        Extremes { seen: vec![NOTHING; results], room: Buffer::new(results * PITCH, 0) }
     }
 
-    /// Looks at a block. `read` copies a field along a row, from a cell on.
-    pub fn observe(&mut self, gauge: &Gauge, block: Block, read: &dyn Fn(usize, Index, &mut [f64])) {
-        for [i, j, first] in block.lines(2) {
-            for k in (first..block.hi[2]).step_by(CHUNK) {
-                let count = CHUNK.min((block.hi[2] - k) as usize);
-                for field in 0..gauge.domain.spec.fields.len() {
-                    read(field, [i, j, k], &mut self.room[field * PITCH..][..count]);
+    /// Looks at a block. `row` gives a field along a row, from a cell on.
+    pub fn observe<'v>(&mut self, gauge: &Gauge, block: Block, row: &dyn Fn(usize, Index) -> &'v [f64]) {
+        for [i, j, mut k] in block.lines(2) {
+            while k < block.hi[2] {
+                let (cell, left) = ([i, j, k], (block.hi[2] - k) as usize);
+                let count = if left < LINE { left } else { CHUNK.min(left / LINE * LINE) };
+                if count < LINE {
+                    // A kernel reads whole vectors, and what follows this row may be another thread's.
+                    let mut padded = [[0.0; LINE]; FIELDS];
+                    for (field, padded) in padded[..gauge.domain.spec.fields.len()].iter_mut().enumerate() {
+                        padded[..count].copy_from_slice(&row(field, cell)[..count]);
+                    }
+                    self.measure(gauge, cell, count, &|field| &padded[field]);
+                } else {
+                    self.measure(gauge, cell, count, &|field| row(field, cell));
                 }
-                self.measure(gauge, [i, j, k], count);
+                k += count as isize;
             }
         }
     }
@@ -73,33 +76,37 @@ impl Extremes {
             };
             for cell in owned.with(axis, end.max(owned.lo[axis]), (end + 1).min(owned.hi[axis])).lines(2) {
                 for k in cell[2]..if axis == 2 { cell[2] + 1 } else { owned.hi[2] } {
-                    let (cell, mut values) = ([cell[0], cell[1], k], [0.0; FIELDS]);
+                    let (cell, mut values) = ([cell[0], cell[1], k], [0.0; FIELDS + LINE]);
                     let mut point = domain.centre(cell);
                     point[axis] = at;
                     data(point, time, &mut values);
-                    (0..domain.spec.fields.len()).for_each(|field| self.room[field * PITCH] = values[field]);
-                    self.measure(gauge, cell, 1);
+                    self.measure(gauge, cell, 1, &|field| &values[field..]);
                 }
             }
         }
     }
 
-    fn measure(&mut self, gauge: &Gauge, first: Index, count: usize) {
-        let (fields, results) = self.room.split_at_mut(gauge.domain.spec.fields.len() * PITCH);
-        let outputs = cells(results);
+    fn measure<'v>(
+        &mut self,
+        gauge: &Gauge,
+        first: Index,
+        count: usize,
+        fields: &dyn Fn(usize) -> &'v [f64],
+    ) {
+        let outputs = cells(&mut self.room);
         let finite = (gauge.watch.program.run)(&Pass {
             simd: gauge.simd,
             strides: gauge.samples.frame.strides,
             count,
             weights: gauge.weights,
             inputs: &|array| match array {
-                Array::Field { field, .. } => Input::new(fields, field * PITCH),
+                Array::Field { field, .. } => Input::new(fields(field), 0),
                 Array::Sample(sample) => gauge.samples.input(sample, first),
             },
             outputs: &|k| &outputs[k * PITCH..],
             rings: &[],
         });
-        for (seen, values) in self.seen.iter_mut().zip(results.chunks(PITCH)) {
+        for (seen, values) in self.seen.iter_mut().zip(self.room.chunks(PITCH)) {
             let values = &values[..count];
             let [lo, hi] = with_simd!(gauge.simd, token => extremes(token, values));
             *seen = if finite || values.iter().all(|value| value.is_finite()) {

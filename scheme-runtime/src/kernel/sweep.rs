@@ -4,17 +4,18 @@
 //! has its own distant stretch of a line, so the neighbour of a vector is the vector before it, and a
 //! delay costs nothing.
 //!
-//! This is the only `unsafe` in the project. A tile is updated in place, so reads and writes overlap
+//! A tile is updated in place, so reads and writes overlap
 //! and cannot be plain slices, and a bounds check on each of them would cost as much as the arithmetic
-//! of a small stencil. The bounds are checked once for each pass instead.
+//! of a small stencil. So this is `unsafe`, and checks the bounds once for each pass.
 #![allow(unsafe_code)]
 
+use super::pair::Pair;
 use super::vector::{Lanes, Simd, Vector, with_simd};
 use super::{Array, Tap};
 use fearless_simd::SimdBase;
-use std::array::from_fn;
 use std::cell::Cell;
 use std::marker::PhantomData;
+use std::ptr::{null, null_mut};
 
 /// A scheme's arithmetic, with `T` taps, `W` weights, `C` carried values, `R` rings and `O` results.
 pub trait Kernel<const T: usize, const W: usize, const C: usize, const R: usize, const O: usize> {
@@ -24,6 +25,8 @@ pub trait Kernel<const T: usize, const W: usize, const C: usize, const R: usize,
     /// How far back along each axis a sweep must start, to fill the carried values and the rings.
     const WARM_UP: [usize; 3];
     const OPERATIONS: usize;
+    /// Whether one of them is a division, a root or an exponential.
+    const SLOW: bool;
 
     /// What is the same in every cell, from the parameters and `[dt, dx, dy, dz]`.
     fn weights(parameters: &[f64], steps: [f64; 4]) -> [f64; W];
@@ -81,10 +84,12 @@ pub(crate) struct Pass<'a> {
 
 /// The widest vector.
 const WIDEST: usize = 8;
-/// Room for results that are not wanted.
-const SPILL: usize = 8 * WIDEST;
 /// A kernel with at most this many operations is unrolled, so that its carried values need no moves.
-const SMALL: usize = 24;
+const UNROLLED: usize = 24;
+/// A slow one with at most this many runs on four sites at once. More would take too long to compile.
+const INTERLEAVED: usize = 400;
+/// How many values ahead a slow kernel asks for memory, because the processor cannot look that far.
+const AHEAD: usize = 128;
 
 pub(super) fn run<K, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>(
     pass: &Pass,
@@ -100,6 +105,7 @@ where
 
 /// Each tap can be read for a vector at each offset of its span, and each ring read and written for a
 /// vector, all from `at` values on.
+#[derive(Clone, Copy)]
 struct Cursor<S, const LIFTED: bool, const T: usize, const R: usize> {
     token: S,
     taps: [*const f64; T],
@@ -126,69 +132,88 @@ where
     S: fearless_simd::Simd,
     K: Kernel<T, W, C, R, O>,
 {
+    // Plain loops stand for `map` and `from_fn` here, because those are not always inlined.
     let lanes = S::f64s::LEN;
     let strides = [pass.strides[0], pass.strides[1], if LIFTED { lanes } else { 1 }];
-    assert!(
-        lanes <= WIDEST
-            && strides == pass.strides
-            && (R == 0 || K::RINGS.iter().all(|&axis| strides[axis].is_multiple_of(lanes)))
-    );
-    let warm_up = (0..3).map(|axis| K::WARM_UP[axis] * strides[axis]).sum::<usize>().next_multiple_of(lanes);
-    let (count, end) = (pass.count, warm_up + pass.count.next_multiple_of(lanes));
-    let taps: [*const f64; T] = from_fn(|k| {
-        let (Tap { array, row, span }, strides) = (K::TAPS[k], strides.map(|stride| stride as isize));
+    assert!(lanes <= WIDEST && strides[2] == pass.strides[2]);
+    let warm_up = K::WARM_UP[0] * strides[0] + K::WARM_UP[1] * strides[1] + K::WARM_UP[2] * strides[2];
+    let (count, warm_up) = (pass.count, warm_up.next_multiple_of(lanes));
+    let (whole, end) = (warm_up + count / lanes * lanes, warm_up + count.next_multiple_of(lanes));
+    let mut start = Cursor::<S, LIFTED, T, R> {
+        token,
+        taps: [null(); T],
+        spans: [[0; 2]; T],
+        rings: [null_mut(); R],
+        at: 0,
+    };
+    for k in 0..T {
+        let (Tap { array, row, span }, step) = (K::TAPS[k], strides[2] as isize);
         let input = (pass.inputs)(array);
-        let first = input.first as isize - warm_up as isize + row[0] * strides[0] + row[1] * strides[1];
-        assert!(
-            first + span[0] * strides[2] >= 0
-                && first + span[1] * strides[2] + end as isize <= input.len as isize
-        );
-        input.start.wrapping_offset(first)
-    });
-    let outputs: [&[Cell<f64>]; O] = from_fn(|k| &(pass.outputs)(k)[..count]);
-    let mut room = pass.rings;
-    let rings = K::RINGS.map(|axis| room.split_off(..strides[axis]).expect("the rings have room"));
+        let first = input.first as isize - warm_up as isize
+            + row[0] * strides[0] as isize
+            + row[1] * strides[1] as isize;
+        assert!(first + span[0] * step >= 0 && first + span[1] * step + end as isize <= input.len as isize);
+        (start.taps[k], start.spans[k]) = (input.start.wrapping_offset(first), span);
+    }
+    let (mut outputs, mut rings, mut room): ([&[Cell<f64>]; O], [&[Cell<f64>]; R], _) =
+        ([&[]; O], [&[]; R], pass.rings);
+    for (k, output) in outputs.iter_mut().enumerate() {
+        *output = &(pass.outputs)(k)[..count];
+    }
+    for (ring, axis) in rings.iter_mut().zip(K::RINGS) {
+        assert!(strides[axis].is_multiple_of(lanes));
+        *ring = room.split_off(..strides[axis]).expect("the rings have room");
+    }
 
     let zero = Lanes::new(token, 0.0);
     let (mut weights, mut carry, mut total) = ([zero; W], [zero; C], zero);
     for (vector, &weight) in weights.iter_mut().zip(&pass.weights[..W]) {
         *vector = zero.splat(weight);
     }
-    let mut spill = [[0.0; SPILL]; O];
-    let (mut done, mut finite) = (0, true);
+    let (mut spill, mut done) = ([[0.0; WIDEST]; O], 0);
     while done < end {
         // A segment is all warm-up, all whole vectors or the last part of one, and no ring wraps in it.
-        let kept = done >= warm_up && done + lanes <= warm_up + count;
-        let mut length = if kept {
-            (warm_up + count - done) / lanes * lanes
+        let kept = (warm_up..whole).contains(&done);
+        let mut length = if done < warm_up {
+            warm_up
+        } else if kept {
+            whole
         } else {
-            warm_up.saturating_sub(done).clamp(lanes, SPILL)
-        };
-        let rings = rings.map(|ring| &ring[done % ring.len()..]);
-        length = rings.iter().fold(length, |length, ring| length.min(ring.len()));
+            end
+        } - done;
         let pointer = |cells: &[Cell<f64>]| cells.as_ptr().cast::<f64>().cast_mut();
-        let spilled = spill.as_mut_ptr().cast::<f64>();
-        let targets: [*mut f64; O] = from_fn(|k| {
-            if kept { pointer(&outputs[k][done - warm_up..]) } else { spilled.wrapping_add(k * SPILL) }
-        });
-        let (taps, spans) = (taps.map(|tap| tap.wrapping_add(done)), K::TAPS.map(|tap| tap.span));
-        let mut cursor = Cursor::<S, LIFTED, T, R> { token, taps, spans, rings: rings.map(pointer), at: 0 };
-        let mut sum = zero;
-        macro_rules! site {
-            () => {{
-                let results = K::apply(&mut cursor, &weights, &mut carry);
+        let (mut cursor, mut targets, mut sum) = (start, [null_mut(); O], zero);
+        for tap in &mut cursor.taps {
+            *tap = tap.wrapping_add(done);
+        }
+        for (place, ring) in cursor.rings.iter_mut().zip(rings) {
+            let rest = &ring[done % ring.len()..];
+            (*place, length) = (pointer(rest), length.min(rest.len()));
+        }
+        for ((target, output), spill) in targets.iter_mut().zip(outputs).zip(&mut spill) {
+            *target = if kept { pointer(&output[done - warm_up..]) } else { spill.as_mut_ptr() };
+        }
+        macro_rules! keep {
+            ($results:ident $(.$half:tt)*) => {
+                let place = if kept { cursor.at } else { 0 };
                 for k in 0..O {
-                    // SAFETY: `at + lanes <= length`, which is within the output or the spill, and both
-                    // may be written through these pointers.
-                    unsafe { store(results[k], targets[k].add(cursor.at)) };
+                    // SAFETY: `at + lanes <= length`, which is within the output, and a vector fits in the
+                    // spill. Both may be written through these pointers.
+                    unsafe { store($results[k] $(.$half)*, targets[k].add(place)) };
                     if !LIFTED {
-                        sum = sum + results[k];
+                        sum = sum + $results[k] $(.$half)*;
                     }
                 }
                 cursor.at += lanes;
-            }};
+            };
         }
-        if const { K::OPERATIONS <= SMALL } {
+        macro_rules! site {
+            () => {
+                let results = K::apply(&mut cursor, &weights, &mut carry);
+                keep!(results);
+            };
+        }
+        if const { !K::SLOW && K::OPERATIONS <= UNROLLED } && kept {
             while cursor.at + 4 * lanes <= length {
                 site!();
                 site!();
@@ -196,22 +221,65 @@ where
                 site!();
             }
         }
+        if const { K::SLOW && K::OPERATIONS <= INTERLEAVED } && kept {
+            let (weights, mut wide) = (fours(&weights, zero), fours(&carry, zero));
+            while cursor.at + 4 * lanes <= length {
+                if !LIFTED {
+                    for ahead in (cursor.at + AHEAD..).step_by(WIDEST).take(lanes.div_ceil(2)) {
+                        cursor.taps.iter().for_each(|tap| prefetch(tap.wrapping_add(ahead)));
+                        targets.iter().for_each(|target| prefetch(target.wrapping_add(ahead)));
+                    }
+                }
+                let site = |k: usize| Cursor { at: cursor.at + k * lanes, ..cursor };
+                let mut sites = Pair(Pair(site(0), site(1)), Pair(site(2), site(3)));
+                let results = K::apply(&mut sites, &weights, &mut wide);
+                keep!(results.0.0);
+                keep!(results.0.1);
+                keep!(results.1.0);
+                keep!(results.1.1);
+            }
+            for (carry, wide) in carry.iter_mut().zip(&wide) {
+                *carry = wide.1.1;
+            }
+        }
         while cursor.at < length {
             site!();
         }
         if kept {
             total = total + sum;
-        } else if done >= warm_up {
-            for (output, spilled) in outputs.iter().zip(&spill) {
-                for (cell, &value) in output[done - warm_up..].iter().zip(spilled) {
-                    cell.set(value);
-                    finite &= value.is_finite();
-                }
-            }
         }
         done += length;
     }
-    finite && total.0.reduce_sum().is_finite()
+    let mut total = total.0.reduce_sum();
+    for (output, spill) in outputs.iter().zip(&spill) {
+        for (cell, &value) in output[whole - warm_up..].iter().zip(spill) {
+            cell.set(value);
+            total += value;
+        }
+    }
+    total.is_finite()
+}
+
+/// Each value four times.
+#[inline(always)]
+fn fours<V: Copy, const N: usize>(values: &[V; N], blank: V) -> [Pair<Pair<V>>; N] {
+    let four = |value: V| Pair(Pair(value, value), Pair(value, value));
+    let mut wide = [four(blank); N];
+    for (wide, &value) in wide.iter_mut().zip(values) {
+        *wide = four(value);
+    }
+    wide
+}
+
+#[inline(always)]
+#[allow(unused_variables)]
+fn prefetch(place: *const f64) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch reads nothing, whatever the address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(place.cast())
+    }
 }
 
 /// # Safety
@@ -248,10 +316,13 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
         unsafe { load(self.token, self.taps[tap].wrapping_offset(self.at as isize + offset * stride)) }
     }
 
-    /// A load that straddles two cache lines costs more than a shuffle, and every widest one does.
+    /// A load that straddles two cache lines costs more than a shuffle, and every widest one does. But a
+    /// wide stencil would wait for its shuffles, so it takes the two in turn.
     #[inline(always)]
     fn behind(&self, tap: usize, offset: isize, ahead: Lanes<S>, carry: &mut Lanes<S>) -> Lanes<S> {
-        if LIFTED || S::f64s::LEN == WIDEST { self.earlier(ahead, carry) } else { self.load(tap, offset) }
+        let shuffled =
+            S::f64s::LEN == WIDEST && (offset % 2 != 0 || self.spans[tap][1] - self.spans[tap][0] < 4);
+        if LIFTED || shuffled { self.earlier(ahead, carry) } else { self.load(tap, offset) }
     }
 
     #[inline(always)]

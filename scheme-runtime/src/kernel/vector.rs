@@ -59,7 +59,7 @@ impl Simd {
     }
 }
 
-/// The arithmetic of generated code. `min`, `max` and the tests may drop a NaN.
+/// The arithmetic of generated code. The tests drop a NaN, and so do `min`, `max` and `minmod` if it is in `self`.
 pub trait Vector:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
 {
@@ -79,22 +79,7 @@ pub trait Vector:
 
     #[inline(always)]
     fn minmod(self, other: Self) -> Self {
-        self.min(other).max(self.max(other).min(self.splat(0.0)))
-    }
-
-    #[inline(always)]
-    fn min_or_nan(self, other: Self) -> Self {
-        self.min(other).or_nan(self).or_nan(other)
-    }
-
-    #[inline(always)]
-    fn max_or_nan(self, other: Self) -> Self {
-        self.max(other).or_nan(self).or_nan(other)
-    }
-
-    #[inline(always)]
-    fn minmod_or_nan(self, other: Self) -> Self {
-        self.minmod(other).or_nan(self).or_nan(other)
+        self.max(other).min(self.splat(0.0)).max(self.min(other))
     }
 
     #[inline(always)]
@@ -131,6 +116,8 @@ impl<S: fearless_simd::Simd> Neg for Lanes<S> {
     }
 }
 
+/// Whether the processor's own minimum and maximum give their second operand when either is NaN.
+const X86: bool = cfg!(target_arch = "x86_64");
 /// Adding this rounds to a whole number, and leaves that in the low bits.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
@@ -165,12 +152,12 @@ impl<S: fearless_simd::Simd> Vector for Lanes<S> {
 
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Lanes(self.0.min(other.0), self.1)
+        Lanes(if X86 { self.0.min(other.0) } else { self.0.simd_lt(other.0).select(self.0, other.0) }, self.1)
     }
 
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Lanes(self.0.max(other.0), self.1)
+        Lanes(if X86 { self.0.max(other.0) } else { self.0.simd_gt(other.0).select(self.0, other.0) }, self.1)
     }
 
     #[inline(always)]
@@ -235,6 +222,17 @@ mod tests {
             }
             assert_eq!([0.0, -1e300, f64::NEG_INFINITY, 710.0].map(exp), [1.0, 0.0, 0.0, f64::INFINITY]);
             assert!(exp(f64::NAN).is_nan());
+        }
+    }
+
+    #[test]
+    fn a_nan_in_the_second_operand_survives() {
+        for (simd, x) in Simd::available().into_iter().flat_map(|simd| [(simd, -1.0), (simd, 1.0)]) {
+            let results = with_simd!(simd, token => {
+                let (x, nan) = (Lanes::new(token, x), Lanes::new(token, std::hint::black_box(f64::NAN)));
+                [x.min(nan), x.max(nan), x.minmod(nan)].map(|result| result.0[0])
+            });
+            assert!(results.iter().all(|result| result.is_nan()));
         }
     }
 

@@ -11,7 +11,8 @@ scheme! {
         pde d_t(rho) + d_x(m) = 0;
         pde d_t(m) + d_x(m^2 / rho + pressure(rho, m, e)) = 0;
         pde d_t(e) + d_x((e + pressure(rho, m, e)) * m / rho) = 0;
-        number c = (abs(m / rho) + sqrt(gamma * pressure(rho, m, e) / rho)) * dt / dx;
+        // The speed of the flow plus that of sound, with one division.
+        number c = (abs(m) + sqrt(gamma * (gamma - 1) * (rho * e - m^2 / 2))) / rho * dt / dx;
 
         let u[i] = m[i] / rho[i];
         let p[i] = pressure(rho[i], m[i], e[i]);

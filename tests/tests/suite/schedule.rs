@@ -68,17 +68,14 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
         (outcome, solver.time(), Vec::from_iter((0..S::SPEC.fields.len()).map(|k| bits(solver.field(k)))))
     };
     for narrower in 0..Tuning::instruction_sets() {
-        let whole = Tuning { narrower, depth: Some(1), tile: Some([usize::MAX; 3]), eager: false };
+        let whole = Tuning { narrower, depth: Some(1), tile: Some([usize::MAX; 3]), ..Tuning::default() };
         let expected = result(whole, 1, &vec![1; run.calls.iter().sum()]);
         assert_eq!(expected.0, Ok(()));
         let tile = std::array::from_fn(|axis| run.tile[(axis + D) % 3]);
-        assert!(
-            result(
-                Tuning { narrower, depth: Some(run.depth), tile: Some(tile), eager: true },
-                run.threads,
-                &run.calls
-            ) == expected
-        );
+        for slab in [None, Some(1 + run.cells[0] % 4)].into_iter().take(D) {
+            let tiled = Tuning { narrower, depth: Some(run.depth), tile: Some(tile), slab, eager: true };
+            assert!(result(tiled, run.threads, &run.calls) == expected);
+        }
         assert!(result(Tuning { narrower, ..Tuning::default() }, run.threads, &run.calls) == expected);
     }
 }
