@@ -65,6 +65,9 @@ type Rank = (u8, String, u32, String);
 #[derive(Clone, Copy)]
 pub(crate) struct Printer<'a>(pub &'a Symbols);
 
+/// The powers of a monomial, in the order in which they are printed.
+type Ranked = Vec<(Rank, i32)>;
+
 impl Printer<'_> {
     pub fn name(&self, var: Var) -> String {
         match &*self.0.get(var) {
@@ -123,17 +126,14 @@ impl Printer<'_> {
         (kind, family, place, self.name(var))
     }
 
-    fn ranked(&self, monomial: &Monomial) -> Vec<(Rank, i32)> {
+    fn ranked(&self, monomial: &Monomial) -> Ranked {
         let mut powers: Vec<_> = monomial.powers().map(|(var, power)| (self.rank(var), power)).collect();
         powers.sort();
         powers
     }
 
     /// Sorts by degree, and then as a dictionary would.
-    fn sorted<T>(
-        &self,
-        items: impl IntoIterator<Item = (Monomial, T)>,
-    ) -> Vec<(Vec<(Rank, i32)>, Monomial, T)> {
+    fn sorted<T>(&self, items: impl IntoIterator<Item = (Monomial, T)>) -> Vec<(Ranked, Monomial, T)> {
         let mut items: Vec<_> = items.into_iter().map(|(key, item)| (self.ranked(&key), key, item)).collect();
         work::charge(4 * items.len());
         items.sort_by_cached_key(|(powers, ..)| {

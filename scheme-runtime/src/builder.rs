@@ -1,7 +1,7 @@
 //! Setting up a run.
 
 use crate::boundary::erase;
-use crate::engine::{Axis, Engine, History, Line, Pace, Setup, Team, Tuning, Values};
+use crate::engine::{Axis, Engine, History, Pace, Sampler, Setup, Team, Tuning, Values};
 use crate::error::{Error, Result, require};
 use crate::kernel::Spec;
 use crate::scheme::sealed::Fields;
@@ -20,7 +20,7 @@ enum Initial<'b, V> {
 /// The earlier levels, before the grid is checked.
 enum Earlier<'a> {
     Given(History<'a>),
-    Starter(&'static Spec, Vec<f64>, Box<dyn Fn(usize, &Line, &mut [f64]) + Send + 'a>),
+    Starter(&'static Spec, Vec<f64>, Box<Sampler<'a>>),
 }
 
 /// The settings of a [`Solver`]. A boundary for every side and initial values are required.

@@ -3,9 +3,11 @@
 #![allow(mixed_script_confusables, reason = "some names are Greek on purpose")]
 
 pub mod plain;
+#[cfg(feature = "solvers")]
 pub mod schemes;
 
 /// The declarations that must compile as they are written.
+#[cfg(feature = "solvers")]
 #[path = "../declarations"]
 pub mod declarations {
     #![allow(missing_docs)]
@@ -15,6 +17,7 @@ pub mod declarations {
 }
 
 use proc_macro2::{TokenStream, TokenTree};
+use proptest::test_runner::{Config, RngSeed};
 use scheme_compiler::{Checked, syntax};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -73,4 +76,9 @@ pub fn noise(seed: u64) -> f64 {
 /// The bits of each value.
 pub fn bits(values: &[f64]) -> Vec<u64> {
     values.iter().map(|value| value.to_bits()).collect()
+}
+
+/// Settings for a property test that is the same on every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }

@@ -18,7 +18,7 @@ impl Dice {
     /// A small number. Those of early rounds are positive and whole.
     pub fn number(&mut self, round: usize, positive: bool) -> Rational {
         let size = self.below(2 + round.min(24) / 2) as i64 + 1;
-        let sign = if positive || round % 3 == 0 { 1 } else { [1, 1, -1, -1, -1, 0][self.below(6)] };
+        let sign = if positive || round.is_multiple_of(3) { 1 } else { [1, 1, -1, -1, -1, 0][self.below(6)] };
         Rational::new(sign * size, if round < 8 { 1 } else { [1, 2, 4, 16][self.below(4)] })
     }
 

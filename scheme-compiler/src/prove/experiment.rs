@@ -245,7 +245,7 @@ impl<'a> Trial<'a> {
             (0..[2, 3, 3, 4, 4, 5][round % 6]).map(|_| self.draw(0, dice, round)).collect();
         if round == 0 && !model.numbers.iter().any(|number| model.graph[number.value].has_field) {
             old = vec![Rational::ONE, Rational::ZERO];
-        } else if round % 2 == 0 {
+        } else if round.is_multiple_of(2) {
             old.sort();
         }
         old.iter().try_for_each(|value| {

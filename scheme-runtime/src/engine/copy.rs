@@ -53,8 +53,9 @@ pub fn copy(
             let (source, target) = (&source[plane * from[0]..], &mut target[plane * to[0]..]);
             macro_rules! rows {
                 ($length:expr) => {
-                    for (target, source) in target.chunks_mut(to[1]).zip(source.chunks(from[1])).take(shape[1]) {
-                        target[..$length].iter_mut().zip(&source[..$length]).for_each(|(to, from)| copy(to, *from));
+                    for row in 0..shape[1] {
+                        let target = target[row * to[1]..][..$length].iter_mut();
+                        target.zip(&source[row * from[1]..][..$length]).for_each(|(to, from)| copy(to, *from));
                     }
                 };
             }

@@ -39,12 +39,16 @@ use watch::{Gauge, NOTHING};
 
 /// Writes the fields at a position and a time.
 pub(crate) type Values<'a> = dyn Fn([f64; 3], f64, &mut [f64]) + 'a;
+/// The same, for a solver to keep.
+type Past<'a> = dyn Fn([f64; 3], f64, &mut [f64]) + Send + 'a;
+/// The [`Functions`] of a scheme that a solver keeps.
+pub(crate) type Sampler<'a> = dyn Fn(usize, &Line, &mut [f64]) + Send + 'a;
 
 /// Where the earlier levels of a scheme come from.
 pub(crate) enum History<'a> {
-    Given(Box<dyn Fn([f64; 3], f64, &mut [f64]) + Send + 'a>),
+    Given(Box<Past<'a>>),
     /// Another scheme, with its functions, takes the first steps.
-    Starter(Box<Engine<'a>>, Box<dyn Fn(usize, &Line, &mut [f64]) + Send + 'a>),
+    Starter(Box<Engine<'a>>, Box<Sampler<'a>>),
 }
 
 pub(crate) struct Engine<'a> {

@@ -71,8 +71,10 @@ impl Plan {
             tile[2] = if major == 1 { section } else { 3 * section.isqrt() }.max(32 * reach);
             tile[2] = if shape[2] <= tile[2] * 5 / 4 { shape[2] } else { tile[2] };
             tile[1] = (section / tile[2]).max(24).max(8 * reach).min(shape[1]);
+            // Tiles add about an eighth of a copy. Ranks must agree on the depth, whatever their threads.
+            let copies = if domain.halo.is_some() { 2 } else { threads };
             let section: usize = tile[major + 1..].iter().product();
-            tile[major] = ((TALL_VALUES[major] / arrays).min(part.cells() / (8 * threads)).max(cached)
+            tile[major] = ((TALL_VALUES[major] / arrays).min(part.cells() / (8 * copies)).max(cached)
                 / section)
                 .max(8 * reach);
         }

@@ -113,17 +113,11 @@ impl Layout {
         for separator in SEPARATORS {
             let head: Vec<StringRecord> = rows(text, separator).take(PREAMBLE).map(|row| row.1).collect();
             let is_data = |row: &StringRecord| row.iter().all(|cell| number(cell).is_some());
-            let named = (0..head.len()).rev().find_map(|k| {
-                Layout::named(&head[k], &axes, fields).filter(|_| !is_data(&head[k])).map(|found| (k, found))
-            });
-            if let Some((k, found)) = named {
-                return found.map(|(coordinates, fields, width)| Layout {
-                    separator,
-                    skipped: k + 1,
-                    width,
-                    coordinates,
-                    fields,
-                });
+            let mut headers = (0..head.len()).rev().filter(|&k| !is_data(&head[k]));
+            if let Some(found) =
+                headers.find_map(|k| Layout::named(&head[k], separator, k + 1, &axes, fields))
+            {
+                return found;
             }
             // With no header the columns are the fields, after the coordinates if there are enough.
             let width = head.first().filter(|row| is_data(row)).map_or(0, StringRecord::len);
@@ -147,12 +141,14 @@ impl Layout {
         })
     }
 
-    /// The columns of the coordinates and of the fields, and the width, if `row` names every field.
+    /// The layout under `row`, if that names every field.
     fn named(
         row: &StringRecord,
+        separator: u8,
+        skipped: usize,
         axes: &[String],
         fields: &[&str],
-    ) -> Option<io::Result<(Vec<usize>, Vec<usize>, usize)>> {
+    ) -> Option<io::Result<Layout>> {
         // NumPy writes the header as a comment.
         let cells: Vec<&str> =
             row.iter().filter(|cell| *cell != "#").map(|cell| cell.trim_start_matches(['#', ' '])).collect();
@@ -179,7 +175,13 @@ impl Layout {
                 Some((name, columns)) => {
                     invalid(format!("the header has {} columns for `{name}`", columns.len()))
                 }
-                None => Ok((placed.concat(), found.concat(), cells.len())),
+                None => Ok(Layout {
+                    separator,
+                    skipped,
+                    width: cells.len(),
+                    coordinates: placed.concat(),
+                    fields: found.concat(),
+                }),
             },
         )
     }

@@ -1,17 +1,17 @@
-//! NumPy's `.npy` format.
+//! NumPy's `.npy` format, for plain arrays of floats.
+//!
+//! A library for it would bring a parser of Python, which adds a third to every user's first build.
 
 use super::{Draft, file_error, fill, first_cell, invalid, shape, ticket};
 use crate::engine::{Domain, Engine};
 use crate::error::Result;
-use npyz::{DType, NpyFile, Order, TypeChar};
 use std::fs::File;
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
-/// The longest header that is read, and the most brackets in it. A real one has under 200 bytes and one pair.
-const HEADER: usize = 4096;
-const BRACKETS: usize = 8;
+/// The longest header that is read. A real one has under 200 bytes.
+const HEADER: u32 = 4096;
 
 /// The grid's shape, after the number of fields if there are several.
 fn array_shape(domain: &Domain) -> Vec<usize> {
@@ -47,72 +47,89 @@ pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
     together(if first { draft.finish() } else { Ok(()) })
 }
 
-/// Bounds what the header's parser is given.
-fn check_header(start: &[u8]) -> io::Result<()> {
-    let (length, text) = match *start.get(MAGIC.len()..).unwrap_or_default() {
-        [1, _, a, b, ref text @ ..] => (usize::from(u16::from_le_bytes([a, b])), text),
-        [_, _, a, b, c, d, ref text @ ..] => (u32::from_le_bytes([a, b, c, d]) as usize, text),
-        _ => return invalid("the file ends in its header"),
-    };
-    let text = &text[..length.min(text.len())];
-    let digits = text.split(|byte| !byte.is_ascii_digit()).map(<[u8]>::len).sum::<usize>();
-    if length > HEADER || digits > 19 || text.iter().filter(|byte| b"([{".contains(byte)).count() > BRACKETS {
-        return invalid("its header is not that of a plain array of numbers");
-    }
-    Ok(())
+/// What a header says.
+struct Header {
+    /// NumPy's code for the type, such as `<f8`.
+    kind: String,
+    fortran: bool,
+    shape: Vec<usize>,
 }
 
+impl Header {
+    fn read(file: &mut impl Read) -> io::Result<Header> {
+        let (mut start, mut length) = ([0; MAGIC.len() + 2], [0; 4]);
+        file.read_exact(&mut start)?;
+        match start[MAGIC.len()] {
+            1 => file.read_exact(&mut length[..2]),
+            2 | 3 => file.read_exact(&mut length),
+            version => invalid(format!("it has version {version} of the format, which is not known")),
+        }?;
+        let mut text = vec![0; u32::from_le_bytes(length).min(HEADER) as usize];
+        file.read_exact(&mut text)?;
+        let text: String = String::from_utf8_lossy(&text).replace('"', "'").split_whitespace().collect();
+        let header = Header::parse(&text).filter(|_| u32::from_le_bytes(length) <= HEADER);
+        header.map_or_else(|| invalid("its header is not that of a plain array of numbers"), Ok)
+    }
+
+    /// A Python dictionary with no spaces.
+    fn parse(text: &str) -> Option<Header> {
+        let value = |key: &str, ends: &[char]| {
+            let [_, rest] = Vec::from_iter(text.strip_prefix('{')?.split(key))[..] else { return None };
+            Some(rest.split_once(ends)?.0)
+        };
+        let sizes = value("'shape':(", &[')'])?.split_terminator(',');
+        Some(Header {
+            kind: value("'descr':'", &['\''])?.into(),
+            fortran: value("'fortran_order':", &[',', '}'])?.to_lowercase().parse().ok()?,
+            shape: sizes.map(|size| size.trim_end_matches('L').parse().ok()).collect::<Option<_>>()?,
+        })
+    }
+}
+
+/// Reads every value, and keeps those of this process.
 pub fn read(mut file: impl BufRead, engine: &mut Engine) -> io::Result<()> {
-    check_header(file.fill_buf()?)?;
-    let array = NpyFile::new(&mut file)?;
-    let (found, wanted): (Vec<usize>, _) =
-        (array.shape().iter().map(|&size| size as usize).collect(), array_shape(&engine.domain));
+    let Header { kind, fortran, shape: found } =
+        Header::read(&mut file).or_else(|cause| ended(cause, "in its header"))?;
+    let wanted = array_shape(&engine.domain);
     let long = |shape: &[usize]| shape.iter().copied().filter(|&size| size != 1).collect::<Vec<_>>();
     if long(&found) != long(&wanted) {
         return invalid(format!(
             "the array has the shape {found:?}, but the fields have the shape {wanted:?}"
         ));
     }
-    let kind = match array.dtype() {
-        DType::Plain(kind) => Some((kind.type_char(), kind.size_field())),
-        _ => None,
+    let (width, decode): (usize, fn([u8; 8]) -> f64) = match kind.as_str() {
+        "<f8" => (8, f64::from_le_bytes),
+        ">f8" => (8, f64::from_be_bytes),
+        "<f4" => (4, |[a, b, c, d, ..]| f32::from_le_bytes([a, b, c, d]).into()),
+        ">f4" => (4, |[a, b, c, d, ..]| f32::from_be_bytes([a, b, c, d]).into()),
+        _ => {
+            return invalid(format!(
+                "the array holds '{kind}', not float64 or float32; convert it with `.astype(float)`"
+            ));
+        }
     };
-    match kind {
-        Some((TypeChar::Float, 8)) => place(array, engine, &wanted, |value: f64| value),
-        Some((TypeChar::Float, 4)) => place(array, engine, &wanted, |value: f32| value.into()),
-        _ => invalid(format!(
-            "the array holds {}, not float64 or float32; convert it with `.astype(float)`",
-            array.dtype().descr()
-        )),
-    }?;
-    if file.fill_buf()?.is_empty() { Ok(()) } else { invalid("there is more after the array") }
-}
-
-/// Reads every value, and keeps those of this process.
-fn place<T: npyz::Deserialize>(
-    array: NpyFile<impl Read>,
-    engine: &mut Engine,
-    sizes: &[usize],
-    widen: fn(T) -> f64,
-) -> io::Result<()> {
     let (first, cells) = (first_cell(&engine.domain), shape(&engine.domain).iter().product::<usize>());
-    let (fortran, total) = (array.order() == Order::Fortran, array.len());
-    for (mut index, value) in array.data::<T>().map_err(io::Error::other)?.enumerate() {
-        let value = value.or_else(|cause| match cause.kind() {
-            io::ErrorKind::UnexpectedEof => {
-                invalid(format!("the file ends after {index} of its {total} values"))
-            }
-            _ => Err(cause),
-        })?;
+    let (total, mut bytes) = (wanted.iter().product(), [0; 8]);
+    for mut index in 0..total {
+        file.read_exact(&mut bytes[..width])
+            .or_else(|cause| ended(cause, &format!("after {index} of its {total} values")))?;
         if fortran {
-            index = sizes
+            index = wanted
                 .iter()
                 .fold((0, index), |(place, rest), size| (place * size + rest % size, rest / size))
                 .0;
         }
         if let Some(cell) = engine.field_mut(index / cells).get_mut((index % cells).wrapping_sub(first)) {
-            *cell = widen(value);
+            *cell = decode(bytes);
         }
     }
-    Ok(())
+    if file.fill_buf()?.is_empty() { Ok(()) } else { invalid("there is more after the array") }
+}
+
+fn ended<T>(cause: io::Error, place: &str) -> io::Result<T> {
+    if cause.kind() == io::ErrorKind::UnexpectedEof {
+        invalid(format!("the file ends {place}"))
+    } else {
+        Err(cause)
+    }
 }

@@ -155,8 +155,7 @@ where
         assert!(first + span[0] * step >= 0 && first + span[1] * step + end as isize <= input.len as isize);
         (start.taps[k], start.spans[k]) = (input.start.wrapping_offset(first), span);
     }
-    let (mut outputs, mut rings, mut room): ([&[Cell<f64>]; O], [&[Cell<f64>]; R], _) =
-        ([&[]; O], [&[]; R], pass.rings);
+    let (mut outputs, mut rings, mut room) = ([&pass.rings[..0]; O], [&pass.rings[..0]; R], pass.rings);
     for (k, output) in outputs.iter_mut().enumerate() {
         *output = &(pass.outputs)(k)[..count];
     }

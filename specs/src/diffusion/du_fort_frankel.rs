@@ -14,6 +14,6 @@ scheme! {
         step (q[n+1, i] - q[n-1, i]) / 2 = d * (q[i+1] - q[n+1, i] - q[n-1, i] + q[i-1]);
 
         prove order(2, fixed = d);
-        prove stable(d in 1/1000000..=1/2);
+        prove stable(d in 0..=1/2);
     }
 }

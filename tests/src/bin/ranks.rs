@@ -30,7 +30,7 @@ fn boundary<const D: usize>(kind: usize) -> Boundary<'static, D> {
 
 fn assert_part<S: Scheme<D>, const D: usize>(shared: &Solver<S, D>, alone: &Solver<S, D>) {
     let (part, row) = (shared.part(), alone.values().len() / alone.part().len());
-    assert_eq!((shared.time(), shared.steps()), (alone.time(), alone.steps()));
+    assert_eq!(shared.time(), alone.time());
     for k in 0..S::SPEC.fields.len() {
         assert!(
             bits(shared.field(k)) == bits(&alone.field(k)[part.start * row..part.end * row]),
@@ -56,11 +56,12 @@ fn same_bits<'a, S: Scheme<D>, const D: usize>(
         let mut shared = setup()
             .communicator(world)
             .threads(threads)
-            .tuning(Tuning { depth, eager: true, ..Tuning::default() })
+            .tuning(Tuning { depth, slab: depth, eager: true, ..Tuning::default() })
             .build()
             .unwrap();
         shared.step(2).and_then(|()| shared.advance_to(alone.time())).unwrap();
         assert!(shared.part().len() <= alone.part().len().div_ceil(world.size() as usize));
+        assert_eq!(shared.steps(), alone.steps());
         assert_part(&shared, &alone);
     }
 }

@@ -81,7 +81,7 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(24))]
+    #![proptest_config(scheme_tests::seeded(24))]
 
     #[test]
     fn on_a_line(run in runs([300, 0, 0])) {
@@ -116,7 +116,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(8))]
+    #![proptest_config(scheme_tests::seeded(8))]
 
     #[test]
     fn in_a_volume(mut run in runs([12, 13, 20])) {

@@ -1,10 +1,10 @@
 //! On random stencils: what is proved survives dense sampling, and every witness is real.
 
 use crate::claims::ADVECTION;
+use num_complex::Complex64;
 use proptest::prelude::*;
 use scheme_compiler::prove::{Status, Verdict};
 use scheme_compiler::syntax::parse_formula;
-use scheme_runtime::Complex64;
 use scheme_tests::plain::{Plain, Site};
 use scheme_tests::{check, noise};
 use std::f64::consts::PI;
@@ -116,7 +116,7 @@ fn with_both_outcomes<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S:
         seen.borrow_mut().push(property(value));
         Ok(())
     };
-    proptest::test_runner::TestRunner::new(crate::seeded(cases)).run(&strategy, record).unwrap();
+    proptest::test_runner::TestRunner::new(scheme_tests::seeded(cases)).run(&strategy, record).unwrap();
     let [proved, refuted, undecided] = [Status::Proved, Status::Refuted, Status::Undecided]
         .map(|status| seen.borrow().iter().filter(|&&seen| seen == status).count() as u32);
     assert!(
@@ -178,7 +178,7 @@ fn variation(values: &[f64]) -> f64 {
 fn data(round: u64) -> Vec<f64> {
     let jump = |k: u64| {
         noise(8 * round + k).powi(3)
-            * if round % 2 == 0 || noise(k + 999 * round) < 0.5 { 1.0 } else { -1.0 }
+            * if round.is_multiple_of(2) || noise(k + 999 * round) < 0.5 { 1.0 } else { -1.0 }
             * if round % 4 < 2 { 1.0 } else { -1.0 }
     };
     (0..4).map(|cell| (0..cell).map(jump).sum()).collect()

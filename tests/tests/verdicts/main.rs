@@ -1,0 +1,6 @@
+//! What the compiler says of a declaration. Nothing here is expanded or run.
+
+mod claims;
+mod limits;
+mod slips;
+mod soundness;
