@@ -16,6 +16,14 @@ pub mod declarations {
     pub mod wider_language;
 }
 
+/// The code in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/tutorial.md")]
+#[doc = include_str!("../../docs/language.md")]
+#[doc = include_str!("../../docs/running.md")]
+mod manual {}
+
 use proc_macro2::{TokenStream, TokenTree};
 use proptest::test_runner::{Config, RngSeed};
 use scheme_compiler::{Checked, syntax};

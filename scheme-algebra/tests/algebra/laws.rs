@@ -109,6 +109,26 @@ proptest! {
 }
 
 #[test]
+fn linear_equations_are_solved_or_refused() {
+    let [x, y, z, a] = [0, 1, 2, 3].map(Fraction::var);
+    let equations = [&x + &y * &a + &z - &a, &x - &y + &z * &a * &a, &x * &a + &y - &z - Fraction::from(7)];
+    let values = linear::solve(&equations, &[0, 1, 2]).unwrap();
+    for equation in equations {
+        assert!(
+            (0..)
+                .zip(&values)
+                .try_fold(equation, |rest, (var, value)| rest.substitute(var, value))
+                .unwrap()
+                .is_zero()
+        );
+    }
+    assert!(
+        linear::solve(&[&x * &x - &a], &[0]).is_none()
+            && linear::solve(&[&x + &y, &x + &y - a], &[0, 1]).is_none()
+    );
+}
+
+#[test]
 fn integers_do_not_wrap() {
     let large = Rational::from(i64::MIN).pow(2).unwrap();
     assert_eq!((&large + &large + &large + &large).to_string(), "340282366920938463463374607431768211456");

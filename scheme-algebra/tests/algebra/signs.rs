@@ -168,3 +168,76 @@ fn opposite_bounds_contradict_only_if_one_is_strict() {
     assert!(linear::contradictory(&bounds([Signs::POSITIVE, Signs::NONPOSITIVE])));
     assert!(!linear::contradictory(&bounds([Signs::NONNEGATIVE, Signs::NONPOSITIVE])));
 }
+
+#[test]
+fn a_negative_patch_gives_a_witness() {
+    let [x, y] = [0, 1].map(Poly::var);
+    let pit =
+        |at: [i64; 2]| (&x - number(at[0], 7)).pow(2) + (&y - number(at[1], 7)).pow(4) - number(1, 9999);
+    for (ends, poly) in [
+        ([range(-1, 2), range(1, 3)], pit([5, 19])),
+        ([range(0, 1), range(0, 1)], pit([2, 6])),
+        ([[Some(2.into()), None], [None, Some(x.clone())]], pit([20, -3])),
+    ] {
+        let region = between(&ends);
+        assert!(
+            matches!(region.cells()[0].prove(&poly, false), Outcome::Fails(_))
+                && !is_proved(&region, &poly, false)
+        );
+    }
+}
+
+#[test]
+fn a_zero_at_any_one_corner_is_not_positive() {
+    let cells = between(&[range(0, 1), range(0, 1), range(0, 1)]).cells();
+    for corner in 0..8 {
+        let poly: Poly = (0..3).map(|var| (Poly::var(var) - number(corner >> var & 1, 1)).pow(2)).sum();
+        assert!(
+            matches!(cells[0].prove(&poly, true), Outcome::Fails(_))
+                && cells[0].prove(&poly, false) == Outcome::Proved
+        );
+    }
+}
+
+#[test]
+fn a_condition_that_is_not_understood_removes_nothing() {
+    let [x, y, stranger] = [0, 1, 2].map(Poly::var);
+    let (radius, square) = (x.pow(2) + y.pow(2), between(&[range(0, 1), range(0, 1)]));
+    for (poly, signs) in [
+        (radius.clone(), Signs::POSITIVE),
+        (radius, Signs::NONPOSITIVE),
+        (&x - stranger - Poly::one(), Signs::NONNEGATIVE),
+    ] {
+        let mut region = square.clone();
+        region.constraints.push(Constraint { poly, signs });
+        assert!(region.cells().iter().any(|cell| cell.prove(&(&x - number(1, 2)), false) != Outcome::Proved));
+    }
+}
+
+#[test]
+fn a_cone_with_a_parameter_keeps_every_ray() {
+    let mut cone = Cone::orthant(&[1, 1, 1]);
+    let is_up = |height: &Poly| height.evaluate(&[(0, 2.into())].into()).unwrap().sign() >= 0;
+    cone.cut(&[1.into(), 1.into(), -Poly::var(0)], is_up);
+    cone.cut(&[1, -1, 0].map(Poly::from), is_up);
+    assert_eq!(cone.rays().count(), 6);
+}
+
+#[test]
+fn sets_of_signs_are_sets() {
+    for (a, b, sign) in SIGNS
+        .into_iter()
+        .flat_map(|a| SIGNS.into_iter().flat_map(move |b| [-3, 0, 2].map(|sign| (a, b, sign))))
+    {
+        let (here, there) = (a.admits(sign), b.admits(sign));
+        assert_eq!(
+            [a.or(b), a.and(b), a.complement(), a.times(5)].map(|set| set.admits(sign)),
+            [here || there, here && there, !here, here]
+        );
+        assert_eq!((a.times(-2).admits(-sign), a.times(0)), (here, Signs::ZERO));
+    }
+    assert_eq!(
+        SIGNS.map(|set| [-1, 0, 1].map(|sign| u8::from(set.admits(sign)))),
+        [[0, 1, 1], [1, 1, 0], [0, 0, 1], [1, 0, 0], [0, 1, 0], [1, 0, 1]]
+    );
+}

@@ -2,5 +2,6 @@
 
 mod claims;
 mod limits;
+mod manual;
 mod slips;
 mod soundness;
