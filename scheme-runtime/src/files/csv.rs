@@ -90,6 +90,11 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = (u64, StringRecord)> 
     })
 }
 
+/// A spreadsheet's error, such as `#DIV/0!`, is no comment.
+fn is_comment(cell: &str) -> bool {
+    cell.starts_with('#') && !(cell == "#N/A" || (cell.ends_with(['!', '?']) && !cell.contains(' ')))
+}
+
 fn number(cell: &str) -> Option<f64> {
     cell.replace(',', ".").replace('\u{2212}', "-").parse().ok()
 }
@@ -193,8 +198,7 @@ pub fn read(mut file: impl Read, engine: &mut Engine) -> io::Result<()> {
     let text = decode(bytes)?;
     let layout = Layout::find(&text, &engine.domain)?;
     let (first, cells) = (first_cell(&engine.domain), shape(&engine.domain).iter().product::<usize>());
-    let data =
-        || rows(&text, layout.separator).skip(layout.skipped).filter(|(_, row)| !row[0].starts_with('#'));
+    let data = || rows(&text, layout.separator).skip(layout.skipped).filter(|(_, row)| !is_comment(&row[0]));
     let (mut seen, mut marks) = (vec![false; cells], [false; 2]);
     let count = data().count();
     for (order, (line, row)) in data().enumerate() {

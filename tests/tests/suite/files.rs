@@ -99,7 +99,7 @@ fn arrays_load_in_any_width_and_order() {
 #[test]
 fn nothing_is_silently_misread() {
     let data = VALUES.map(f64::to_le_bytes).concat();
-    let cases: [(Vec<u8>, &str); 13] = [
+    let cases: [(Vec<u8>, &str); 15] = [
         (CSV.replace("5000.0", "5,000.0").into(), "line 6 has 4 columns"),
         (CSV.replace(',', ";").replace("5000.0", "5,000").into(), "decimal mark"),
         (CSV.replace("5000.0", "n/a").into(), "line 6, column 3 holds `n/a`"),
@@ -111,7 +111,9 @@ fn nothing_is_silently_misread() {
         (npy("<f8", "False", "3, 2", data.clone()), "[3, 2]"),
         (npy("<i8", "False", "2, 3", data.clone()), "<i8"),
         (npy("<f8", "False", "2, 3", data[..40].to_vec()), "after 5 of its 6"),
-        (npy("<f8", "False", "99999999999, 99999999999", data.clone()), "header"),
+        (npy("<f8", "False", "99999999999, 99999999999", data.clone()), "the shape"),
+        (npy("<f8", "None", "2, 3", data.clone()), "header"),
+        (CSV.replace("1.5,3.0", "#REF!,3.0").into(), "holds `#REF!`"),
         (b"\x93NUMPY".to_vec(), "header"),
     ];
     cases.iter().for_each(|(bytes, cause)| assert_fails(load(bytes), ErrorKind::File, &[cause]));
