@@ -230,8 +230,10 @@ impl<'a> Limited<'a> {
                 .all(|height| self.part.shows(&known, &value.with_num(height), false));
         }
         // Any other function is taken at each non-negative combination of the edges.
-        let shares: Vec<Poly> = (0..cone.rays().count())
-            .map(|k| Poly::var(self.part.model.symbols.var(Symbol::Scratch(DIFFERENCES + 1 + k))))
+        let shares: Vec<Poly> = (DIFFERENCES..)
+            .skip(1)
+            .take(cone.rays().count())
+            .map(|k| Poly::var(self.part.model.symbols.var(Symbol::Scratch(k))))
             .collect();
         known
             .extend(shares.iter().map(|share| Constraint { poly: share.clone(), signs: Signs::NONNEGATIVE }));

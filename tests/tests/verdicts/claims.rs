@@ -8,7 +8,7 @@ pub const HEAT: &str = "field q; param alpha; pde d_t(q) = alpha * d_xx(q); numb
 
 /// Each claim has its status, and its notes, scope or help hold the phrase.
 #[track_caller]
-fn assert_verdicts(body: &str, claims: &[(&str, Status, &str)]) {
+pub fn assert_verdicts(body: &str, claims: &[(&str, Status, &str)]) {
     for &(claim, status, phrase) in claims {
         let checked = check(&format!(
             "scheme S {{ {body} {} {claim}; }}",
@@ -27,7 +27,7 @@ fn assert_verdicts(body: &str, claims: &[(&str, Status, &str)]) {
 }
 
 /// The statements of a catalogue scheme, without its claims.
-fn catalogue(file: &str, name: &str) -> String {
+pub fn catalogue(file: &str, name: &str) -> String {
     let text = std::fs::read_to_string(root(&format!("specs/src/{file}.rs"))).unwrap();
     let lines = text.split_once(&format!("scheme {name} {{")).unwrap().1.lines();
     lines
@@ -37,13 +37,13 @@ fn catalogue(file: &str, name: &str) -> String {
 }
 
 #[track_caller]
-fn changed(body: &str, old: &str, new: &str) -> String {
+pub fn changed(body: &str, old: &str, new: &str) -> String {
     assert!(body.contains(old), "there is no `{old}`");
     body.replace(old, new)
 }
 
 #[track_caller]
-fn assert_identity(a: &str, b: &str, status: Status, phrase: &str) {
+pub fn assert_identity(a: &str, b: &str, status: Status, phrase: &str) {
     for claim in ["A == B", "B == A"] {
         let checked = check(&format!("scheme A {{ {a} }} scheme B {{ {b} }} prove {claim};"));
         assert!(checked.errors.is_empty(), "{:?}", checked.errors);

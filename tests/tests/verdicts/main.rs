@@ -5,3 +5,4 @@ mod limits;
 mod manual;
 mod slips;
 mod soundness;
+mod traps;
