@@ -215,6 +215,13 @@ fn a_condition_that_is_not_understood_removes_nothing() {
 }
 
 #[test]
+fn a_variable_outside_the_region_bounds_nothing() {
+    let mut region = between(&[[None, Some(Poly::one())]]);
+    region.constraints.push(Constraint { poly: Poly::var(0) - Poly::var(1), signs: Signs::NONNEGATIVE });
+    assert!(!is_proved(&region, &Poly::var(0), false));
+}
+
+#[test]
 fn a_cone_with_a_parameter_keeps_every_ray() {
     let mut cone = Cone::orthant(&[1, 1, 1]);
     let is_up = |height: &Poly| height.evaluate(&[(0, 2.into())].into()).unwrap().sign() >= 0;

@@ -8,8 +8,8 @@ use scheme_compiler::prove::Status::{Proved, Refuted, Undecided};
 use scheme_tests::check;
 
 const PLANE: &str = "field q; param a, b; pde d_t(q) + a * d_x(q) + b * d_y(q) = 0; number c = a * dt / dx; number e = b * dt / dy;";
-/// `top` is zero at `c = 1/7` and negative elsewhere. `needle` is positive only very near there.
-const NEEDLE: &str = "let top = -(c - 1/7)^2 / 4; let needle = top + 1e-200;";
+/// It is one at `c = 0`, and less beyond. No witness is looked for in a step that has it.
+const BLIND: &str = "let one = exp(-c);";
 
 #[track_caller]
 fn assert_not_proved(body: &str, claim: &str) {
@@ -21,12 +21,12 @@ fn assert_not_proved(body: &str, claim: &str) {
 #[test]
 fn stability_on_a_line() {
     for step in [
-        "step q[n+1, i] + (1 + top) * q[n+1, i+1] = (q[i] + (1 + top) * q[i+1]) / 2;",
-        "step q[n+1, i] = q[n-1, i] - (1 + top) * (q[i+1] - q[i-1]);",
-        "step q[n+1, i] = q[i] - (1 + needle) * (q[i] - q[i-1]);",
-        "step q[n+1, i] = q[n-1, i] - (1 + needle) * (q[i+1] - q[i-1]);",
+        "step q[n+1, i] + (1 + one)/2 * q[n+1, i+1] = (q[i] + (1 + one)/2 * q[i+1]) / 2;",
+        "step q[n+1, i] = q[n-1, i] - one * (q[i+1] - q[i-1]);",
+        "step q[n+1, i] = q[i] - 1.01 * one * (q[i] - q[i-1]);",
+        "step q[n+1, i] = q[n-1, i] - 1.01 * one * (q[i+1] - q[i-1]);",
     ] {
-        assert_not_proved(&format!("{ADVECTION} {NEEDLE} {step}"), "stable(c in 0..=1)");
+        assert_not_proved(&format!("{ADVECTION} {BLIND} {step}"), "stable(c in 0..=1)");
     }
     let decay = "field q; param b; pde d_t(q) = b * q; number r = b * dt; step q[n+1, i] = exp(r) * q[i];";
     assert_verdicts(decay, &[("stable(r in -1..=0)", Proved, "")]);
@@ -37,13 +37,17 @@ fn stability_on_a_line() {
 fn stability_on_a_plane() {
     let second = "let x[i, j] = q[i+1, j] - 2 * q[i, j] + q[i-1, j]; let y[i, j] = q[i, j+1] - 2 * q[i, j] + q[i, j-1];";
     for step in [
-        "step q[n+1, i, j] = q[i, j] + (1 + needle) / 4 * x[i, j] + y[i, j] / 4;",
-        "step q[n+1, i, j] - (x[n+1, i, j] + y[n+1, i, j]) / 8 = q[i, j] + (1/2 + needle) * (x[i, j] + y[i, j]);",
-        "step q[n+1, i, j] = (1/2 + needle) * q[i, j] + (q[n-1, i+1, j] + q[n-1, i, j+1]) / 4;",
+        "step q[n+1, i, j] = q[i, j] + 1.01 * one / 4 * x[i, j] + y[i, j] / 4;",
+        "step q[n+1, i, j] - (x[n+1, i, j] + y[n+1, i, j]) / 8 = q[i, j] + 0.51 * one * (x[i, j] + y[i, j]);",
+        "step q[n+1, i, j] = 0.51 * one * q[i, j] + (q[n-1, i+1, j] + q[n-1, i, j+1]) / 4;",
+        "step q[n+1, i, j] = q[i+1, j+1] - q[i+1, j] - q[i, j+1] + q[i, j];",
+        // It grows only very near cos(theta_x) = 1/3.
+        "let m(u)[i, j] = (u[i+1, j] + u[i-1, j]) / 2 - u[i, j] / 3;
+         step q[n+1, i, j] = (1 + 1e-250) * q[i, j] - m(m(q))[i, j] / 4 + y[i, j] / 16;",
     ] {
-        assert_not_proved(&format!("{PLANE} {NEEDLE} {second} {step}"), "stable(c in 0..=1, e = 0)");
+        assert_not_proved(&format!("{PLANE} {BLIND} {second} {step}"), "stable(c in 0..=1, e = 0)");
     }
-    let split = "let x[i, j] = q[i, j] - c * (q[i, j] - q[i-1, j]); step q[n+1, i, j] = e * (x[i, j] - x[i, j-1]) - x[i, j];";
+    let split = "let x[i, j] = q[i, j] - c * (q[i, j] - q[i+1, j]); step q[n+1, i, j] = e * (x[i, j] - x[i, j+1]) - x[i, j];";
     assert_verdicts(
         &format!("{PLANE} {split}"),
         &[
@@ -78,7 +82,7 @@ fn total_variation() {
         "u - (if left > 0 && left < 1/99 { 9 * left } else { 0 })",
         "u - (if left > 99 { 0 } else { max(0, 9 * left) })",
         "u - (if left == 17 * right && left > 0 { 9 * left } else { 0 })",
-        "u - (if left * right > 0 { 3/2 * left * right / (left + right) } else { 0 })",
+        "u - (if left > 0 && right > 0 { 3/2 * left * right / (left + right) } else { 0 })",
     ] {
         assert_not_proved(&in_differences(new), "tvd(c = 0)");
     }
@@ -161,9 +165,12 @@ fn order() {
         &[("order(2, fixed = d, d = 1/6)", Undecided, "in every cell"), ("order(2)", Proved, "where q != 0")],
     );
     let step = "step q[n+1, i] = (1 + b * dt) * q[i] - a * dt/dx * (q[i] - q[i-1]);";
-    for number in
-        ["if a > 0 { a * dt / dx } else { b * dt }", "if q > 0 { a * dt / dx } else { b * dt }", "b * dt"]
-    {
+    for number in [
+        "if a > 0 { a * dt / dx } else { b * dt }",
+        "if q > 0 { a * dt / dx } else { b * dt }",
+        "if q > 0 { b * dt } else { a * dt / dx }",
+        "b * dt",
+    ] {
         let head = format!("field q; param a, b; pde d_t(q) + a * d_x(q) = b * q; number m = {number};");
         let checked = check(&format!("scheme S {{ {head} {step} prove order(1, fixed = m); }}"));
         assert!(checked.errors[0].message.contains("`dt` to `dx`"), "{:?}", checked.errors);
@@ -183,6 +190,9 @@ fn conservation_and_identity() {
     };
     assert_identity(&pair("p, u", ["p", "u"]), &pair("u, p", ["p", "u"]), Proved, "");
     assert_identity(&pair("p, u", ["p", "u"]), &pair("u, p", ["u", "p"]), Refuted, "");
+    let renamed =
+        "field u, w; pde d_t(u) = 0; pde d_t(w) = 0; step u[n+1, i] = 2 * u[i]; step w[n+1, i] = 3 * u[i];";
+    assert_identity(&pair("p, u", ["u", "u"]), renamed, Refuted, "");
     let growing = format!("{HEAT} step q[n+1, i] = q[i] + q[n+1, i] / 2 + 0 * d;");
     assert_identity(&growing, &changed(&growing, "0 * d", "1/2"), Refuted, "");
     let backward = catalogue("diffusion/implicit", "BackwardEuler");
