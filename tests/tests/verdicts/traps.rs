@@ -39,11 +39,9 @@ fn stability_on_a_plane() {
     for step in [
         "step q[n+1, i, j] = q[i, j] + 1.01 * one / 4 * x[i, j] + y[i, j] / 4;",
         "step q[n+1, i, j] - (x[n+1, i, j] + y[n+1, i, j]) / 8 = q[i, j] + 0.51 * one * (x[i, j] + y[i, j]);",
-        "step q[n+1, i, j] = 0.51 * one * q[i, j] + (q[n-1, i+1, j] + q[n-1, i, j+1]) / 4;",
+        "step q[n+1, i, j] = one * (0.51 * q[i, j] + (q[n-1, i+1, j] + q[n-1, i, j+1]) / 4);",
         "step q[n+1, i, j] = q[i+1, j+1] - q[i+1, j] - q[i, j+1] + q[i, j];",
-        // It grows only very near cos(theta_x) = 1/3.
-        "let m(u)[i, j] = (u[i+1, j] + u[i-1, j]) / 2 - u[i, j] / 3;
-         step q[n+1, i, j] = (1 + 1e-250) * q[i, j] - m(m(q))[i, j] / 4 + y[i, j] / 16;",
+        "step q[n+1, i, j] = q[i, j] + if c^2 == 1/2 { (x[i, j] + y[i, j]) / 3 } else { 0 };",
     ] {
         assert_not_proved(&format!("{PLANE} {BLIND} {second} {step}"), "stable(c in 0..=1, e = 0)");
     }
@@ -168,7 +166,7 @@ fn order() {
     for number in [
         "if a > 0 { a * dt / dx } else { b * dt }",
         "if q > 0 { a * dt / dx } else { b * dt }",
-        "if q > 0 { b * dt } else { a * dt / dx }",
+        "a * dt / dx * exp(a / (b * dx))",
         "b * dt",
     ] {
         let head = format!("field q; param a, b; pde d_t(q) + a * d_x(q) = b * q; number m = {number};");
