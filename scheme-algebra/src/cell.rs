@@ -80,12 +80,16 @@ impl Cell {
         }
         let Some(k) = self.intervals.iter().rposition(|range| poly.has(range.var)) else { return vec![self] };
         let var = self.intervals[k].var;
-        let known = poly.vars().iter().all(|var| self.region.vars.contains(var));
         match poly.derivative(var).as_constant().and_then(|slope| slope.recip()) {
-            _ if !known => vec![self],
+            _ if !self.covers(&poly) => vec![self],
             Some(inverse) => self.clip(k, Poly::var(var) - poly.scale(&inverse), inverse.sign() > 0, strict),
             None => self.restrict_by_factors(&poly, strict),
         }
+    }
+
+    /// Whether every variable of `poly` has a range here.
+    pub(crate) fn covers(&self, poly: &Poly) -> bool {
+        poly.vars().iter().all(|&var| self.intervals.iter().any(|range| range.var == var))
     }
 
     /// The part where variable `k` is above `bound`, or else below it.

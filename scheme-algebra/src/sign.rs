@@ -47,7 +47,7 @@ impl Cell {
     }
 
     fn halving(&self, poly: &Poly, strict: bool, patches: usize) -> Outcome {
-        if poly.vars().iter().any(|&var| self.intervals.iter().all(|range| range.var != var)) {
+        if !self.covers(poly) {
             return Outcome::Unknown;
         }
         let unbounded = self.intervals.iter().filter(|range| range.lo.is_none() || range.hi.is_none());

@@ -2,7 +2,7 @@
 
 use crate::seeded;
 use proptest::prelude::*;
-use scheme_algebra::{Cone, Constraint, Outcome, Point, Poly, Rational, Region, Signs, linear};
+use scheme_algebra::{Cone, Constraint, Outcome, Point, Poly, Rational, Region, Signs, linear, work};
 
 const SIGNS: [Signs; 6] =
     [Signs::NONNEGATIVE, Signs::NONPOSITIVE, Signs::POSITIVE, Signs::NEGATIVE, Signs::ZERO, Signs::NONZERO];
@@ -219,6 +219,16 @@ fn a_variable_outside_the_region_bounds_nothing() {
     let mut region = between(&[[None, Some(Poly::one())]]);
     region.constraints.push(Constraint { poly: Poly::var(0) - Poly::var(1), signs: Signs::NONNEGATIVE });
     assert!(!is_proved(&region, &Poly::var(0), false));
+}
+
+#[test]
+fn a_variable_that_was_added_to_a_cell_is_split_like_any_other() {
+    let cell = between(&[range(0, 1)]).cells()[0].with(1, -1, 2);
+    let poly = Poly::var(1).pow(2)
+        + Poly::var(1).pow(4) * Poly::var(0).pow(3)
+        + (Poly::var(0) * Poly::var(1)).pow(6)
+        + Poly::var(0).pow(8);
+    assert_eq!(work::limited(100_000, || cell.prove(&poly, false)), Ok(Outcome::Proved));
 }
 
 #[test]
