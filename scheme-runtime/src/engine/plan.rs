@@ -34,7 +34,7 @@ impl Tuning {
 const LINE_VALUES: usize = 1 << 15;
 const BOX_VALUES: usize = 3 << 15;
 /// The values in one plane of a volume's tile, or one row of a plane's. A wavefront keeps two for each step.
-const SECTION_VALUES: [usize; 2] = [9 << 10, 1 << 9];
+const SECTION_VALUES: [usize; 2] = [11 << 10, 1 << 9];
 /// The most values in a tile with a wavefront, and the fewest in one of its slabs.
 const TALL_VALUES: [usize; 2] = [1 << 21, 1 << 19];
 const SLAB_VALUES: usize = 1 << 13;
@@ -61,7 +61,7 @@ impl Plan {
         let major = domain.major;
         let cached = (if major == 2 { LINE_VALUES } else { BOX_VALUES } / arrays)
             .max((16 * reach).pow(3 - major as u32));
-        let (deepest, halo_share) = [(6, 4), (64, 14), (1024, 128)][major];
+        let (deepest, halo_share) = [(8, 5), (64, 14), (1024, 128)][major];
         let mut tile = shape;
         if major == 2 {
             tile[2] = cached;

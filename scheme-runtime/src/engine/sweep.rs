@@ -12,7 +12,7 @@ use crate::kernel::{Array, Input, Pass, Program, Simd};
 use std::cell::Cell;
 
 /// Cells that are swept before their numbers are looked at, while they are still in cache.
-const WATCHED: usize = 2048;
+const WATCHED: usize = 8192;
 
 /// What every thread shares.
 pub struct Job<'a> {
@@ -118,6 +118,10 @@ impl Job<'_> {
         // The arrays have no ghost cells along the other axes, so the cells near those sides are redone.
         for axis in major + 1..3 {
             let width = (self.domain.spec.reach[axis] as isize).min(block.hi[axis]);
+            if self.domain.axes[axis].is_periodic() && 2 * width < block.hi[axis] {
+                finite &= self.tiles(block.with(axis, -width, width), target, worker);
+                continue;
+            }
             finite &= self.tiles(block.with(axis, 0, width), target, worker);
             finite &= self.tiles(block.with(axis, block.hi[axis] - width, block.hi[axis]), target, worker);
         }

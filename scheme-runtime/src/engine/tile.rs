@@ -150,7 +150,14 @@ impl Tile<'_> {
         self.complete(step);
     }
 
+    /// A strip may straddle the start of a periodic axis. Its cells before that go to the end.
     fn store(&mut self, block: Block, target: &mut Target) -> bool {
+        if let Some(axis) = (0..3).find(|&axis| block.lo[axis] < 0 && block.hi[axis] > 0) {
+            let halves = [block.with(axis, block.lo[axis], 0), block.with(axis, 0, block.hi[axis])];
+            return self.store(halves[0], target) & self.store(halves[1], target);
+        }
+        let first =
+            std::array::from_fn(|axis| block.lo[axis].rem_euclid(self.job.domain.axes[axis].cells as isize));
         let (job, layout, fields) = (self.job, &self.layout, self.job.domain.spec.fields.len());
         (0..job.written() * fields).fold(true, |finite, array| {
             let mut source = &self.arrays
@@ -160,7 +167,7 @@ impl Tile<'_> {
                 source = self.spare;
             }
             let from = (&source[layout.frame.place(block.lo)..], layout.frame.strides);
-            copy(job.simd, block.shape(), from, (target.from(array, block.lo), job.domain.frame.strides))
+            copy(job.simd, block.shape(), from, (target.from(array, first), job.domain.frame.strides))
                 && finite
         })
     }

@@ -9,7 +9,7 @@ use crate::kernel::{Array, Input, Pass, Simd, Watch, with_simd};
 use fearless_simd::SimdBase;
 
 /// Cells that are looked at together.
-const CHUNK: usize = 512;
+const CHUNK: usize = 2048;
 const PITCH: usize = CHUNK + LINE;
 pub const NOTHING: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 
