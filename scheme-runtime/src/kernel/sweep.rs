@@ -86,8 +86,9 @@ pub(crate) struct Pass<'a> {
 const WIDEST: usize = 8;
 /// A kernel with at most this many operations is unrolled, so that its carried values need no moves.
 const UNROLLED: usize = 24;
-/// A slow one with at most this many runs on four sites at once. More would take too long to compile.
-const INTERLEAVED: usize = 400;
+/// A slow one with at most this many runs on four sites at once. More would take too long to compile, and
+/// so would doing it for the narrowest vectors too.
+const INTERLEAVED: usize = 128;
 /// How many values ahead a slow kernel asks for memory, because the processor cannot look that far.
 const AHEAD: usize = 128;
 
@@ -220,7 +221,7 @@ where
                 site!();
             }
         }
-        if const { K::SLOW && K::OPERATIONS <= INTERLEAVED } && kept {
+        if const { K::SLOW && K::OPERATIONS <= INTERLEAVED && S::f64s::LEN > 2 } && kept {
             let (weights, mut wide) = (fours(&weights, zero), fours(&carry, zero));
             while cursor.at + 4 * lanes <= length {
                 if !LIFTED {
