@@ -1,16 +1,16 @@
 """Devito, with its advanced optimisations, folded weights, aligned rows and one block for each thread."""
 
-from typing import Any
-
 import numpy as np
-from common import SHAPE, THREADS, WEIGHTS, WORKLOAD, Array, N, serve
 from devito import Constant, Eq, Grid, Max, Min, Operator, TimeFunction, configuration
+from sympy import Expr
+
+from common import SHAPE, THREADS, WEIGHTS, WORKLOAD, Array, N, serve
 
 configuration["log-level"] = "ERROR"
 configuration["language"] = "openmp" if THREADS > 1 else "C"
 
 
-def minmod(a: Any, b: Any) -> Any:
+def minmod(a: Expr, b: Expr) -> Expr:
     return Min(Max(b, Min(a, 0.0)), Max(a, 0.0))
 
 

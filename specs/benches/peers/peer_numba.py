@@ -1,8 +1,9 @@
 """numba, with fast math, the time loop compiled, and one stretch of cells for each thread."""
 
 import numpy as np
-from common import THREADS, WEIGHTS, WORKLOAD, Array, N, buffer, interior, serve
 from numba import njit, prange
+
+from common import THREADS, WEIGHTS, WORKLOAD, Array, N, buffer, interior, serve
 
 threaded = njit(fastmath=True, parallel=THREADS > 1)
 

@@ -1,13 +1,12 @@
 """pystencils, with aligned intrinsics of the widest kind. The time loop and the ghost cells are in Python."""
 
-from typing import Any
-
 import pystencils as ps
 import sympy as sp
+
 from common import THREADS, WEIGHTS, WORKLOAD, Array, N, buffer, interior, serve
 
 
-def minmod(a: Any, b: Any) -> Any:
+def minmod(a: sp.Expr, b: sp.Expr) -> sp.Expr:
     lower, upper = sp.Min(a, 0, evaluate=False), sp.Max(a, 0, evaluate=False)
     return sp.Min(sp.Max(b, lower, evaluate=False), upper, evaluate=False)
 
