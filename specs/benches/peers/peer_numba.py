@@ -44,7 +44,7 @@ line = w1 if WORKLOAD == "W1" else w2
 def chunked(a: Array, b: Array, n: int, p: Array) -> None:
     for k in prange(THREADS):
         lo, hi = n * np.int64(k) // THREADS, n * (np.int64(k) + 1) // THREADS
-        line(a[lo:], b[lo:], hi - lo, p)
+        line(a[lo:], b[lo:], int(hi - lo), p)
 
 
 sweep = chunked if THREADS > 1 else line

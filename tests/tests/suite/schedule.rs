@@ -127,3 +127,19 @@ proptest! {
         same_bits(Porous3d { k: |z: f64, x: f64| 1.0 + 0.1 * (z - x).sin() }, grid, None, &run);
     }
 }
+
+/// The plan that a user gets, on grids that it cuts into tiles with wavefronts.
+#[test]
+fn on_grids_larger_than_the_cache() {
+    fn compare<S: Scheme<D, Value = f64> + Copy, const D: usize>(scheme: S, grid: Grid<D>) {
+        let [together, singly] = [(1, 5), (5, 1)].map(|(calls, count)| {
+            let builder = Solver::builder(scheme, grid).initial(|at| rough(0, at, 0.0));
+            let mut solver = builder.boundary(Boundary::periodic()).build().unwrap();
+            (0..calls).try_for_each(|_| solver.step(count)).unwrap();
+            bits(solver.values())
+        });
+        assert!(together == singly);
+    }
+    compare(Heat2d { alpha: 0.3 }, Grid::plane([0.0..3.0, 1.0..5.0], [601, 311]));
+    compare(Heat3d { alpha: 0.3 }, Grid::volume([0.0..3.0, 1.0..5.0, -2.0..3.0], [67, 53, 47]));
+}
