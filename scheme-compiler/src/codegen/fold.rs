@@ -50,7 +50,9 @@ fn fuse(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
         };
         let mut factors = [graph.args(args[k]), vec![args[1 - k]]].concat();
         if op == Op::Sub {
-            factors[2 - 2 * k] = graph.make(Op::Neg, &[factors[2 - 2 * k]]);
+            // `a*b - c` negates the term, and `c - a*b` a factor.
+            let negated = if k == 0 { 2 } else { 0 };
+            factors[negated] = graph.make(Op::Neg, &[factors[negated]]);
         }
         Some(graph.make(Op::MulAdd, &factors))
     })

@@ -74,7 +74,8 @@ impl Layout {
         [self.frame.strides[0], self.frame.strides[1], self.lanes]
     }
 
-    /// Where the level so many steps from now starts. Its fields are `pitch` apart.
+    /// Where the level so many steps from now starts. Its fields are `pitch` apart. The levels take their
+    /// arrays in turn, and each lap starts `lag` further back.
     #[inline]
     pub fn level(&self, step: isize) -> usize {
         let since = step + self.levels as isize - 1;

@@ -60,7 +60,7 @@ impl<'a> Target<'a> {
     }
 
     /// An array from a cell on.
-    pub fn from(&mut self, array: usize, cell: Index) -> &mut [f64] {
+    pub fn starting_at(&mut self, array: usize, cell: Index) -> &mut [f64] {
         &mut self.arrays[array][self.frame.place(cell)..]
     }
 

@@ -167,7 +167,7 @@ impl Tile<'_> {
                 source = self.spare;
             }
             let from = (&source[layout.frame.place(block.lo)..], layout.frame.strides);
-            copy(job.simd, block.shape(), from, (target.from(array, first), job.domain.frame.strides))
+            copy(job.simd, block.shape(), from, (target.starting_at(array, first), job.domain.frame.strides))
                 && finite
         })
     }

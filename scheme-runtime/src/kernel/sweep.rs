@@ -4,9 +4,9 @@
 //! has its own distant stretch of a line, so the neighbour of a vector is the vector before it, and a
 //! delay costs nothing.
 //!
-//! A tile is updated in place, so reads and writes overlap
-//! and cannot be plain slices, and a bounds check on each of them would cost as much as the arithmetic
-//! of a small stencil. So this is `unsafe`, and checks the bounds once for each pass.
+//! A tile is updated in place, so reads and writes overlap and cannot be plain slices, and a bounds
+//! check on each of them would cost as much as the arithmetic of a small stencil. So this is `unsafe`,
+//! and checks the bounds once for each pass.
 #![allow(unsafe_code)]
 
 use super::pair::Pair;
