@@ -6,7 +6,10 @@
 
 use crate::int::Int;
 use crate::{Point, Poly, Rational, Var, work};
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
+
+/// For each variable, whether the faces where it is 0 and 1 are left out.
+pub(crate) type Faces = BTreeMap<Var, [bool; 2]>;
 
 #[derive(Clone)]
 struct Axis {
@@ -16,6 +19,8 @@ struct Axis {
     lo: Rational,
     hi: Rational,
     halvings: u32,
+    /// Whether the face at `lo`, and at `hi`, is left out.
+    open: [bool; 2],
 }
 
 /// The coefficients on a box, up to one positive factor.
@@ -36,18 +41,18 @@ pub(crate) enum Search<T> {
 }
 
 /// Decides `poly > 0`, if `strict`, or else `poly >= 0`, looking at no more than `patches` boxes.
-/// The faces where a variable of `open` is 1 are left out. `accept` may turn down a counterexample.
+/// `accept` may turn down a counterexample.
 pub(crate) fn search<T>(
     poly: &Poly,
     strict: bool,
-    open: &[Var],
+    open: &Faces,
     patches: usize,
     accept: impl Fn(&Point) -> Option<T>,
 ) -> Search<T> {
-    let (mut queue, mut refusals) = (VecDeque::from([Patch::new(poly)]), 0);
+    let (mut queue, mut refusals) = (VecDeque::from([Patch::new(poly, open)]), 0);
     for _ in 0..patches {
         let Some(patch) = queue.pop_front() else { break };
-        let bad = patch.bad_corners(strict, open);
+        let bad = patch.bad_corners(strict);
         if let Some(found) = bad.iter().find_map(&accept) {
             return Search::Fails(found);
         }
@@ -55,8 +60,11 @@ pub(crate) fn search<T>(
         if refusals > REFUSALS {
             return Search::GaveUp;
         }
-        // Each point of the box gives positive weight to some corner that is not left out.
-        if !bad.is_empty() || patch.coefficients.iter().any(|coefficient| coefficient.sign() < 0) {
+        // Each point of the box gives positive weight to some corner that is not left out, once every
+        // axis has an end that is not.
+        if strict && let Some(axis) = patch.axes.iter().position(|axis| axis.open == [true; 2]) {
+            queue.extend(patch.halve(axis));
+        } else if !bad.is_empty() || patch.coefficients.iter().any(|coefficient| coefficient.sign() < 0) {
             let Some(axis) = patch.axis_to_halve() else { return Search::GaveUp };
             queue.extend(patch.halve(axis));
         }
@@ -65,11 +73,12 @@ pub(crate) fn search<T>(
 }
 
 impl Patch {
-    fn new(poly: &Poly) -> Patch {
+    fn new(poly: &Poly, open: &Faces) -> Patch {
         let (mut axes, mut size) = (Vec::new(), 1usize);
         for var in poly.vars() {
             let degree = poly.degree(var) as usize;
-            axes.push(Axis { var, degree, stride: size, lo: Rational::ZERO, hi: Rational::ONE, halvings: 0 });
+            let (lo, hi) = (Rational::ZERO, Rational::ONE);
+            axes.push(Axis { var, degree, stride: size, lo, hi, halvings: 0, open: open[&var] });
             size = size.saturating_mul(degree + 1);
         }
         if size > work::MAX_TERMS {
@@ -109,15 +118,14 @@ impl Patch {
     }
 
     /// The corners where the claim fails, worst first.
-    fn bad_corners(&self, strict: bool, open: &[Var]) -> Vec<Point> {
+    fn bad_corners(&self, strict: bool) -> Vec<Point> {
         work::charge(4 + (1 << self.axes.len()) + self.coefficients.len() / 8);
         let mut bad = Vec::new();
         for corner in 0..1usize << self.axes.len() {
             let ends = || self.axes.iter().enumerate().map(|(k, axis)| (axis, corner >> k & 1 == 1));
             let place: usize = ends().map(|(axis, high)| usize::from(high) * axis.degree * axis.stride).sum();
             let value = &self.coefficients[place];
-            let left_out =
-                |(axis, high): (&Axis, bool)| high && axis.hi == Rational::ONE && open.contains(&axis.var);
+            let left_out = |(axis, high): (&Axis, bool)| axis.open[usize::from(high)];
             if value.sign() < i32::from(strict) && !ends().any(left_out) {
                 let point =
                     ends().map(|(axis, high)| (axis.var, if high { &axis.hi } else { &axis.lo }.clone()));
@@ -153,6 +161,7 @@ impl Patch {
         [false, true].map(|upper| {
             let mut half = self.clone();
             half.axes[k].halvings += 1;
+            half.axes[k].open[usize::from(!upper)] = false;
             *(if upper { &mut half.axes[k].lo } else { &mut half.axes[k].hi }) = middle.clone();
             for start in self.lines(axis) {
                 let line = &mut half.coefficients[start..];

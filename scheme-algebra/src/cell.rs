@@ -25,13 +25,26 @@ pub(crate) struct Interval {
     pub var: Var,
     pub lo: Option<Poly>,
     pub hi: Option<Poly>,
+    /// Whether the region leaves out the lower end, and the upper.
+    pub open: [bool; 2],
 }
 
-/// A closed piece of a region, in which each variable has at least one bound.
+/// A piece of a region, in which each variable has at least one bound.
 #[derive(Clone, Debug)]
 pub struct Cell {
     pub(crate) intervals: Vec<Interval>,
     region: Rc<Region>,
+}
+
+impl Interval {
+    /// Whether 0, and 1, of the unit box stand for no point of the region.
+    pub fn left_out(&self) -> [bool; 2] {
+        match (&self.lo, &self.hi) {
+            (Some(_), Some(_)) => self.open,
+            (Some(_), None) => [self.open[0], true],
+            (None, _) => [self.open[1], true],
+        }
+    }
 }
 
 impl Region {
@@ -42,7 +55,8 @@ impl Region {
 
     /// Cells that cover the region. If there are none, it is empty.
     pub fn cells(&self) -> Vec<Cell> {
-        let intervals = self.vars.iter().map(|&var| Interval { var, lo: None, hi: None }).collect();
+        let intervals =
+            self.vars.iter().map(|&var| Interval { var, lo: None, hi: None, open: [false; 2] }).collect();
         let mut cells = vec![Cell { intervals, region: Rc::new(self.clone()) }];
         for constraint in &self.constraints {
             let parts = constraint.inequalities();
@@ -107,6 +121,7 @@ impl Cell {
         for cell in &mut clipped {
             let range = &mut cell.intervals[k];
             *(if above { &mut range.lo } else { &mut range.hi }) = Some(bound.clone());
+            range.open[usize::from(!above)] = strict;
         }
         [untouched, clipped].concat()
     }
@@ -140,7 +155,7 @@ impl Cell {
 
     /// `poly` on the unit box, up to a positive factor. An unbounded variable goes to infinity at 1.
     pub(crate) fn on_unit_box(&self, poly: &Poly) -> Poly {
-        self.intervals.iter().rev().fold(poly.clone(), |poly, Interval { var, lo, hi }| {
+        self.intervals.iter().rev().fold(poly.clone(), |poly, Interval { var, lo, hi, .. }| {
             let s = Poly::var(*var);
             let rest = Poly::one() - &s;
             match (lo, hi) {
@@ -160,7 +175,7 @@ impl Cell {
     /// The point at the given places in `0..=1` along each variable, if it is finite and in the region.
     pub fn point(&self, mut place: impl FnMut(Var) -> Rational) -> Option<Point> {
         let mut point = Point::new();
-        for Interval { var, lo, hi } in &self.intervals {
+        for Interval { var, lo, hi, .. } in &self.intervals {
             let s = place(*var);
             let at = |bound: &Option<Poly>| bound.as_ref().and_then(|bound| bound.evaluate(&point));
             let distance = || Some(&s * (Rational::ONE - &s).recip()?);
@@ -177,7 +192,7 @@ impl Cell {
     /// This cell, with `var` ranging over `lo..=hi` as well. `lo` is nowhere above `hi`.
     pub fn with(&self, var: Var, lo: impl Into<Poly>, hi: impl Into<Poly>) -> Cell {
         let mut cell = self.clone();
-        cell.intervals.push(Interval { var, lo: Some(lo.into()), hi: Some(hi.into()) });
+        cell.intervals.push(Interval { var, lo: Some(lo.into()), hi: Some(hi.into()), open: [false; 2] });
         cell
     }
 }

@@ -4,7 +4,7 @@
 //! way: factors are proved one by one, squares are dropped, and a variable in which the polynomial
 //! is concave is replaced by its two ends.
 
-use crate::bernstein::{self, Search};
+use crate::bernstein::{self, Faces, Search};
 use crate::{Cell, Point, Poly, Rational, Var};
 
 /// The result of an attempt to prove a sign.
@@ -23,7 +23,8 @@ const GLANCE: usize = 24;
 const SEARCH: usize = 600;
 
 impl Cell {
-    /// Tries to prove `poly > 0`, if `strict`, or else `poly >= 0`. No exponent may be negative.
+    /// Tries to prove `poly > 0`, if `strict`, or else `poly >= 0`. No exponent may be negative. It may be
+    /// zero on a face that the region leaves out.
     pub fn prove(&self, poly: &Poly, strict: bool) -> Outcome {
         let poly = self.pin(poly);
         match self.halving(&poly, strict, GLANCE) {
@@ -50,8 +51,7 @@ impl Cell {
         if !self.covers(poly) {
             return Outcome::Unknown;
         }
-        let unbounded = self.intervals.iter().filter(|range| range.lo.is_none() || range.hi.is_none());
-        let open: Vec<Var> = unbounded.map(|range| range.var).collect();
+        let open: Faces = self.intervals.iter().map(|range| (range.var, range.left_out())).collect();
         // A variable that does not matter may have an end that the region leaves out.
         let witness = |corner: &Point| {
             [Rational::ZERO, Rational::new(1, 2)].into_iter().find_map(|other| {

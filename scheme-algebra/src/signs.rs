@@ -60,6 +60,26 @@ impl Signs {
         signs.fold(Signs::NONE, |set, sign| set.or(Signs::of(sign * factor)))
     }
 
+    /// The signs of a sum of two values.
+    pub fn sum(self, other: Signs) -> Signs {
+        self.combine(other, |a, b| if a * b < 0 { Signs::ANY } else { Signs::of(a + b) })
+    }
+
+    /// The signs of a product of two values.
+    pub fn product(self, other: Signs) -> Signs {
+        self.combine(other, |a, b| Signs::of(a * b))
+    }
+
+    fn combine(self, other: Signs, rule: fn(i32, i32) -> Signs) -> Signs {
+        let mut signs = Signs::NONE;
+        for a in [-1, 0, 1].into_iter().filter(|&a| self.admits(a)) {
+            for b in [-1, 0, 1].into_iter().filter(|&b| other.admits(b)) {
+                signs = signs.or(rule(a, b));
+            }
+        }
+        signs
+    }
+
     /// The comparison with zero that admits these signs.
     pub fn operator(self) -> &'static str {
         ["<>", "<", "==", "<=", ">", "!=", ">=", "<=>"][usize::from(self.0)]

@@ -5,7 +5,7 @@ use crate::output::{Failure, Outcome, is_coloured, print};
 use crate::rename;
 use crate::source::{self, Entry, Source};
 use scheme_compiler::formula::{Formula, continued};
-use scheme_compiler::prove::{Status, judge_identity};
+use scheme_compiler::prove::{Mode, Status, judge_identity};
 use scheme_compiler::report::{Report, Topic, meaning};
 
 pub fn run(pair: &Pair) -> Result<Outcome, Failure> {
@@ -82,7 +82,7 @@ fn compare(old: Entry, written: Entry, out: &mut Vec<String>) -> bool {
         .flat_map(|block| block.entries())
         .find(|entry| entry.place == written.place)
         .unwrap_or(written);
-    let identity = judge_identity(old.model, new.model, new.syntax.name.place(), false);
+    let identity = judge_identity(old.model, new.model, new.syntax.name.place(), Mode::Prove);
     let (reports, one_update) = ([old.report(), new.report()], identity.status == Status::Proved);
     let mut formulas = reports.each_ref().map(|report| formula_lines(report, one_update));
     let mut claims =

@@ -3,7 +3,7 @@
 use crate::arguments::{LimitFormat, Search};
 use crate::output::{Failure, Outcome, print};
 use crate::source;
-use scheme_compiler::prove::{Limit, limit};
+use scheme_compiler::prove::{Direction, Limit, limit};
 use scheme_compiler::{Diagnostic, syntax};
 use serde_json::json;
 
@@ -22,8 +22,9 @@ pub fn run(search: &Search) -> Result<Outcome, Failure> {
             "write it as `c in 0..=1, r = 0`".to_string(),
         )
     })?;
+    let direction = if search.down { Direction::Down } else { Direction::Up };
     let found =
-        limit(entry.model, &search.number, syntax::parse_region(tokens).map_err(in_region)?, search.down)
+        limit(entry.model, &search.number, syntax::parse_region(tokens).map_err(in_region)?, direction)
             .map_err(in_region)?;
     let stable = found.unlimited || found.proved.as_ref().is_some_and(|proved| !proved.is_zero());
     print(&match search.format {
@@ -35,6 +36,7 @@ pub fn run(search: &Search) -> Result<Outcome, Failure> {
                 "format": 1, "scheme": entry.name(), "number": search.number, "downward": search.down,
                 "proved": proved, "refuted": refuted, "exact": exact, "unlimited": found.unlimited,
                 "claim": found.claim, "evidence": found.evidence, "undecided": found.doubt,
+                "at_zero": found.at_zero,
             });
             format!("{value:#}\n")
         }
@@ -46,11 +48,12 @@ fn text(name: &str, search: &Search, found: &Limit, stable: bool) -> String {
     let (number, side) = (&search.number, if search.down { "lower" } else { "upper" });
     let mut lines = vec![match (&found.exact, &found.proved) {
         _ if found.unlimited => {
-            format!("`{name}` has no {side} limit on `{number}`: it is proved stable for every value")
+            let values = if found.at_zero.is_some() { "every value but zero" } else { "every value" };
+            format!("`{name}` has no {side} limit on `{number}`: it is proved stable for {values}")
         }
         _ if found.doubt.is_some() => format!("the {side} limit of `{number}` in `{name}` is undecided"),
-        (_, None) => format!("nothing is stable: `{name}` fails even at `{number} = 0`"),
-        _ if !stable => format!("nothing is stable beyond `{number} = 0` in `{name}`"),
+        (_, None) => format!("nothing is stable at or next to `{number} = 0` in `{name}`"),
+        _ if !stable => format!("nothing is stable just beyond `{number} = 0` in `{name}`"),
         (Some(exact), _) if found.refuted == found.exact => {
             format!("the {side} limit of `{number}` in `{name}` is exactly {exact}, which is itself unstable")
         }
@@ -63,6 +66,7 @@ fn text(name: &str, search: &Search, found: &Limit, stable: bool) -> String {
         lines.extend(value.iter().map(|value| format!("  {label} {value} ({:.7})", value.to_f64())));
     }
     lines.extend(found.evidence.iter().map(|evidence| format!("  witness: {evidence}")));
+    lines.extend(found.at_zero.iter().map(|fault| format!("  zero itself fails: {fault}")));
     lines.extend(found.doubt.iter().map(|doubt| format!("  undecided: {doubt}")));
     lines.extend(found.claim.iter().map(|claim| format!("\n{claim}")));
     lines.join("\n") + "\n"

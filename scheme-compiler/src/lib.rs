@@ -8,7 +8,7 @@ mod codegen;
 mod diagnostic;
 pub mod formula;
 pub mod limits;
-mod model;
+pub mod model;
 pub mod prove;
 pub mod report;
 pub mod syntax;
@@ -89,7 +89,8 @@ fn check_with(tokens: TokenStream, judged: bool) -> Checked {
             Some((place?, schemes[place?].model.as_ref()?))
         });
         if let [Some((i, a)), Some((j, b))] = found {
-            identities.push(([i, j], prove::judge_identity(a, b, left.place().to(right.place()), *assumed)));
+            let mode = if *assumed { prove::Mode::Assume } else { prove::Mode::Prove };
+            identities.push(([i, j], prove::judge_identity(a, b, left.place().to(right.place()), mode)));
         }
     }
     Checked { schemes, identities, errors }

@@ -1,6 +1,6 @@
 //! The cases that conditions on parameters give, each with those conditions taken out of its tapes.
 
-use super::{Exact, Oracle, Switches, each_case, point_leaf};
+use super::{CaseSplit, Coverage, Exact, Switches, point_leaf};
 use crate::model::{Attempt, Domain, Item, Model, Op, Tape, Update};
 use scheme_algebra::{Constraint, Signs};
 
@@ -12,44 +12,95 @@ pub struct Case {
     pub update: Option<Tape>,
 }
 
+/// Every case in which the step is defined.
 pub fn cases(model: &Model) -> Attempt<Vec<Case>> {
-    let found = each_case(&model.symbols, &[], |oracle| {
-        let residual = specialise(model, oracle, &model.residual)?;
-        for tape in model.numbers.iter().map(|number| &number.tape).chain([&model.pde]) {
-            specialise(model, oracle, tape)?;
-        }
-        match &model.update {
-            Update::Explicit(_, tape) => Ok((residual, Some(specialise(model, oracle, tape)?))),
-            Update::Implicit(_) => Ok((residual, None)),
-        }
-    })?;
-    Ok(found
-        .into_iter()
-        .map(|(constraints, (residual, update))| Case { constraints, residual, update })
-        .collect())
+    split_cases(model, Coverage::Every, &[])
 }
 
-fn specialise(model: &Model, oracle: &mut Oracle, old: &Tape) -> Attempt<Tape> {
-    let mut copier = Copier { model, oracle, old, items: Vec::new() };
+/// The cases of a report. The numbers and the `pde` have one form in each.
+pub fn generic_cases(model: &Model) -> Attempt<Vec<Case>> {
+    let others: Vec<&Tape> = model.numbers.iter().map(|number| &number.tape).chain([&model.pde]).collect();
+    split_cases(model, Coverage::Generic, &others)
+}
+
+fn split_cases(model: &Model, coverage: Coverage, others: &[&Tape]) -> Attempt<Vec<Case>> {
+    let found = coverage.each_case(&model.symbols, &[], |split| {
+        let Some(residual) = specialise(model, split, &model.residual)? else { return Ok(None) };
+        for tape in others {
+            specialise(model, split, tape)?;
+        }
+        match &model.update {
+            Update::Explicit(_, tape) => {
+                Ok(specialise(model, split, tape)?.map(|tape| (residual, Some(tape))))
+            }
+            Update::Implicit(_) => Ok(Some((residual, None))),
+        }
+    })?;
+    let case = |(constraints, tapes): (Vec<Constraint>, Option<(Tape, Option<Tape>)>)| {
+        let (residual, update) = tapes?;
+        Some(Case { constraints, residual, update })
+    };
+    Ok(found.into_iter().filter_map(case).collect())
+}
+
+/// The tape in the current case. `None` if it needs a test that divides by zero.
+fn specialise(model: &Model, split: &mut CaseSplit, old: &Tape) -> Attempt<Option<Tape>> {
+    let mut copier = Copier { model, split, old, items: Vec::new(), undefined: Vec::new() };
     let roots = old.evaluate(&mut copier)?;
-    Ok(Tape { items: copier.items, roots })
+    let tape = Tape { items: copier.items, roots };
+    let needed = tape.unconditional();
+    let is_defined = copier.undefined.iter().all(|&place| !needed[place]);
+    Ok(is_defined.then_some(tape))
 }
 
 /// Copies the items that a case needs. Its values are places on the new tape.
 struct Copier<'a, 'o> {
     model: &'a Model,
-    oracle: &'a mut Oracle<'o>,
+    split: &'a mut CaseSplit<'o>,
     old: &'a Tape,
     items: Vec<Item>,
+    /// The switches that stay, because their test divides by zero. A branch that is not taken may hold one.
+    undefined: Vec<usize>,
 }
 
 impl Copier<'_, '_> {
-    /// Whether the item at `places[0]`, less any at `places[1]`, has one of `signs`.
-    fn holds(&mut self, places: &[usize], signs: Signs) -> Attempt<bool> {
+    /// Whether the item at `places[0]`, less any at `places[1]`, has one of `signs`. `None` if it is undefined.
+    fn holds(&mut self, places: &[usize], signs: Signs) -> Attempt<Option<bool>> {
         let leaf = |item: &Item| point_leaf(self.model, item);
-        let mut exact = Exact { oracle: self.oracle, leaf: &leaf, switches: Switches::Branches };
+        let mut exact = Exact { split: self.split, leaf: &leaf, switches: Switches::Atoms };
         let values = self.old.evaluate_at(places, &mut exact)?;
-        Ok(self.oracle.test(&values[1..].iter().fold(values[0].clone(), |a, b| a - b), signs))
+        let test = values[1..].iter().fold(values[0].clone(), |a, b| a - b);
+        if self.split.is_undefined(&test) {
+            return Ok(None);
+        }
+        Ok(Some(self.split.test(&test, signs)))
+    }
+
+    fn push(&mut self, op: Op, old: &Item, args: Vec<usize>) -> usize {
+        let (mut uniform, mut has_field) = (old.uniform, old.has_field);
+        if !args.is_empty() {
+            uniform = args.iter().all(|&arg| self.items[arg].uniform);
+            has_field = args.iter().any(|&arg| self.items[arg].has_field);
+        }
+        let index = self.items.len();
+        self.items.push(Item { op, value: old.value, index, args, uniform, has_field });
+        index
+    }
+
+    /// The side that `min`, `max` or `abs` of parameters takes, unless it is undefined.
+    fn extreme(&mut self, item: &Item, args: &[usize]) -> Attempt<Option<usize>> {
+        let (mut places, mut args) = (item.args.clone(), args.to_vec());
+        // `max(0, a)` splits at `a >= 0`, as `max(a, 0)` does.
+        if matches!(self.items[args[0]].op, Op::Const(_)) {
+            places.reverse();
+            args.reverse();
+        }
+        let Some(first_is_larger) = self.holds(&places, Signs::NONNEGATIVE)? else { return Ok(None) };
+        Ok(Some(match (&item.op, first_is_larger) {
+            (Op::Abs, false) => self.push(Op::Neg, item, args),
+            (Op::Min, true) | (Op::Max, false) => args[1],
+            _ => args[0],
+        }))
     }
 }
 
@@ -57,26 +108,19 @@ impl Domain for Copier<'_, '_> {
     type Value = usize;
 
     fn choose(&mut self, item: &Item, _: &usize, signs: Signs) -> Attempt<Option<bool>> {
-        self.old.items[item.args[0]].uniform.then(|| self.holds(&item.args[..1], signs)).transpose()
+        if self.old.items[item.args[0]].uniform { self.holds(&item.args[..1], signs) } else { Ok(None) }
     }
 
     fn apply(&mut self, item: &Item, args: &[&usize]) -> Attempt<usize> {
-        let mut op = item.op.clone();
-        if item.uniform && matches!(op, Op::Min | Op::Max | Op::Abs) {
-            // `max(0, a)` splits at `a >= 0`, as `max(a, 0)` does.
-            let swap = usize::from(args.len() == 2 && matches!(self.items[*args[0]].op, Op::Const(_)));
-            let places: Vec<usize> = (0..args.len()).map(|k| item.args[k ^ swap]).collect();
-            match (&op, self.holds(&places, Signs::NONNEGATIVE)?) {
-                (Op::Abs, false) => op = Op::Neg,
-                (Op::Min, true) | (Op::Max, false) => return Ok(*args[1 - swap]),
-                _ => return Ok(*args[swap]),
-            }
-        }
         let args: Vec<usize> = args.iter().map(|arg| **arg).collect();
-        let (index, leaf) = (self.items.len(), args.is_empty());
-        let uniform = if leaf { item.uniform } else { args.iter().all(|&arg| self.items[arg].uniform) };
-        let has_field = if leaf { item.has_field } else { args.iter().any(|&arg| self.items[arg].has_field) };
-        self.items.push(Item { op, value: item.value, index, args, uniform, has_field });
-        Ok(index)
+        match item.op {
+            Op::Min | Op::Max | Op::Abs if item.uniform => match self.extreme(item, &args)? {
+                Some(place) => return Ok(place),
+                None => self.undefined.push(self.items.len()),
+            },
+            Op::If(_) if self.old.items[item.args[0]].uniform => self.undefined.push(self.items.len()),
+            _ => {}
+        }
+        Ok(self.push(item.op.clone(), item, args))
     }
 }

@@ -1,15 +1,15 @@
 //! Evaluation at given numbers, with certain signs, and the seeded search for witnesses.
 
-use super::oracle::pins;
+use super::Pins;
 use crate::model::{Atom, Attempt, Domain, Item, Op, Stuck, Symbols};
 use scheme_algebra::{Constraint, Enclosure, Fraction, Point, Poly, Rational, Signs, Var};
 use std::collections::BTreeSet;
 
 /// A fixed sequence of pseudo-random numbers, so that every run finds the same witness.
 #[derive(Default)]
-pub struct Dice(u64);
+pub struct Sampler(u64);
 
-impl Dice {
+impl Sampler {
     pub fn below(&mut self, count: usize) -> usize {
         self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) as usize % count
@@ -87,17 +87,24 @@ pub fn enclose(symbols: &Symbols, value: &Fraction, point: &Point) -> Option<Enc
 
 /// A point where every constraint holds and `value` is not zero.
 pub fn witness(symbols: &Symbols, constraints: &[Constraint], value: &Fraction) -> Option<Point> {
+    witnesses(symbols, constraints, value).next()
+}
+
+/// Some such points. Their steps are positive.
+pub fn witnesses(
+    symbols: &Symbols,
+    constraints: &[Constraint],
+    value: &Fraction,
+) -> impl Iterator<Item = Point> {
     let mut conditions: Vec<(Fraction, Signs)> =
         constraints.iter().map(|constraint| (constraint.poly.clone().into(), constraint.signs)).collect();
     conditions.push((value.clone(), Signs::NONZERO));
     let all = conditions.iter().flat_map(|condition| symbols.all_vars(&condition.0));
     let vars: BTreeSet<Var> = all.filter(|&var| symbols.as_atom(var).is_none()).collect();
-    let (pins, mut dice) = (pins(symbols, constraints), Dice::default());
-    (0..400).find_map(|round| {
-        let mut point = dice.point(&vars, round);
-        for (var, value) in pins.iter().rev() {
-            point.insert(*var, value.evaluate(&point)?);
-        }
+    let (pins, mut sampler) = (Pins::new(symbols, constraints), Sampler::default());
+    (0..400).filter_map(move |round| {
+        let mut point = sampler.point(&vars, round);
+        pins.complete(&mut point)?;
         let holds = |(value, signs): &(Fraction, Signs)| {
             enclose(symbols, value, &point)
                 .and_then(|value| value.sign())

@@ -4,9 +4,10 @@
 //! Atoms may be related in ways that this does not see. So a result that is zero is truly zero, but
 //! one that is not needs a witness before it refutes anything.
 
-use super::{Flow, Oracle};
+use super::plateau::{Plateau, smooth_sign};
+use super::{CaseSplit, Coverage, Derivatives};
 use crate::model::{Atom, Attempt, Domain, Item, Model, Op, Stuck, Symbol, Symbols};
-use scheme_algebra::{Fraction, Monomial, Poly, Rational, Signs};
+use scheme_algebra::{Fraction, Monomial, Poly, Rational, Signs, Var};
 
 /// What to do at a switch on a field or a function. A switch on parameters always splits the case.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,14 +16,14 @@ pub enum Switches {
     Atoms,
     /// Split into the two branches.
     Branches,
-    /// Split by sign, with zero as a case of its own.
+    /// Split by sign.
     Signs,
-    /// Split by sign, leaving out zero.
-    Generic,
+    /// Split by sign, for a smooth solution: zero is a case only where the test can stay zero.
+    Smooth,
 }
 
 pub struct Exact<'a, 'o> {
-    pub oracle: &'a mut Oracle<'o>,
+    pub split: &'a mut CaseSplit<'o>,
     pub leaf: &'a dyn Fn(&Item) -> Fraction,
     pub switches: Switches,
 }
@@ -40,13 +41,43 @@ pub fn grid_leaf(model: &Model, item: &Item) -> Fraction {
     }
 }
 
-pub fn undefined() -> Stuck {
-    Stuck::Because("the step divides by zero".into())
+/// Replaces `var^power`, inside atoms too. `None` if another power is left, or it divides by zero.
+pub fn substitute(
+    symbols: &Symbols,
+    value: &Fraction,
+    var: Var,
+    power: i32,
+    by: &Fraction,
+) -> Option<Fraction> {
+    let mut result = value.substitute_power(var, power, by)?;
+    if !symbols.has_atoms() {
+        return Some(result);
+    }
+    for old in value.vars().into_iter().filter(|&other| other != var) {
+        if let Some((atom, argument)) = symbols.as_atom(old)
+            && symbols.all_vars(&argument).contains(&var)
+        {
+            let argument = substitute(symbols, &argument, var, power, by)?;
+            result = result.substitute(old, &atom_at(symbols, atom, &argument))?;
+        }
+    }
+    Some(result)
+}
+
+/// An atom, or its value if that is rational.
+fn atom_at(symbols: &Symbols, atom: Atom, argument: &Fraction) -> Fraction {
+    let exact = argument.as_constant().and_then(|constant| match atom {
+        Atom::Sqrt => constant.sqrt(),
+        Atom::Exp => constant.is_zero().then_some(Rational::ONE),
+        Atom::Abs => Some(constant.abs()),
+        Atom::Test(signs) => Some(i64::from(signs.admits(constant.sign())).into()),
+    });
+    exact.map_or_else(|| symbols.atom(atom, argument), Fraction::from)
 }
 
 /// Takes even powers out of square roots and absolute values.
 pub fn reduce(symbols: &Symbols, mut value: Fraction) -> Attempt<Fraction> {
-    let mut below = scheme_algebra::Var::MAX;
+    let mut below = Var::MAX;
     while symbols.has_atoms()
         && let Some(&var) = value.vars().range(..below).rev().find(|&&var| symbols.as_atom(var).is_some())
     {
@@ -71,46 +102,53 @@ pub fn reduce(symbols: &Symbols, mut value: Fraction) -> Attempt<Fraction> {
             value = lowered(value.num())
                 .zip(lowered(&value.den()))
                 .and_then(|(a, b)| a.divide(&b))
-                .ok_or_else(undefined)?;
+                .ok_or(Stuck::Undefined)?;
         }
     }
     Ok(value)
 }
 
-/// The square root, with square factors taken out.
-pub fn sqrt(oracle: &mut Oracle, value: &Fraction) -> Attempt<Fraction> {
+/// The largest value whose square is seen to be a factor of `value`.
+fn square_part(value: &Fraction) -> Attempt<Fraction> {
     let (num, den) = (value.num().factor(), value.den().factor());
     let divisors = den.all().into_iter().map(|(factor, count)| (factor, -count));
     let mut outside = Fraction::from(num.scale.abs().sqrt().unwrap_or(Rational::ONE));
     for (factor, count) in num.all().into_iter().chain(divisors) {
-        outside = outside * Fraction::from(factor).pow(count / 2).ok_or_else(undefined)?;
+        outside = outside * Fraction::from(factor).pow(count / 2).ok_or(Stuck::Undefined)?;
     }
+    Ok(outside)
+}
+
+/// The square root, with square factors taken out. Where they are zero the product is too, though the
+/// root that is left may be of a negative number.
+pub fn sqrt(split: &mut CaseSplit, value: &Fraction) -> Attempt<Fraction> {
+    let outside = square_part(value)?;
     let Some(inside) = value.divide(&(&outside * &outside)) else { return Ok(Fraction::ZERO) };
     if inside.as_constant().is_some_and(|inside| inside.sign() < 0) {
         return Err(Stuck::Because("the step takes the square root of a negative number".into()));
     }
-    let outside = if oracle.test(&outside, Signs::NONNEGATIVE) { outside } else { -outside };
-    Ok(if inside == 1.into() { outside } else { outside * oracle.symbols.atom(Atom::Sqrt, &inside) })
+    let outside = if split.test(&outside, Signs::NONNEGATIVE) { outside } else { -outside };
+    Ok(if inside == 1.into() { outside } else { outside * split.symbols.atom(Atom::Sqrt, &inside) })
 }
 
 pub fn exp(symbols: &Symbols, value: &Fraction) -> Fraction {
-    if value.is_zero() { 1.into() } else { symbols.atom(Atom::Exp, value) }
+    atom_at(symbols, Atom::Exp, value)
 }
 
 /// An operation that has no switch.
-pub fn smooth(oracle: &mut Oracle, op: &Op, args: &[&Fraction]) -> Attempt<Fraction> {
-    let symbols = oracle.symbols;
+pub fn smooth(split: &mut CaseSplit, op: &Op, args: &[&Fraction]) -> Attempt<Fraction> {
+    let symbols = split.symbols;
     match (op, args) {
         (Op::Const(value), _) => Ok(value.clone().into()),
         (Op::Add, &[a, b]) => Ok(a + b),
         (Op::Sub, &[a, b]) => Ok(a - b),
         (Op::Neg, &[a]) => Ok(-a),
         (Op::Mul, &[a, b]) => reduce(symbols, a * b),
-        (Op::Div, &[a, b]) => reduce(symbols, a.divide(b).ok_or_else(undefined)?),
-        (Op::Pow(exponent), &[a]) => reduce(symbols, a.pow(*exponent).ok_or_else(undefined)?),
-        (Op::Sqrt, &[a]) => sqrt(oracle, a),
+        (Op::Div, &[a, b]) => reduce(symbols, a.divide(b).ok_or(Stuck::Undefined)?),
+        (Op::Pow(exponent), &[a]) => reduce(symbols, a.pow(*exponent).ok_or(Stuck::Undefined)?),
+        (Op::Sqrt, &[a]) => sqrt(split, a),
         (Op::Exp, &[a]) => Ok(exp(symbols, a)),
-        (Op::Derivative(axis), &[a]) => Flow::free(symbols).derivative(a, *axis),
+        (Op::Derivative(axis), &[a]) => Derivatives::free(symbols).derivative(a, *axis),
         _ => unreachable!("`{op:?}` is a leaf or a switch"),
     }
 }
@@ -118,20 +156,27 @@ pub fn smooth(oracle: &mut Oracle, op: &Op, args: &[&Fraction]) -> Attempt<Fract
 impl Exact<'_, '_> {
     /// Whether `test` has one of `signs`, unless the switch is to stay as an atom.
     fn holds(&mut self, item: &Item, test: &Fraction, signs: Signs) -> Option<bool> {
+        let is_uniform = item.uniform || is_uniform(self.split.symbols, test);
         match self.switches {
-            _ if test.as_constant().is_some() || item.uniform => Some(self.oracle.test(test, signs)),
-            Switches::Atoms if self.is_uniform(test) => Some(self.oracle.test(test, signs)),
-            Switches::Atoms => None,
-            Switches::Branches => Some(self.oracle.test(test, signs)),
-            Switches::Signs => Some(signs.admits(self.oracle.sign(test))),
-            Switches::Generic if self.is_uniform(test) => Some(self.oracle.test(test, signs)),
-            Switches::Generic => Some(signs.admits(self.oracle.generic_sign(test))),
+            // This mode evaluates branches that are not taken, in which a test may be undefined.
+            Switches::Atoms if !is_uniform || self.split.is_undefined(test) => None,
+            Switches::Signs if !is_uniform => Some(signs.admits(self.split.sign(test))),
+            Switches::Smooth if !is_uniform => {
+                Some(signs.admits(smooth_sign(self.split, test, &Plateau::NONE)))
+            }
+            _ => Some(self.split.test(test, signs)),
         }
     }
 
-    fn is_uniform(&self, value: &Fraction) -> bool {
-        let symbols = self.oracle.symbols;
-        symbols.all_vars(value).into_iter().all(|var| !symbols.varies(var))
+    /// A number's root becomes a variable that is real, so the case in which it need not be comes apart.
+    fn sqrt(&mut self, value: &Fraction) -> Attempt<Fraction> {
+        if self.switches == Switches::Signs
+            && self.split.coverage == Coverage::Every
+            && !self.split.test(&square_part(value)?, Signs::NONZERO)
+        {
+            return Ok(Fraction::ZERO);
+        }
+        sqrt(self.split, value)
     }
 
     fn abs(&mut self, item: &Item, value: &Fraction) -> Fraction {
@@ -140,10 +185,33 @@ impl Exact<'_, '_> {
             Some(false) => -value,
             None => {
                 let (scale, unit) = normalised(value);
-                self.oracle.symbols.atom(Atom::Abs, &unit).scale(&scale.abs())
+                self.split.symbols.atom(Atom::Abs, &unit).scale(&scale.abs())
             }
         }
     }
+}
+
+/// Whether `value` is the same in every cell at every time.
+pub fn is_uniform(symbols: &Symbols, value: &Fraction) -> bool {
+    symbols.all_vars(value).into_iter().all(|var| !symbols.varies(var))
+}
+
+/// Whether `value` is zero for all values of the other symbols, once each switch in it has taken some
+/// branch and each root some sign. Then so is its product with its conjugates.
+pub fn vanishes_on_a_branch(symbols: &Symbols, value: &Fraction) -> Attempt<bool> {
+    let mut norm = Fraction::from(value.cleared().0);
+    let mut below = Var::MAX;
+    while let Some(&var) = norm.vars().range(..below).next_back() {
+        below = var;
+        let conjugate = match symbols.as_atom(var) {
+            Some((Atom::Test(_), _)) => Fraction::from(1) - Fraction::var(var),
+            Some((Atom::Abs | Atom::Sqrt, _)) => -Fraction::var(var),
+            _ => continue,
+        };
+        let other = norm.substitute(var, &conjugate).ok_or(Stuck::Undefined)?;
+        norm = reduce(symbols, norm * other)?.cleared().0.into();
+    }
+    Ok(norm.is_zero())
 }
 
 /// A number and a fraction whose product is `value`. Proportional values give the same fraction.
@@ -163,6 +231,7 @@ impl Domain for Exact<'_, '_> {
         let half = Rational::new(1, 2);
         match (&item.op, args) {
             (Op::Step(_) | Op::Param(_) | Op::Field(_) | Op::Function(..), _) => Ok((self.leaf)(item)),
+            (Op::Sqrt, &[a]) => self.sqrt(a),
             (Op::Abs, &[a]) => Ok(self.abs(item, a)),
             (Op::Min, &[a, b]) => Ok((a + b - self.abs(item, &(a - b))).scale(&half)),
             (Op::Max, &[a, b]) => Ok((a + b + self.abs(item, &(a - b))).scale(&half)),
@@ -174,10 +243,10 @@ impl Domain for Exact<'_, '_> {
                 } else {
                     (signs, then, otherwise)
                 };
-                let taken = self.oracle.symbols.atom(Atom::Test(signs), &unit);
-                reduce(self.oracle.symbols, otherwise + taken * (then - otherwise))
+                let taken = self.split.symbols.atom(Atom::Test(signs), &unit);
+                reduce(self.split.symbols, otherwise + taken * (then - otherwise))
             }
-            (op, _) => smooth(self.oracle, op, args),
+            (op, _) => smooth(self.split, op, args),
         }
     }
 }

@@ -1,26 +1,38 @@
 //! What can be derived from a model: its cases, Fourier symbol, truncation error and modified
 //! equation. Nothing here knows of claims.
 
+mod case_split;
 mod cases;
+mod chart;
+mod derivatives;
 mod enclose;
 mod exact;
-mod flow;
 mod fourier;
+mod in_numbers;
 mod modified;
-mod numbers;
-mod oracle;
+mod pins;
+mod plateau;
 mod sampled;
+mod tangent;
 mod taylor;
 mod trig;
 
-pub(crate) use cases::{Case, cases};
-pub(crate) use enclose::{Dice, Enclosed, enclose, witness};
-pub(crate) use exact::{Exact, Switches, grid_leaf, point_leaf};
-pub(crate) use flow::{Flow, check_pde};
-pub(crate) use fourier::{Linear, characteristic, in_waves, linearise};
+pub(crate) use case_split::{
+    ByCase, CaseSplit, Coverage, each_case, each_generic_case, equations, intrinsic_signs,
+};
+pub(crate) use cases::{Case, cases, generic_cases};
+pub(crate) use chart::{Chart, Definition, same_sign};
+pub(crate) use derivatives::{Derivatives, check_pde};
+pub(crate) use enclose::{Enclosed, Sampler, enclose, witness, witnesses};
+pub(crate) use exact::{
+    Exact, Switches, grid_leaf, is_uniform, point_leaf, substitute, vanishes_on_a_branch,
+};
+pub(crate) use fourier::{amplification_matrix, characteristic, determinant, in_waves};
+pub(crate) use in_numbers::in_numbers;
 pub(crate) use modified::modified_equation;
-pub(crate) use numbers::{Numbers, Rewritten};
-pub(crate) use oracle::{Oracle, each_case, pinned, pins};
+pub(crate) use pins::Pins;
+pub(crate) use plateau::{Plateau, smooth_sign};
 pub use sampled::{Modes, Spectrum};
+pub(crate) use tangent::{Linear, Linearised, UNDEFINED_AT_STATE, linearise};
 pub(crate) use taylor::{Goal, Grading, Truncation, power_of_h, truncation};
 pub(crate) use trig::{Angle, Circle};

@@ -51,6 +51,13 @@ impl Modes {
         })
     }
 
+    /// Whether two factors are within `tolerance` of each other, and of the circle of radius `bound`.
+    pub(crate) fn roots_meet(&self, angles: &[f64], bound: f64, tolerance: f64) -> bool {
+        let roots = self.factors(angles);
+        let meets = |k: usize| roots[..k].iter().any(|other| (other - roots[k]).norm() < tolerance);
+        (0..roots.len()).any(|k| meets(k) && roots[k].norm() > bound - tolerance)
+    }
+
     /// The roots, where each wave stands for `I` times its angle.
     pub(crate) fn exponents(&self, angles: &[f64]) -> Vec<Complex64> {
         self.solve(|powers| {

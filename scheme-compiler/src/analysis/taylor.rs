@@ -4,9 +4,9 @@
 //! A series knows how far it is right. How far each value is expanded is only a guess, made to save
 //! work; if the result comes out too short, everything is expanded further.
 
-use super::exact::{self, reduce, undefined};
-use super::oracle::{intrinsic_signs, pinned};
-use super::{Flow, Oracle, point_leaf, witness};
+use super::exact::{self, reduce};
+use super::plateau::smooth_sign;
+use super::{CaseSplit, Coverage, Derivatives, Pins, Plateau, intrinsic_signs, point_leaf, witness};
 use crate::model::{Attempt, Domain, Item, Model, Op, Source, Stuck, Symbol, Symbols, Tape, stuck};
 use scheme_algebra::{Fraction, Monomial, Poly, Rational, Series, Signs, Var, linear};
 use std::collections::BTreeMap;
@@ -18,10 +18,22 @@ const DEEPENINGS: i32 = 14;
 pub struct Grading<'a> {
     /// Each step is proportional to `h` to this power. At 0 it stays finite.
     pub powers: [i32; 4],
-    /// Values for some parameters, or for `dt`.
-    pub pins: &'a [(Var, Fraction)],
+    /// Values for some parameters, for `dt`, or for sources on the plateau.
+    pub pins: &'a Pins,
+    pub plateau: &'a Plateau,
     /// The branches that another expansion took. With these, time derivatives are not replaced.
     pub branches: Option<&'a BTreeMap<usize, bool>>,
+}
+
+impl Grading<'_> {
+    /// Those of a solution of the PDE. A field is differentiated before its pin is substituted.
+    pub fn derivatives<'m>(&self, model: &'m Model, split: &mut CaseSplit) -> Attempt<Derivatives<'m>> {
+        let leaf = |item: &Item| match item.uniform {
+            true => self.pins.simplify(&model.symbols, point_leaf(model, item)),
+            false => point_leaf(model, item),
+        };
+        Derivatives::new(model, split, &leaf)
+    }
 }
 
 /// How far to expand.
@@ -50,21 +62,18 @@ pub struct Truncation {
 pub fn truncation(
     model: &Model,
     tape: &Tape,
-    oracle: &mut Oracle,
+    split: &mut CaseSplit,
     grading: &Grading,
     goal: Goal,
 ) -> Attempt<Truncation> {
-    let leaf = |item: &Item| {
-        let value = point_leaf(model, item);
-        pinned(grading.pins, &value).unwrap_or(value)
-    };
-    let flow = if grading.branches.is_some() {
-        Flow::free(&model.symbols)
-    } else {
-        Flow::new(model, oracle, &leaf)?
+    let collapsed = grading.plateau.collapse(model, tape);
+    let tape = collapsed.as_ref().unwrap_or(tape);
+    let derivatives = match grading.branches {
+        Some(_) => Derivatives::free(&model.symbols),
+        None => grading.derivatives(model, split)?,
     };
     let (needs, found) = (Vec::new(), Truncation::default());
-    let mut taylor = Taylor { model, tape, oracle, grading, flow, needs, nudged: false, found };
+    let mut taylor = Taylor { model, tape, split, grading, derivatives, needs, nudged: false, found };
     let (scales, inverse) = taylor.weights()?;
     let (Goal::Below(last) | Goal::First(last)) = goal;
     let (mut target, mut slack) = (if matches!(goal, Goal::First(_)) { last.min(2) } else { last }, 0);
@@ -99,9 +108,9 @@ pub fn truncation(
 struct Taylor<'a, 'o> {
     model: &'a Model,
     tape: &'a Tape,
-    oracle: &'a mut Oracle<'o>,
+    split: &'a mut CaseSplit<'o>,
     grading: &'a Grading<'a>,
-    flow: Flow<'a>,
+    derivatives: Derivatives<'a>,
     /// For each item, the power below which its terms are wanted.
     needs: Vec<i32>,
     /// Whether each field's time derivative has an unknown added, to find its weight.
@@ -178,13 +187,19 @@ impl Taylor<'_, '_> {
     }
 
     fn step(&self, axis: usize) -> Fraction {
-        let step = Fraction::var(Symbols::step(axis));
-        pinned(self.grading.pins, &step).unwrap_or(step)
+        self.grading.pins.simplify(&self.model.symbols, Fraction::var(Symbols::step(axis)))
     }
 
     /// A field or a function at an offset, by Taylor's theorem.
     fn read(&mut self, source: &Source, item: &Item) -> Attempt<Series> {
         let (shift, powers, need) = (item.value.shift, self.grading.powers, self.needs[item.index].max(1));
+        let Grading { pins, plateau, .. } = self.grading;
+        let symbols = &self.model.symbols;
+        // A field that a switch holds at one value is taken to stay there. The caller checks that it can.
+        let held = pins.simplify(symbols, point_leaf(self.model, item));
+        if super::is_uniform(symbols, &held) && !self.nudged {
+            return Ok(Series::term(held, 0));
+        }
         let at: [i32; 4] = std::array::from_fn(|axis| if powers[axis] == 0 { shift[axis] } else { 0 });
         let mut terms = vec![(0, [0u8; 4], Fraction::from(1))];
         for axis in (0..4).filter(|&axis| shift[axis] != at[axis]) {
@@ -200,7 +215,8 @@ impl Taylor<'_, '_> {
         }
         let mut series = Vec::new();
         for (power, orders, weight) in terms {
-            series.push((power, weight * self.flow.jet(source, orders, at)?));
+            let jet = self.derivatives.jet(source, orders, at)?;
+            series.push((power, weight * plateau.restrict(symbols, pins, jet).ok_or(Stuck::Undefined)?));
         }
         if let (Op::Field(field), true) = (&item.op, self.nudged) {
             let elapsed = self.step(0).scale(&Rational::new(shift[0].into(), 2));
@@ -218,17 +234,22 @@ impl Taylor<'_, '_> {
         Ok(Series::new(terms.collect::<Attempt<Vec<_>>>()?, series.precision()))
     }
 
-    /// Takes `value` to be non-zero, which it is for almost all states.
+    /// Takes `value` to be non-zero, which it is for almost all states. An atom or an equation could make
+    /// it zero for all, so then one state must show that it is not.
     fn not_zero(&self, value: &Fraction) -> Attempt<()> {
-        let (symbols, constraints) = (&self.model.symbols, &self.oracle.constraints);
-        let hidden = value.vars().into_iter().any(|var| symbols.as_atom(var).is_some())
-            || constraints.iter().any(|constraint| constraint.signs == Signs::ZERO);
+        let (symbols, constraints) = (&self.model.symbols, &self.split.constraints);
+        let vars = value.vars();
+        let shares =
+            |poly: &Poly| symbols.all_vars(&poly.clone().into()).iter().any(|var| vars.contains(var));
+        let hidden = vars.iter().any(|&var| symbols.as_atom(var).is_some())
+            || super::equations(constraints).any(shares);
         if hidden && value.as_constant().is_none() && witness(symbols, constraints, value).is_none() {
             return stuck("a divisor or a test may be zero throughout one case");
         }
         Ok(())
     }
 
+    /// Records the factors of a divisor, for the scope of a verdict.
     fn divide_by(&mut self, value: &Fraction) -> Attempt<()> {
         self.not_zero(value)?;
         for (factor, _) in value.num().factor().all().into_iter().filter(|factor| factor.1 > 0) {
@@ -249,7 +270,7 @@ impl Taylor<'_, '_> {
     }
 
     fn recip(&mut self, item: &Item, series: &Series) -> Attempt<Series> {
-        let (_, lead) = self.lead(item, series)?.ok_or_else(undefined)?;
+        let (_, lead) = self.lead(item, series)?.ok_or(Stuck::Undefined)?;
         self.divide_by(&lead)?;
         self.reduced(series.recip(self.depth(item, series)).ok_or(Stuck::Shallow)?)
     }
@@ -264,17 +285,33 @@ impl Taylor<'_, '_> {
             self.found.guards.extend(test.valuation().map(|power| (item.index, power)));
             return Ok(taken);
         }
-        let sign = match self.lead(item, test)? {
-            Some((_, lead)) => self.not_zero(&lead).map(|()| self.oracle.generic_sign(&lead))?,
-            None => 0,
-        };
-        self.found.branches.insert(item.index, signs.admits(sign));
-        Ok(signs.admits(sign))
+        let holds = signs.admits(self.sign(item, test)?);
+        self.found.branches.insert(item.index, holds);
+        Ok(holds)
+    }
+
+    /// The sign of a test as the steps shrink: that of its first term which is not zero in this case.
+    fn sign(&mut self, item: &Item, test: &Series) -> Attempt<i32> {
+        let (symbols, plateau) = (&self.model.symbols, self.grading.plateau);
+        for (power, term) in test.terms() {
+            let sign = smooth_sign(self.split, term, plateau);
+            if sign == 0 {
+                continue;
+            }
+            if self.split.coverage == Coverage::Generic || !plateau.may_vanish(symbols, term.num()) {
+                self.not_zero(term)?;
+            }
+            self.found.guards.insert(item.index, power);
+            return Ok(sign);
+        }
+        if test.precision().is_some() { Err(Stuck::Shallow) } else { Ok(0) }
     }
 
     /// `first` if `test` is not negative, or else `second`. They differ by a multiple of `test`.
     fn switch(&mut self, item: &Item, test: &Series, first: &Series, second: &Series) -> Attempt<Series> {
-        if let (None, Some(precision), None) = (test.leading(), test.precision(), self.grading.branches) {
+        if let (Some(precision), None) = (test.precision(), self.grading.branches)
+            && test.terms().all(|(_, term)| self.split.makes_zero(term))
+        {
             self.found.rough = true;
             return Ok(first.truncate(precision));
         }
@@ -295,10 +332,10 @@ impl Domain for Taylor<'_, '_> {
             (Op::Const(value), _) => return Ok(Series::term(value.clone().into(), 0)),
             (Op::Step(axis), _) => return Ok(Series::term(self.step(*axis), self.grading.powers[*axis])),
             (Op::Param(_), _) => {
-                let value = pinned(self.grading.pins, &point_leaf(self.model, item)).ok_or_else(undefined)?;
+                let value = self.grading.pins.simplify(&self.model.symbols, point_leaf(self.model, item));
                 return Ok(Series::term(value, 0));
             }
-            (op, []) => return self.read(&self.model.source(op).ok_or_else(undefined)?, item),
+            (op, []) => return self.read(&self.model.source(op).ok_or(Stuck::Undefined)?, item),
             (Op::Add, &[a, b]) => return Ok(a + b),
             (Op::Sub, &[a, b]) => return Ok(a - b),
             (Op::Neg, &[a]) => return Ok(-a),
@@ -315,7 +352,7 @@ impl Domain for Taylor<'_, '_> {
             (Op::Sqrt, &[a]) => {
                 let Some((_, lead)) = self.lead(item, a)? else { return Ok(a.clone()) };
                 self.divide_by(&lead)?;
-                let root = a.sqrt(exact::sqrt(self.oracle, &lead)?, self.depth(item, a));
+                let root = a.sqrt(exact::sqrt(self.split, &lead)?, self.depth(item, a));
                 root.ok_or(Stuck::Because("a square root has a half power of the step".into()))?
             }
             (Op::Exp, &[a]) => {

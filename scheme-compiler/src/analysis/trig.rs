@@ -73,6 +73,12 @@ impl Circle {
         [a, b, difference]
     }
 
+    /// Whether a polynomial in the waves is zero at the angles that `point` gives.
+    pub fn is_zero_at(&self, poly: &Poly, point: &Point) -> Option<bool> {
+        let [real, imaginary] = self.parts(poly).map(|part| self.sign_at(&part, point));
+        Some(real? == 0 && imaginary? == 0)
+    }
+
     /// The exact sign of a polynomial from [`Circle::parts`]. `point` gives each cosine, and the sign
     /// of each sine.
     pub fn sign_at(&self, poly: &Poly, point: &Point) -> Option<i32> {

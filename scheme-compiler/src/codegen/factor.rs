@@ -3,7 +3,7 @@
 use super::kernel::offset;
 use super::scalar::{self, comparison};
 use super::schedule::cells;
-use crate::analysis::{cases, each_case, linearise};
+use crate::analysis::{each_generic_case, generic_cases, linearise};
 use crate::limits;
 use crate::model::{Model, stuck};
 use crate::prove::within;
@@ -17,9 +17,9 @@ pub fn amplification(model: &Model) -> Option<TokenStream> {
         .then_some(())?;
     let branches = within(limits::FORMULA_WORK, || {
         let mut branches = Vec::new();
-        for case in cases(model)? {
-            for (constraints, rows) in each_case(&model.symbols, &case.constraints, |oracle| {
-                linearise(model, &case.residual, oracle)
+        for case in generic_cases(model)? {
+            for (constraints, rows) in each_generic_case(&model.symbols, &case.constraints, |split| {
+                Ok(linearise(model, &case.residual, split)?.rows)
             })? {
                 let mut graph = model.graph.clone();
                 let formulas = constraints

@@ -3,11 +3,10 @@
 use super::kernel::{Kernels, aligned, index, offset};
 use super::scalar::{self, comparison, constants};
 use super::schedule::{Array, cells};
-use crate::model::{Model, Op, Range, Row, Shift, Tape, Update, Value};
+use crate::model::{Model, Op, Range, Row, Update, Value};
 use proc_macro2::TokenStream;
 use quote::quote;
 use scheme_algebra::{Poly, Signs};
-use std::collections::BTreeSet;
 
 /// The most conditions on parameters that are lifted out of the loop. Others are tested in it.
 const LIFTED: usize = 3;
@@ -127,6 +126,17 @@ impl Kernels<'_> {
         quote!(rt::Matrix { entries: &[#(#entries),*], program: #program })
     }
 
+    /// A kernel that gives each value, with the place of its name.
+    fn watch(&mut self, kernel: &str, values: &[(usize, Value)]) -> TokenStream {
+        if values.is_empty() {
+            return quote!(::core::option::Option::None);
+        }
+        let (names, outputs): (Vec<_>, Vec<_>) =
+            values.iter().map(|&(name, value)| (index(name), value)).unzip();
+        let program = self.program(kernel, &outputs, true);
+        quote!(::core::option::Option::Some(rt::Watch { names: &[#(#names),*], program: #program }))
+    }
+
     /// The claimed regions, and the code that finds their names' values where `dt` is 1.
     fn limits(&mut self) -> TokenStream {
         let model = self.model;
@@ -136,30 +146,31 @@ impl Kernels<'_> {
             .filter_map(|claim| Some((claim.text.as_str(), claim.property.ranges()?)))
             .collect();
         let mut names: Vec<&Range> = Vec::new();
-        for range in claims.iter().flat_map(|claim| claim.1) {
-            names.extend(names.iter().all(|known| known.var != range.var).then_some(range));
-        }
-        let (mut uniform, mut watched, mut outputs) = (Vec::new(), Vec::new(), Vec::new());
-        for (place, range) in names.iter().enumerate() {
-            let param =
-                || Op::Param(model.params.iter().position(|param| param.name == range.name).unwrap_or(0));
-            let value = range.number.map_or_else(|| self.graph.leaf(param()), |k| model.numbers[k].value);
-            uniform.push(if self.graph[value].uniform() { value } else { self.graph.constant(0) });
-            for value in range
-                .number
-                .filter(|_| !self.graph[value].uniform())
-                .map_or(Vec::new(), |k| self.at_each_site(&model.numbers[k].tape))
-            {
-                watched.push(index(place));
-                outputs.push(value);
+        for range in claims.iter().flat_map(|claim| as_written(claim.1)) {
+            if names.iter().all(|known| known.var != range.var) {
+                names.push(range);
             }
         }
-        let watch = if outputs.is_empty() {
-            quote!(::core::option::Option::None)
-        } else {
-            let program = self.program("Numbers", &outputs, true);
-            quote!(::core::option::Option::Some(rt::Watch { names: &[#(#watched),*], program: #program }))
-        };
+        let (mut uniform, mut in_cell, mut on_stencil) = (Vec::new(), Vec::new(), Vec::new());
+        for (place, range) in names.iter().enumerate() {
+            match range.number.map(|k| &model.numbers[k]) {
+                None => {
+                    let param = model.params.iter().position(|param| param.name == range.name);
+                    uniform.push(self.graph.leaf(Op::Param(param.unwrap_or(0))));
+                }
+                Some(number) if number.is_uniform() => uniform.push(number.readings[0].value),
+                Some(number) => {
+                    uniform.push(self.graph.constant(0));
+                    let watched = if number.has_field() && number.reads_stencil() {
+                        &mut on_stencil
+                    } else {
+                        &mut in_cell
+                    };
+                    watched.extend(number.readings.iter().map(|reading| (place, reading.value)));
+                }
+            }
+        }
+        let (watch, stencils) = (self.watch("Numbers", &in_cell), self.watch("StencilNumbers", &on_stencil));
         let (setup, values) = scalar::evaluate(model, &self.graph, &uniform);
         self.items.extend(quote! {
             #[inline]
@@ -182,10 +193,8 @@ impl Kernels<'_> {
             quote!(rt::Bound { name: #name, terms: &[#(#terms),*] })
         };
         let regions = claims.iter().map(|(claim, ranges)| {
-            let margins = |range: &'_ Range| Range::region(std::slice::from_ref(range)).constraints;
-            let bounds = ranges
-                .iter()
-                .flat_map(|range| margins(range).into_iter().map(move |margin| (range, margin.poly)));
+            let bounds = as_written(ranges)
+                .flat_map(|range| range.constraints().into_iter().map(move |margin| (range, margin.poly)));
             let bounds = bounds.map(|(range, margin)| bound(range, margin));
             quote!(rt::Region { claim: #claim, bounds: &[#(#bounds),*] })
         });
@@ -194,35 +203,10 @@ impl Kernels<'_> {
                 (&range.name, offset(range.number.and_then(|k| model.numbers[k].power).unwrap_or(0)));
             quote!(rt::Name { text: #text, power: #power })
         });
-        quote!(rt::Limits { names: &[#(#names),*], uniform: numbers, watch: #watch, regions: &[#(#regions),*] })
+        quote!(rt::Limits { names: &[#(#names),*], uniform: numbers, watch: #watch, stencils: #stencils, regions: &[#(#regions),*] })
     }
+}
 
-    /// A number with frozen coefficients: in the cell, or on the faces where the step reads its functions.
-    fn at_each_site(&mut self, tape: &Tape) -> Vec<Value> {
-        let reads = |function: usize| {
-            tape.items.iter().any(|item| matches!(item.op, Op::Function(k, _) if k == function))
-        };
-        let mut sites: BTreeSet<Shift> = BTreeSet::new();
-        for array in &self.samples {
-            if let Array::Sample(function, _, [x, y, z]) = *array
-                && reads(function)
-            {
-                sites.extend([1, -1].map(|side| [false, x, y, z].map(|face| i32::from(face) * side)));
-            }
-        }
-        sites.extend(sites.is_empty().then_some([0; 4]));
-        let frozen = |site: Shift| {
-            let mut images: Vec<Value> = Vec::new();
-            for item in &tape.items {
-                let args: Vec<Value> = item.args.iter().map(|&arg| images[arg]).collect();
-                images.push(match item.op {
-                    Op::Function(..) => self.graph.shifted(Value::of(item.value.node), site),
-                    _ if args.is_empty() => Value::of(item.value.node),
-                    _ => self.graph.make(item.op.clone(), &args),
-                });
-            }
-            images[tape.roots[0]]
-        };
-        Vec::from_iter(sites.into_iter().map(frozen).collect::<BTreeSet<_>>())
-    }
+fn as_written(ranges: &[Range]) -> impl Iterator<Item = &Range> {
+    (0..ranges.len()).filter_map(|place| ranges.iter().find(|range| range.written == place))
 }

@@ -1,20 +1,27 @@
 //! A checked scheme. The analyses and the code generator both read this, so what is proved is what
-//! runs.
+//! runs. The audit and the export read it too, and nothing else of this crate.
+#![allow(missing_docs, reason = "what a name leaves unsaid is documented")]
 
 mod claim;
 mod graph;
 mod lower;
 mod names;
+mod number;
+mod region;
 mod step;
 mod symbols;
 mod tape;
 mod units;
 
-pub(crate) use claim::{Accuracy, Claim, Property, Range, lower_claim};
-pub(crate) use graph::{Axes, Graph, Op, Shift, Value};
-pub(crate) use step::{Row, Update};
+pub(crate) use claim::lower_claim;
+pub use claim::{Accuracy, Claim, Property};
+pub use graph::{Axes, Graph, Op, Shift, Value};
+pub use number::{Number, Reading};
+pub use region::Range;
+pub use step::{Row, Update};
 pub(crate) use symbols::{Atom, Source, Symbol, Symbols};
-pub(crate) use tape::{Attempt, Domain, Item, Stuck, Tape, stuck};
+pub(crate) use tape::{Attempt, Domain, Stuck, stuck};
+pub use tape::{Item, Tape};
 
 use crate::syntax::{self, Keyword};
 use crate::{Diagnostic, Place, limits};
@@ -22,41 +29,32 @@ use lower::{Lowering, Scope};
 use scheme_algebra::{Var, work};
 
 /// The names of the axes.
-pub(crate) const COORDINATES: [&str; 4] = ["t", "x", "y", "z"];
+pub const COORDINATES: [&str; 4] = ["t", "x", "y", "z"];
 
 /// A parameter.
-pub(crate) struct Param {
+pub struct Param {
     pub name: String,
     /// The axes of a function's arguments, in their declared order.
     pub arguments: Vec<usize>,
 }
 
-/// A dimensionless number.
-pub(crate) struct Number {
-    pub name: String,
-    pub value: Value,
-    pub tape: Tape,
-    /// The number is proportional to `dt` to this power, if to any.
-    pub power: Option<i32>,
-}
-
 /// A checked scheme.
 pub struct Model {
-    pub(crate) name: String,
-    pub(crate) graph: Graph,
+    pub name: String,
+    pub graph: Graph,
     pub(crate) symbols: Symbols,
-    pub(crate) dimensions: usize,
-    pub(crate) fields: Vec<String>,
-    pub(crate) params: Vec<Param>,
-    pub(crate) numbers: Vec<Number>,
+    pub dimensions: usize,
+    pub fields: Vec<String>,
+    pub params: Vec<Param>,
+    pub numbers: Vec<Number>,
     /// Left side less right side of each `pde`.
-    pub(crate) pde: Tape,
+    pub pde: Tape,
     /// Left side less right side of each field's `step`.
-    pub(crate) residual: Tape,
-    pub(crate) update: Update,
+    pub residual: Tape,
+    pub update: Update,
     /// The stored time levels: 1 if the step reads just `n`.
-    pub(crate) levels: usize,
-    pub(crate) claims: Vec<Claim>,
+    pub levels: usize,
+    pub claims: Vec<Claim>,
 }
 
 impl Model {
@@ -143,7 +141,7 @@ fn build(scheme: &syntax::Scheme, errors: &mut Vec<Diagnostic>) -> Option<Model>
     };
     let (pdes, steps) = (equations(&scheme.pdes, Scope::pde), equations(&scheme.steps, Scope::step));
     lowering.unused_definitions();
-    let numbers: Vec<(&syntax::Name, Option<Value>)> = (scheme.definitions.iter().enumerate())
+    let numbers: Vec<(&syntax::Name, Option<(Value, Shift)>)> = (scheme.definitions.iter().enumerate())
         .filter(|(_, definition)| definition.keyword == Keyword::Number)
         .map(|(k, definition)| (&definition.name, lowering.plain_value(k)))
         .collect();
@@ -155,10 +153,17 @@ fn build(scheme: &syntax::Scheme, errors: &mut Vec<Diagnostic>) -> Option<Model>
     let steps: Vec<[Value; 2]> = steps.into_iter().collect::<Option<_>>()?;
     let checked = counts(scheme).and_then(|()| step::solve(scheme, &mut graph, &steps));
     let (residual, update, levels) = checked.map_err(|error| errors.push(error)).ok()?;
-    let number = |(name, value): &(&syntax::Name, Option<Value>)| {
-        let tape = Tape::new(&graph, &[(*value)?])?;
-        Some(Number { name: name.text.clone(), value: (*value)?, power: units::power_of_dt(&tape), tape })
-    };
+    let mut lowered = Vec::new();
+    for (name, value) in &numbers {
+        let (value, site) = (*value)?;
+        let Some(number) = Number::new(&mut graph, &name.text, value, site, &residual) else {
+            let message =
+                format!("this passes the limit of {} unrolled operations", limits::UNROLLED_OPERATIONS);
+            errors.push(Diagnostic::new(name.place(), message));
+            return None;
+        };
+        lowered.push(number);
+    }
     let param = |param: &syntax::Param| Param {
         name: param.name.text.clone(),
         arguments: param
@@ -173,7 +178,7 @@ fn build(scheme: &syntax::Scheme, errors: &mut Vec<Diagnostic>) -> Option<Model>
         dimensions,
         fields: scheme.fields.iter().map(|name| name.text.clone()).collect(),
         params: scheme.params.iter().map(param).collect(),
-        numbers: numbers.iter().map(number).collect::<Option<_>>()?,
+        numbers: lowered,
         pde: Tape::new(&graph, &pdes)?,
         residual,
         update,

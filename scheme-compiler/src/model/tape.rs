@@ -26,9 +26,11 @@ pub struct Tape {
 
 /// Why an evaluation cannot go on.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Stuck {
+pub(crate) enum Stuck {
     /// A series was cut off too early to tell.
     Shallow,
+    /// An operation that the step needs divides by zero.
+    Undefined,
     Because(String),
 }
 
@@ -36,19 +38,20 @@ impl std::fmt::Display for Stuck {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
             Stuck::Shallow => "a divisor or a test is zero as far as it was expanded",
+            Stuck::Undefined => "the step divides by zero",
             Stuck::Because(reason) => reason,
         })
     }
 }
 
-pub type Attempt<T> = Result<T, Stuck>;
+pub(crate) type Attempt<T> = Result<T, Stuck>;
 
-pub fn stuck<T>(reason: impl Into<String>) -> Attempt<T> {
+pub(crate) fn stuck<T>(reason: impl Into<String>) -> Attempt<T> {
     Err(Stuck::Because(reason.into()))
 }
 
 /// A kind of arithmetic.
-pub trait Domain {
+pub(crate) trait Domain {
     type Value: Clone;
 
     /// The value of an item whose arguments are not needed.
@@ -91,12 +94,12 @@ impl Tape {
     }
 
     /// The values of the roots. A branch that is not taken is not evaluated.
-    pub fn evaluate<D: Domain>(&self, domain: &mut D) -> Attempt<Vec<D::Value>> {
+    pub(crate) fn evaluate<D: Domain>(&self, domain: &mut D) -> Attempt<Vec<D::Value>> {
         self.evaluate_at(&self.roots, domain)
     }
 
     /// The values of the items at `places`.
-    pub fn evaluate_at<D: Domain>(&self, places: &[usize], domain: &mut D) -> Attempt<Vec<D::Value>> {
+    pub(crate) fn evaluate_at<D: Domain>(&self, places: &[usize], domain: &mut D) -> Attempt<Vec<D::Value>> {
         work::charge(self.items.len() / 16);
         let mut values: Vec<Option<D::Value>> = vec![None; self.items.len()];
         let mut stack: Vec<usize> = places.iter().rev().copied().collect();
@@ -139,6 +142,41 @@ impl Tape {
         })
     }
 
+    /// The reads of fields and of functions.
+    pub fn varying(&self) -> impl Iterator<Item = &Item> {
+        self.items.iter().filter(|item| item.args.is_empty() && !item.uniform)
+    }
+
+    /// For each item, whether it is evaluated whichever branches are taken.
+    pub fn unconditional(&self) -> Vec<bool> {
+        let mut needed = vec![false; self.items.len()];
+        for &root in &self.roots {
+            needed[root] = true;
+        }
+        for item in self.items.iter().rev() {
+            let args = if matches!(item.op, Op::If(_)) { &item.args[..1] } else { &item.args[..] };
+            for &arg in args {
+                needed[arg] |= needed[item.index];
+            }
+        }
+        needed
+    }
+
+    /// The roots as nodes of `graph`, with each leaf at the offset that `moved` gives it.
+    pub(crate) fn rebuild(&self, graph: &mut Graph, moved: impl Fn(&Item) -> super::Shift) -> Vec<Value> {
+        let mut images: Vec<Value> = Vec::new();
+        for item in &self.items {
+            let args: Vec<Value> = item.args.iter().map(|&arg| images[arg]).collect();
+            images.push(if args.is_empty() {
+                let leaf = graph.leaf(item.op.clone());
+                graph.shifted(leaf, moved(item))
+            } else {
+                graph.make(item.op.clone(), &args)
+            });
+        }
+        self.roots.iter().map(|&root| images[root]).collect()
+    }
+
     /// Whether `item` is a sum of its arguments with weights that are the same everywhere.
     pub fn is_linear(&self, item: &Item) -> bool {
         let uniform = |k: usize| self.items[item.args[k]].uniform;
@@ -165,17 +203,20 @@ impl Tape {
 
     /// Whether the roots are affine in the fields, with any weights.
     pub fn is_linear_in_fields(&self) -> bool {
-        self.items.iter().all(|item| {
-            let free = |k: usize| !self.items[item.args[k]].has_field;
-            match item.op {
-                _ if !item.has_field => true,
-                Op::Field(_) | Op::Add | Op::Sub | Op::Neg => true,
-                Op::Mul => free(0) || free(1),
-                Op::Div => free(1),
-                Op::If(_) => free(0),
-                _ => false,
-            }
-        })
+        self.items.iter().all(|item| self.is_linear_in_fields_at(item))
+    }
+
+    /// Whether `item` is a sum of its arguments that have a field, with weights that have none.
+    pub fn is_linear_in_fields_at(&self, item: &Item) -> bool {
+        let free = |k: usize| !self.items[item.args[k]].has_field;
+        match item.op {
+            _ if !item.has_field => true,
+            Op::Field(_) | Op::Add | Op::Sub | Op::Neg => true,
+            Op::Mul => free(0) || free(1),
+            Op::Div => free(1),
+            Op::If(_) => free(0),
+            _ => false,
+        }
     }
 
     /// Whether a function parameter is read.

@@ -3,84 +3,128 @@
 //! The sum of a grid function does not change when it is shifted. So each term is moved to a standard
 //! place, and differences of fluxes cancel without ever being multiplied out.
 
-use super::experiment::periodic_sum_changes;
-use super::{Evidence, Finding};
-use crate::analysis::{Case, Exact, Oracle, Switches, cases, each_case, pinned, pins, point_leaf, witness};
+use super::counterexample::periodic_sum_changes;
+use super::{Evidence, Finding, Proof};
+use crate::analysis::{
+    ByCase, Case, CaseSplit, Exact, Pins, Switches, cases, each_case, point_leaf, witness,
+};
 use crate::formula::{Printer, sum};
 use crate::model::{Attempt, Domain, Item, Model, Op, Shift, Symbol, Tape, Value, stuck};
 use scheme_algebra::{Constraint, Fraction, Monomial, Signs, Var, linear};
 
+/// What a product of grid functions counts as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Products {
+    /// One unknown. This is quick, and enough for a step that is written with fluxes.
+    Whole,
+    MultipliedOut,
+}
+
 pub fn conservative(model: &Model) -> Attempt<Finding> {
-    let mut searched = false;
+    let mut open = Vec::new();
     for case in cases(model)? {
-        let mut left = leftovers(model, &case, false)?;
-        if let Some(evidence) =
-            left.iter().find_map(|(constraints, change)| linear_change(model, constraints, change))
-        {
-            return Ok(Finding::Fails(evidence));
-        }
-        if !left.is_empty() {
-            if let Some(evidence) = (!searched).then(|| periodic_sum_changes(model)).flatten() {
+        let changes = changes(model, &case, Products::Whole)?;
+        for (constraints, change) in &changes {
+            if let Some(evidence) =
+                change.as_ref().and_then(|change| linear_change(model, constraints, change))
+            {
                 return Ok(Finding::Fails(evidence));
             }
-            searched = true;
-            left = leftovers(model, &case, true)?;
         }
-        if !left.is_empty() {
+        if !changes.is_empty() {
+            open.push(case);
+        }
+    }
+    if !open.is_empty()
+        && let Some(evidence) = periodic_sum_changes(model)
+    {
+        return Ok(Finding::Fails(evidence));
+    }
+    for case in &open {
+        if !changes(model, case, Products::MultipliedOut)?.is_empty() {
             return stuck(
                 "no sample changes the sum, but the step could not be written as a difference of fluxes",
             );
         }
     }
-    let levels = (model.levels > 1).then(|| "earlier levels with equal sums".to_string());
-    Ok(Finding::Holds(["periodic grids".to_string()].into_iter().chain(levels).collect()))
+    let mut scope = vec!["periodic grids".to_string()];
+    if model.levels > 1 {
+        scope.push("earlier levels with equal sums".into());
+    }
+    Ok(Finding::Holds(Proof::within(scope)))
 }
 
-/// The changes of the fields' sums that are not seen to be zero, each with its case.
-fn leftovers(model: &Model, case: &Case, multiply: bool) -> Attempt<Vec<(Vec<Constraint>, Fraction)>> {
-    let symbols = &model.symbols;
-    let node = |field: usize| {
-        case.residual.items.iter().find(|item| item.op == Op::Field(field)).map(|item| item.value.node)
-    };
-    let total = |field: usize, level: i32| {
-        symbols.var(Symbol::Node(node(field).unwrap_or(usize::MAX), [2 * level, 0, 0, 0]))
-    };
-    let fields = 0..model.fields.len();
-    let found = each_case(symbols, &case.constraints, |oracle| {
-        let rows = case.residual.evaluate(&mut Opaque { model, oracle, tape: &case.residual, multiply })?;
-        let pins = pins(symbols, &oracle.constraints);
-        let mut sums = Vec::new();
-        for row in rows {
-            let sum = row.with_num(row.num().map_monomials(|monomial| {
-                let term = centred(model, monomial);
-                let summed = term.map(|var, power| if symbols.varies(var) { power } else { 0 });
-                let is_earlier = |&field: &usize| {
-                    (1..model.levels as i32).any(|back| summed == Monomial::power(total(field, -back), 1))
-                };
-                let latest =
-                    |field: usize| term.times(&summed.recip()).times(&Monomial::power(total(field, 0), 1));
-                fields.clone().find(is_earlier).map_or(term, latest)
-            }));
-            sums.push(pinned(&pins, &sum).unwrap_or(sum));
-        }
-        // A sum of products is not the product of the sums, so the new totals must stand alone.
-        let new: Vec<Var> = fields.clone().map(|field| total(field, 1)).collect();
-        let alone = |sum: &Fraction| {
-            new.iter().all(|&var| !sum.derivative(var).vars().into_iter().any(|var| symbols.varies(var)))
-        };
-        let Some(values) = linear::solve(&sums, &new).filter(|_| sums.iter().all(alone)) else {
-            return Ok(vec![Fraction::var(new[0])]);
-        };
-        Ok(values
-            .into_iter()
-            .zip(fields.clone())
-            .map(|(value, field)| value - Fraction::var(total(field, 0)))
-            .collect())
+/// The changes of the fields' sums that are not seen to be zero. `None` is one that was not found.
+fn changes(model: &Model, case: &Case, products: Products) -> Attempt<ByCase<Option<Fraction>>> {
+    let sums = Sums { model, tape: &case.residual };
+    let found = each_case(&model.symbols, &case.constraints, |split| {
+        let rows = case.residual.evaluate(&mut Opaque { model, split, tape: &case.residual, products })?;
+        let pins = Pins::new(&model.symbols, &split.constraints);
+        Ok(sums.changes(&Vec::from_iter(rows.iter().map(|row| pins.simplify(&model.symbols, sums.of(row))))))
     })?;
-    let each = found.into_iter().flat_map(|(constraints, changes)| {
-        changes.into_iter().map(move |change| (constraints.clone(), change))
-    });
-    Ok(each.filter(|(_, change)| !change.is_zero()).collect())
+    let mut changes = Vec::new();
+    for (constraints, found) in found {
+        match found {
+            Some(found) => changes.extend(
+                found
+                    .into_iter()
+                    .filter(|change| !change.is_zero())
+                    .map(|change| (constraints.clone(), Some(change))),
+            ),
+            None => changes.push((constraints, None)),
+        }
+    }
+    Ok(changes)
+}
+
+/// Sums over a periodic grid. That of a product of grid functions is written as the product at the origin.
+struct Sums<'a> {
+    model: &'a Model,
+    tape: &'a Tape,
+}
+
+impl Sums<'_> {
+    /// The sum of a field, so many levels after `n`.
+    fn total(&self, field: usize, level: i32) -> Var {
+        let read = self.tape.items.iter().find(|item| item.op == Op::Field(field));
+        self.model
+            .symbols
+            .var(Symbol::Node(read.map_or(usize::MAX, |read| read.value.node), [2 * level, 0, 0, 0]))
+    }
+
+    /// The sum of a step's equation. Every divisor that varies is a single unknown, so the denominator is
+    /// the same in each cell. Earlier levels are taken to have the sums of level `n`.
+    fn of(&self, row: &Fraction) -> Fraction {
+        let model = self.model;
+        let mut latest = Vec::new();
+        for field in 0..model.fields.len() {
+            let sum = |level: i32| Monomial::power(self.total(field, level), 1);
+            latest.extend((1..model.levels as i32).map(|back| (sum(-back), sum(0))));
+        }
+        row.with_num(row.num().map_monomials(|monomial| {
+            let term = centred(model, monomial);
+            let summed = term.map(|var, power| if model.symbols.varies(var) { power } else { 0 });
+            match latest.iter().find(|(earlier, _)| *earlier == summed) {
+                Some((earlier, now)) => term.times(&earlier.recip()).times(now),
+                None => term,
+            }
+        }))
+    }
+
+    /// The new sum of each field less the old. Solving for it divides by the new level's determinant at
+    /// the angle zero, and where that is zero there is no step.
+    fn changes(&self, equations: &[Fraction]) -> Option<Vec<Fraction>> {
+        let fields = 0..self.model.fields.len();
+        let new: Vec<Var> = fields.clone().map(|field| self.total(field, 1)).collect();
+        // A sum of products is not the product of the sums, so the new totals must stand alone.
+        for weight in equations.iter().flat_map(|equation| new.iter().map(|&var| equation.derivative(var))) {
+            if weight.vars().into_iter().any(|var| self.model.symbols.varies(var)) {
+                return None;
+            }
+        }
+        let values = linear::solve(equations, &new)?;
+        Some(fields.map(|field| &values[field] - Fraction::var(self.total(field, 0))).collect())
+    }
 }
 
 /// Shifts a product of grid functions by whole cells, so that its first factor is at the origin.
@@ -121,12 +165,12 @@ fn linear_change(model: &Model, constraints: &[Constraint], change: &Fraction) -
     })
 }
 
-/// Exact evaluation in which each nonlinear node is an unknown. With `multiply`, products are opened.
+/// Exact evaluation in which each nonlinear node is an unknown. Nothing cancels inside one.
 struct Opaque<'a, 'o> {
     model: &'a Model,
-    oracle: &'a mut Oracle<'o>,
+    split: &'a mut CaseSplit<'o>,
     tape: &'a Tape,
-    multiply: bool,
+    products: Products,
 }
 
 impl Opaque<'_, '_> {
@@ -139,23 +183,23 @@ impl Domain for Opaque<'_, '_> {
     type Value = Fraction;
 
     fn known(&mut self, item: &Item) -> Option<Fraction> {
-        let opened = self.multiply && matches!(item.op, Op::Mul | Op::Div | Op::Pow(1..));
+        let opened =
+            self.products == Products::MultipliedOut && matches!(item.op, Op::Mul | Op::Div | Op::Pow(1..));
         (!item.uniform && !opened && !self.tape.is_linear(item)).then(|| self.unknown(item))
     }
 
     fn choose(&mut self, _: &Item, test: &Fraction, signs: Signs) -> Attempt<Option<bool>> {
-        Ok(Some(self.oracle.test(test, signs)))
+        Ok(Some(self.split.test(test, signs)))
     }
 
     fn apply(&mut self, item: &Item, args: &[&Fraction]) -> Attempt<Fraction> {
         let leaf = |item: &Item| point_leaf(self.model, item);
-        let divisor = item
-            .args
-            .get(1)
-            .map(|&arg| &self.tape.items[arg])
-            .filter(|arg| item.op == Op::Div && !arg.uniform);
-        let divisor = divisor.map(|arg| self.unknown(arg));
-        let args = divisor.as_ref().map_or(args.to_vec(), |divisor| vec![args[0], divisor]);
-        Exact { oracle: self.oracle, leaf: &leaf, switches: Switches::Branches }.apply(item, &args)
+        let mut args = args.to_vec();
+        let divisor;
+        if item.op == Op::Div && !self.tape.items[item.args[1]].uniform {
+            divisor = self.unknown(&self.tape.items[item.args[1]]);
+            args[1] = &divisor;
+        }
+        Exact { split: self.split, leaf: &leaf, switches: Switches::Branches }.apply(item, &args)
     }
 }

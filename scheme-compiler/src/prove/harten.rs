@@ -6,60 +6,80 @@
 //! differences, and a linear inequality holds on a cone if it holds on its edges.
 
 use super::Finding;
-use super::experiment::Property;
-use super::monotone::{Shown, by_cases, is_diagonal, weights};
-use super::region::Part;
-use crate::analysis::{Case, Exact, Oracle, Switches, each_case, point_leaf};
+use super::counterexample::Property;
+use super::part::Part;
+use super::sufficient::{Shown, Unshown, decide, require};
+use super::weights::{Weights, is_diagonal};
+use crate::analysis::{Case, CaseSplit, Exact, Switches, each_case, is_uniform, point_leaf};
 use crate::model::{Attempt, Item, Model, Op, Range, Stuck, Symbol, Tape, stuck};
 use scheme_algebra::{Cone, Constraint, Fraction, Poly, Rational, Signs, Var};
+use std::collections::BTreeMap;
 
 /// The most differences in a limited stencil.
 const DIFFERENCES: usize = 6;
 
 pub fn tvd(model: &Model, ranges: &[Range]) -> Attempt<Finding> {
-    by_cases(model, ranges, Property::Tvd, |part, case, oracle| {
+    decide(model, ranges, Property::Tvd, |case, parts| {
         if model.levels > 1 || case.residual.has_functions() {
-            return stuck("`tvd` is decided only for two time levels and constant parameters");
+            return Err(Unshown::because(
+                "`tvd` is decided only for two time levels and constant parameters",
+            ));
         }
-        if ranges
-            .iter()
-            .filter_map(|range| range.number)
-            .any(|k| model.graph[model.numbers[k].value].has_field)
-        {
-            return stuck("`tvd` is decided only where the speed does not depend on the solution");
+        if ranges.iter().filter_map(|range| range.number).any(|k| model.numbers[k].has_field()) {
+            return Err(Unshown::because(
+                "`tvd` is decided only where the speed does not depend on the solution",
+            ));
         }
-        match &case.update {
-            Some(update) if !update.has_constant_weights() => Limited::new(part, update)?.shows(),
-            _ => linear(part, case, oracle),
-        }
+        parts.iter().try_for_each(|part| match &case.update {
+            Some(update) if !update.has_constant_weights() => Limited::new(part, update)?.show(),
+            _ => linear(part, case),
+        })
     })
 }
 
 /// The variation is multiplied by at most the sum of the old weights' sizes, over the margin by
 /// which the new level's diagonal dominates.
-fn linear(part: &Part, case: &Case, oracle: &mut Oracle) -> Shown {
-    Ok(weights(part, case, oracle)?.map(|row| {
-        let (mut new, mut margins) = (Vec::new(), vec![Fraction::ZERO]);
+fn linear(part: &Part, case: &Case) -> Shown {
+    for Weights { given, row } in Weights::of(part, case)? {
+        let diagonal = row.iter().find(|(read, _)| is_diagonal(read)).map(|(_, weight)| weight.clone());
+        // A weight of unknown sign gives one margin for each sign.
+        let mut margins = vec![diagonal.unwrap_or(Fraction::ZERO)];
         for level in [2, 0] {
-            for (read, weight) in row.iter().filter(|(read, _)| read.1[0] == level) {
-                let sizes =
-                    match [weight.clone(), -weight].into_iter().find(|size| part.shows(&[], size, false)) {
-                        _ if is_diagonal(read) => vec![-weight],
-                        Some(size) => vec![size],
-                        None => vec![weight.clone(), -weight],
-                    };
+            for (_, weight) in row.iter().filter(|(read, _)| read.1[0] == level && !is_diagonal(read)) {
+                let mut sizes = vec![weight.clone(), -weight];
+                if let Some(size) = sizes.iter().find(|size| part.is_nonnegative(&given, size)) {
+                    sizes = vec![size.clone()];
+                }
                 margins =
                     margins.iter().flat_map(|margin| sizes.iter().map(move |size| margin - size)).collect();
             }
-            new.push(margins.iter().all(|margin| part.shows(&[], margin, level == 2)));
+            for margin in &margins {
+                require(if level == 2 {
+                    part.is_positive(&given, margin)
+                } else {
+                    part.is_nonnegative(&given, margin)
+                })?;
+            }
         }
-        new == [true, true]
-    }))
+    }
+    Ok(())
+}
+
+/// The update of a single jump, or of constant data.
+struct Constants {
+    /// `k`, and the new value where all data are zero.
+    decay: Fraction,
+    source: Fraction,
+    /// `C` and `D`.
+    behind: Fraction,
+    ahead: Fraction,
 }
 
 struct Limited<'a> {
     part: &'a Part<'a>,
     update: &'a Tape,
+    /// The steps and parameters in the chart's variables, by their place on the tape.
+    inputs: BTreeMap<usize, Fraction>,
     /// The value of the cell, and the differences from left to right.
     centre: Var,
     differences: Vec<Var>,
@@ -78,9 +98,17 @@ impl<'a> Limited<'a> {
                 DIFFERENCES + 1
             ));
         }
+        let mut inputs = BTreeMap::new();
+        for item in update.items.iter().filter(|item| matches!(item.op, Op::Step(_) | Op::Param(_))) {
+            let Some(value) = part.chart.apply(&point_leaf(part.model, item)) else {
+                return stuck("the update cannot be written in the numbers");
+            };
+            inputs.insert(item.index, value);
+        }
         Ok(Limited {
             part,
             update,
+            inputs,
             centre: var(0),
             differences: (1..=count).map(var).collect(),
             behind: -lo as usize,
@@ -88,63 +116,65 @@ impl<'a> Limited<'a> {
     }
 
     /// The update at the given value and differences, in the numbers.
-    fn at(&self, oracle: &mut Oracle, centre: &Fraction, differences: &[Fraction]) -> Attempt<Fraction> {
-        let lost = std::cell::Cell::new(false);
-        let leaf = |item: &Item| {
-            if let Op::Field(_) = item.op {
-                let before = |end: usize| differences[..end].iter().cloned().sum::<Fraction>();
-                return centre + before((self.behind as i32 + item.value.shift[1] / 2) as usize)
-                    - before(self.behind);
+    fn at(&self, split: &mut CaseSplit, centre: &Fraction, differences: &[Fraction]) -> Attempt<Fraction> {
+        let before = |end: usize| differences[..end].iter().cloned().sum::<Fraction>();
+        let leaf = |item: &Item| match self.inputs.get(&item.index) {
+            Some(value) => value.clone(),
+            None => {
+                centre + before((self.behind as i32 + item.value.shift[1] / 2) as usize) - before(self.behind)
             }
-            self.part
-                .numbers
-                .apply(&point_leaf(self.part.model, item))
-                .unwrap_or_else(|| (lost.set(true), 1.into()).1)
         };
-        let value =
-            self.update.evaluate(&mut Exact { oracle, leaf: &leaf, switches: Switches::Branches })?.remove(0);
-        if lost.get() { stuck("the update cannot be written in the numbers") } else { Ok(value) }
+        Ok(self.update.evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Branches })?.remove(0))
     }
 
-    fn shows(&self) -> Shown {
-        let symbols = &self.part.model.symbols;
-        // Any choice of the constants is sound. These are the ones that a single jump shows.
-        let constants = each_case(symbols, &self.part.constraints, |oracle| {
-            let mut probe = |centre: i64, jump: Option<usize>| {
-                let unit = |k: usize| i64::from(Some(k) == jump).into();
-                self.at(oracle, &centre.into(), &(0..self.differences.len()).map(unit).collect::<Vec<_>>())
-            };
-            let source = probe(0, None)?;
-            Ok([
-                probe(1, None)? - &source,
-                &source - probe(0, Some(self.behind - 1))?,
-                probe(0, Some(self.behind))? - &source,
-                source,
-            ])
-        })?;
-        for (given, [decay, c, d, source]) in constants {
-            if let Some(error) =
-                self.part.missing(&[&decay, &c, &d].into_iter().flat_map(Fraction::vars).collect())
-            {
-                return Ok(Err(error));
-            }
-            let shows = |value: &Fraction| self.part.shows(&given, value, false);
+    /// Any choice of the constants is sound. These are the ones that a single jump shows.
+    fn constants(&self, split: &mut CaseSplit) -> Attempt<Constants> {
+        let mut probe = |centre: i64, jump: Option<usize>| {
+            let unit = |k: usize| i64::from(Some(k) == jump).into();
+            self.at(split, &centre.into(), &(0..self.differences.len()).map(unit).collect::<Vec<_>>())
+        };
+        let source = probe(0, None)?;
+        Ok(Constants {
+            decay: probe(1, None)? - &source,
+            behind: &source - probe(0, Some(self.behind - 1))?,
+            ahead: probe(0, Some(self.behind))? - &source,
+            source,
+        })
+    }
+
+    /// Whether the update divides by the data. Then a probe may be undefined where other data are not.
+    fn divides_by_data(&self) -> bool {
+        let items = &self.update.items;
+        let divides = |item: &Item| matches!(item.op, Op::Div | Op::Pow(..0));
+        items.iter().any(|item| divides(item) && items[item.args[item.args.len() - 1]].has_field)
+    }
+
+    fn show(&self) -> Shown {
+        let part = self.part;
+        for (given, constants) in
+            each_case(&part.model.symbols, &part.constraints, |split| self.constants(split))?
+        {
+            let Constants { decay, source, behind, ahead } = constants;
+            let all = [decay.clone(), behind.clone(), ahead.clone(), source.clone()];
+            part.check_names(&all[..3])?;
+            require(!self.divides_by_data() || all.iter().all(|constant| part.is_defined(&given, constant)))?;
+            require(part.is_nonnegative(&given, &(Fraction::from(1) - &decay)))?;
             let room = (&decay + Fraction::from(1)).scale(&Rational::new(1, 2));
             let rest = &decay * Fraction::var(self.centre) + source;
             let (left, right) = (self.behind - 1, self.behind);
-            let mut sides = [(d, right, left, 1), (c, left, right, -1)];
+            // The side whose weight is constant, its difference and the other, and the sign of its term.
+            let mut sides = [(ahead, right, left, 1), (behind, left, right, -1)];
             sides.sort_by_key(|side| !side.0.is_zero());
             let mut shown = false;
             for (constant, fixed, free, sign) in sides {
-                let base = &rest + &constant * Fraction::var(self.differences[fixed]).scale(&sign.into());
-                shown = shown
-                    || (shows(&constant) && self.bounded(&given, &base, free, sign, &(&room - &constant))?);
+                if !shown && part.is_nonnegative(&given, &constant) {
+                    let base = &rest + &constant * Fraction::var(self.differences[fixed]).scale(&sign.into());
+                    shown = self.bounded(&given, &base, free, sign, &(&room - &constant))?;
+                }
             }
-            if !(shown && shows(&(Fraction::from(1) - decay))) {
-                return Ok(Ok(false));
-            }
+            require(shown)?;
         }
-        Ok(Ok(true))
+        Ok(())
     }
 
     /// Whether `sign * (base - update)` is between 0 and `room` times the difference `free`, for all data.
@@ -162,18 +192,19 @@ impl<'a> Limited<'a> {
             let (mut known, mut values, mut base) = (given.to_vec(), Vec::new(), base.clone());
             for (&var, &sign) in self.differences.iter().zip(&signs) {
                 values.push(if sign == 0 { Fraction::ZERO } else { Fraction::var(var) });
-                known
-                    .extend((sign != 0).then(|| Constraint { poly: Poly::var(var), signs: Signs::of(sign) }));
+                if sign != 0 {
+                    known.push(Constraint { poly: Poly::var(var), signs: Signs::of(sign) });
+                }
                 base = base.substitute(var, &values[values.len() - 1]).ok_or(Stuck::Shallow)?;
             }
-            let branches = each_case(&self.part.model.symbols, &known, |oracle| {
+            let branches = each_case(&self.part.model.symbols, &known, |split| {
                 let change =
-                    (&base - self.at(oracle, &Fraction::var(self.centre), &values)?).scale(&sign.into());
+                    (&base - self.at(split, &Fraction::var(self.centre), &values)?).scale(&sign.into());
                 let spare = room * &values[free] - &change;
                 let wanted = [change, spare].map(|value| if signs[free] < 0 { -value } else { value });
                 Ok(self
-                    .cone(oracle, &signs)
-                    .is_none_or(|cone| wanted.iter().all(|value| self.on_cone(oracle, &cone, value))))
+                    .cone(split, &signs)
+                    .is_none_or(|cone| wanted.iter().all(|value| self.on_cone(split, &cone, value))))
             })?;
             if branches.iter().any(|branch| !branch.1) {
                 return Ok(false);
@@ -192,21 +223,20 @@ impl<'a> Limited<'a> {
     }
 
     fn has_data(&self, value: &Fraction) -> bool {
-        let symbols = &self.part.model.symbols;
-        symbols.all_vars(value).into_iter().any(|var| symbols.varies(var))
+        !is_uniform(&self.part.model.symbols, value)
     }
 
-    /// A closed cone around the oracle's branch, or `None` if the branch is empty.
-    fn cone(&self, oracle: &mut Oracle, signs: &[i32]) -> Option<Cone> {
+    /// A closed cone around the split's branch, or `None` if the branch is empty.
+    fn cone(&self, split: &mut CaseSplit, signs: &[i32]) -> Option<Cone> {
         let linear = |known: &Constraint| Some((self.normal(&known.poly)?, known.signs));
-        let mut faces: Vec<(Vec<Poly>, Signs)> = oracle.constraints.iter().filter_map(linear).collect();
+        let mut faces: Vec<(Vec<Poly>, Signs)> = split.constraints.iter().filter_map(linear).collect();
         faces.sort_by_key(|face| face.0.iter().any(|weight| weight.as_constant().is_none()));
         let mut cone = Cone::orthant(signs);
         for (normal, signs) in &faces {
             for side in [1, -1].into_iter().filter(|&side| !signs.admits(-side)) {
                 let normal: Vec<Poly> =
                     normal.iter().map(|weight| weight.scale(&i64::from(side).into())).collect();
-                cone.cut(&normal, |height| oracle.test(&height.clone().into(), Signs::NONNEGATIVE));
+                cone.cut(&normal, |height| split.test(&height.clone().into(), Signs::NONNEGATIVE));
             }
         }
         let flat = |(normal, signs): &(Vec<Poly>, Signs)| {
@@ -215,8 +245,8 @@ impl<'a> Limited<'a> {
         (!faces.iter().any(flat)).then_some(cone)
     }
 
-    fn on_cone(&self, oracle: &Oracle, cone: &Cone, value: &Fraction) -> bool {
-        let mut known: Vec<Constraint> = oracle
+    fn on_cone(&self, split: &CaseSplit, cone: &Cone, value: &Fraction) -> bool {
+        let mut known: Vec<Constraint> = split
             .constraints
             .iter()
             .filter(|known| !self.has_data(&known.poly.clone().into()))
@@ -227,7 +257,7 @@ impl<'a> Limited<'a> {
             return cone
                 .heights(&normal)
                 .into_iter()
-                .all(|height| self.part.shows(&known, &value.with_num(height), false));
+                .all(|height| self.part.is_nonnegative(&known, &value.with_num(height)));
         }
         // Any other function is taken at each non-negative combination of the edges.
         let shares: Vec<Poly> = (DIFFERENCES..)
@@ -243,6 +273,6 @@ impl<'a> Limited<'a> {
                 &cone.rays().zip(&shares).map(|(ray, share)| &ray[k] * share).sum::<Poly>().into(),
             )
         });
-        combined.is_some_and(|value| self.part.shows(&known, &value, false))
+        combined.is_some_and(|value| self.part.is_nonnegative(&known, &value))
     }
 }

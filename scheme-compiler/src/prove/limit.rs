@@ -3,18 +3,34 @@
 //! Each probe is an ordinary `stable` claim under the ordinary work limit, so the claim that is
 //! printed in the end compiles.
 
-use super::stable::stable;
-use super::{Finding, within};
+use super::stable::{Effort, stable};
+use super::{Finding, Mistake, within};
 use crate::model::{Claim, Model, Property, Range, lower_claim};
 use crate::syntax::{self, Argument, Name};
 use crate::{Diagnostic, limits};
 use proc_macro2::{Ident, Span};
 use scheme_algebra::{Poly, Rational, work};
 
+/// Which way a search goes from zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// Toward positive values.
+    Up,
+    /// Toward negative values.
+    Down,
+}
+
+impl Direction {
+    /// The value at this distance from zero.
+    fn at(self, distance: &Rational) -> Rational {
+        if self == Direction::Down { -distance } else { distance.clone() }
+    }
+}
+
 /// The outcome of a search. Values have the sign of the direction.
 #[derive(Clone, Debug, Default)]
 pub struct Limit {
-    /// The farthest value to which stability is proved. `None` if not even zero is.
+    /// The farthest value to which stability is proved. `None` if none is, not even zero.
     pub proved: Option<Rational>,
     /// The nearest value up to which it is refuted.
     pub refuted: Option<Rational>,
@@ -22,6 +38,8 @@ pub struct Limit {
     pub exact: Option<Rational>,
     /// Whether stability is proved for every value.
     pub unlimited: bool,
+    /// What fails at zero, if the values beside it are stable all the same.
+    pub at_zero: Option<String>,
     /// The proved claim.
     pub claim: Option<String>,
     /// What fails at the refuted value.
@@ -38,7 +56,7 @@ pub fn limit(
     model: &Model,
     number: &str,
     region: Vec<Argument>,
-    downward: bool,
+    direction: Direction,
 ) -> Result<Limit, Diagnostic> {
     let name = |text: &str| Name { text: text.into(), ident: Ident::new("_", Span::call_site()) };
     let others: String = region.iter().map(|argument| format!(", {argument}")).collect();
@@ -49,51 +67,76 @@ pub fn limit(
         Err(Diagnostic::new(Span::call_site(), format!("reading the region passes {limit}")))
     })?;
     let Property::Stable(ranges, bound) = claim.property else { unreachable!("the claim is `stable`") };
-    let mut limit = Search { model, ranges, place: 0, bound, downward, found: Limit::default() }.run()?;
-    let range = match (&limit.proved, downward) {
-        (_, false) if limit.unlimited => "in 0..".into(),
-        (_, true) if limit.unlimited => "in ..=0".into(),
-        (Some(end), _) if end.is_zero() => "= 0".into(),
-        (Some(end), false) => format!("in 0..={end}"),
-        (Some(end), true) => format!("in {end}..=0"),
-        (None, _) => return Ok(limit),
-    };
-    limit.claim = Some(format!("prove stable({number} {range}{others});"));
+    let place = ranges.iter().position(|range| range.name == number).unwrap_or(0);
+    let mut limit = Search { model, ranges, place, bound, direction, found: Limit::default() }.run()?;
+    if limit.unlimited || limit.proved.is_some() {
+        let far = if limit.unlimited { None } else { limit.proved.clone() };
+        // A range includes its ends, so one that leaves out zero starts a little way from it.
+        let near = match (&limit.at_zero, &far) {
+            (None, _) => Rational::ZERO,
+            (Some(_), Some(far)) if far.abs() < Rational::new(1, 1000) => far * Rational::new(1, 1000),
+            (Some(_), _) => direction.at(&Rational::new(1, 1_000_000)),
+        };
+        let range = match direction {
+            Direction::Up => range_text(Some(near), far),
+            Direction::Down => range_text(far, Some(near)),
+        };
+        limit.claim = Some(format!("prove stable({number} {range}{others});"));
+    }
     Ok(limit)
 }
 
-/// What to write instead of a refuted claim in which just one name has a range.
+/// `in 0..=1`, `in ..=0` or `= 0`.
+fn range_text(lo: Option<Rational>, hi: Option<Rational>) -> String {
+    match (lo, hi) {
+        (Some(lo), Some(hi)) if lo == hi => format!("= {lo}"),
+        (lo, hi) => {
+            let [lo, hi] = [lo.map(|lo| lo.to_string()), hi.map(|hi| format!("={hi}"))];
+            format!("in {}..{}", lo.unwrap_or_default(), hi.unwrap_or_default())
+        }
+    }
+}
+
+/// What to write instead of a refuted claim in which just one name has a range. That nothing moves at
+/// zero is no help, so it is not offered.
 pub fn suggestion(model: &Model, claim: &Claim) -> Option<String> {
     let Property::Stable(ranges, bound) = &claim.property else { return None };
-    let mut free = (0..ranges.len()).filter(|&k| ranges[k].lo != ranges[k].hi || ranges[k].lo.is_none());
-    let place = free.next().or((ranges.len() == 1).then_some(0)).filter(|_| free.next().is_none())?;
+    let free: Vec<usize> =
+        (0..ranges.len()).filter(|&k| ranges[k].lo != ranges[k].hi || ranges[k].lo.is_none()).collect();
+    let place = match free[..] {
+        [place] => place,
+        [] if ranges.len() == 1 => 0,
+        _ => return None,
+    };
     let Range { name, lo, hi, .. } = &ranges[place];
-    let end = |given: &Option<Poly>, downward: bool| {
-        let given = given.as_ref().and_then(Poly::as_constant);
-        let beyond = |end: &Rational| {
-            given.as_ref().is_none_or(|given| if downward { given < end } else { given > end })
-        };
-        if !beyond(&Rational::ZERO) {
-            return Some("0".to_string());
+    let search = |given: &Option<Poly>, direction: Direction| {
+        if given.as_ref().and_then(Poly::as_constant).is_some_and(|end| direction.at(&end).sign() <= 0) {
+            return Some(Limit { proved: Some(Rational::ZERO), ..Limit::default() });
         }
         let search = Search {
             model,
             ranges: ranges.clone(),
             place,
             bound: bound.clone(),
-            downward,
+            direction,
             found: Limit::default(),
         };
-        let found = work::limited(limits::CLAIM_WORK / 2, || search.run()).ok()?.ok()?;
-        Some(if found.unlimited { String::new() } else { found.proved?.to_string() })
+        work::limited(limits::CLAIM_WORK / 2, || search.run()).ok()?.ok()
     };
-    let (lo, hi) = (end(lo, true)?, end(hi, false)?);
-    let range = if lo == hi && !lo.is_empty() {
-        format!("= {lo}")
+    let sides = [search(lo, Direction::Down)?, search(hi, Direction::Up)?];
+    let end = |side: &Limit| {
+        if side.unlimited { None } else { Some(side.proved.clone().unwrap_or(Rational::ZERO)) }
+    };
+    let (lo, hi) = (end(&sides[0]), end(&sides[1]));
+    if lo.is_some() && lo == hi {
+        return None;
+    }
+    let range = range_text(lo, hi);
+    Some(if sides.iter().any(|side| side.at_zero.is_some()) {
+        format!("apart from zero itself, it is proved stable for `{name} {range}`")
     } else {
-        format!("in {lo}..{}{hi}", if hi.is_empty() { "" } else { "=" })
-    };
-    Some(format!("it is proved stable for `{name} {range}`"))
+        format!("it is proved stable for `{name} {range}`")
+    })
 }
 
 /// Works in distances from zero.
@@ -102,17 +145,22 @@ struct Search<'a> {
     ranges: Vec<Range>,
     place: usize,
     bound: Option<Poly>,
-    downward: bool,
+    direction: Direction,
     found: Limit,
 }
 
 impl Search<'_> {
     /// Tries the claim out to `end`, and records the outcome. `false` if it is undecided.
     fn probe(&mut self, end: Option<&Rational>) -> Result<bool, Diagnostic> {
-        let far = end.map(|end| Poly::from(if self.downward { -end } else { end.clone() }));
+        let far = end.map(|end| Poly::from(self.direction.at(end)));
         let range = &mut self.ranges[self.place];
-        (range.lo, range.hi) = if self.downward { (far, Some(Poly::ZERO)) } else { (Some(Poly::ZERO), far) };
-        match within(limits::CLAIM_WORK, || stable(self.model, &self.ranges, self.bound.as_ref(), false)) {
+        (range.lo, range.hi) = match self.direction {
+            Direction::Up => (Some(Poly::ZERO), far),
+            Direction::Down => (far, Some(Poly::ZERO)),
+        };
+        match within(limits::CLAIM_WORK, || {
+            stable(self.model, &self.ranges, self.bound.as_ref(), Effort::Prove)
+        }) {
             Ok(Finding::Holds(_)) => {
                 (self.found.proved, self.found.unlimited) = (end.cloned(), end.is_none())
             }
@@ -121,12 +169,9 @@ impl Search<'_> {
             }
             Ok(Finding::Fails(_)) => {}
             // Zero itself may be outside the number's values, or outside the other names' bounds.
-            Ok(Finding::Malformed(message, _)) if end.is_some() && message.ends_with("empty") => {
-                self.found.proved = end.cloned()
-            }
-            Ok(Finding::Malformed(message, help)) => {
-                return Err(Diagnostic::new(Span::call_site(), message).help(help));
-            }
+            Ok(Finding::Empty) if end.is_some() => self.found.proved = end.cloned(),
+            Ok(Finding::Empty) => return Err(Mistake::empty_region().at(Span::call_site())),
+            Ok(Finding::Malformed(mistake)) => return Err(mistake.at(Span::call_site())),
             Err(stuck) => {
                 self.found.doubt = Some(stuck.to_string());
                 return Ok(false);
@@ -138,24 +183,47 @@ impl Search<'_> {
     fn run(mut self) -> Result<Limit, Diagnostic> {
         self.probe(None)?;
         if !self.found.unlimited && self.probe(Some(&Rational::ZERO))? {
-            let mut end = Rational::ONE;
-            while self.found.refuted.is_none()
-                && end < Rational::from(1 << 40)
-                && (self.probe(Some(&end))? || end < 16.into())
-            {
-                end = end * Rational::from(4);
+            if self.found.refuted.is_some() {
+                self.search_beside_zero()?;
+            } else {
+                self.widen()?;
             }
-            self.narrow()?;
         }
-        let mut found = self.found;
-        for value in [&mut found.proved, &mut found.refuted, &mut found.exact]
-            .into_iter()
-            .flatten()
-            .filter(|_| self.downward)
-        {
-            *value = -&*value;
+        let Limit { proved, refuted, exact, .. } = &mut self.found;
+        for value in [proved, refuted, exact].into_iter().flatten() {
+            *value = self.direction.at(value);
         }
-        Ok(found)
+        Ok(self.found)
+    }
+
+    /// Goes on without zero, which fails. If nothing is found, the outcome stays as it was.
+    fn search_beside_zero(&mut self) -> Result<(), Diagnostic> {
+        let before = std::mem::take(&mut self.found);
+        self.ranges[self.place].without_zero = true;
+        self.found.proved = Some(Rational::ZERO);
+        self.probe(None)?;
+        if !self.found.unlimited {
+            self.widen()?;
+        }
+        if self.found.unlimited || self.found.proved != Some(Rational::ZERO) {
+            self.found.at_zero = before.evidence;
+        } else {
+            self.found = Limit { doubt: self.found.doubt.take(), ..before };
+        }
+        Ok(())
+    }
+
+    /// Moves out until a probe is refuted, and then closes in on the limit.
+    fn widen(&mut self) -> Result<(), Diagnostic> {
+        let mut end = Rational::ONE;
+        while self.found.refuted.is_none() && end < Rational::from(1 << 40) {
+            let is_decided = self.probe(Some(&end))?;
+            if !is_decided && end >= 16.into() {
+                break;
+            }
+            end = end * Rational::from(4);
+        }
+        self.narrow()
     }
 
     fn ends(&self) -> Option<(Rational, Rational)> {

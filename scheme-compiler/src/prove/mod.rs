@@ -2,26 +2,30 @@
 //!
 //! *Proved* rests on exact arithmetic alone. *Refuted* needs a witness that has been checked in exact
 //! arithmetic. Everything else is *undecided*, with the reason.
+//!
+//! A claim is about *settings*: positive steps, and real values of the parameters, functions and fields.
+//! It covers each setting of its region at which the step is defined.
 
 mod conservative;
+mod counterexample;
 mod equality;
-mod experiment;
 mod harten;
 mod limit;
 mod monotone;
 mod order;
-mod region;
-mod roots;
+mod part;
 mod stable;
-mod unstable;
+mod sufficient;
+mod weights;
 
-pub use limit::{Limit, limit};
+pub use limit::{Direction, Limit, limit};
 pub(crate) use order::leading_error;
-pub(crate) use stable::frozen_factors;
+pub(crate) use stable::without_common_factors;
 
 use crate::model::{Attempt, Claim, Model, Property, Stuck};
 use crate::{Diagnostic, Place, limits};
 use scheme_algebra::work;
+use stable::Effort;
 use std::fmt;
 
 /// How a claim came out.
@@ -55,6 +59,15 @@ impl fmt::Display for Status {
     }
 }
 
+/// The word before a claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// It must be proved.
+    Prove,
+    /// It must not be refuted.
+    Assume,
+}
+
 /// A claim and what was found.
 #[derive(Clone, Debug)]
 pub struct Verdict {
@@ -66,7 +79,7 @@ pub struct Verdict {
     pub status: Status,
     /// What the verdict covers.
     pub scope: Vec<String>,
-    /// The evidence against the claim, or why it is undecided.
+    /// The evidence against the claim, why it is undecided, or a warning beside its proof.
     pub notes: Vec<String>,
     /// Names and exact values at which the claim fails.
     pub witness: Vec<(String, String)>,
@@ -90,11 +103,41 @@ impl Verdict {
 /// What a prover found. An undecided claim is `Stuck`.
 #[derive(Clone, Debug)]
 pub(crate) enum Finding {
-    /// With the scope.
-    Holds(Vec<String>),
+    Holds(Proof),
     Fails(Evidence),
-    /// The claim itself is at fault: what is wrong, and what to write.
-    Malformed(String, String),
+    /// No setting is in the claim's region.
+    Empty,
+    Malformed(Mistake),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Proof {
+    scope: Vec<String>,
+    notes: Vec<String>,
+}
+
+impl Proof {
+    fn within(scope: Vec<String>) -> Proof {
+        Proof { scope, notes: Vec::new() }
+    }
+}
+
+/// A fault in the claim itself: what is wrong, and what to write.
+#[derive(Clone, Debug)]
+pub(crate) struct Mistake {
+    message: String,
+    help: String,
+}
+
+impl Mistake {
+    fn empty_region() -> Mistake {
+        let help = "steps are positive, so check the sign that each number's definition gives it";
+        Mistake { message: "this region is empty".into(), help: help.into() }
+    }
+
+    fn at(self, place: impl Into<Place>) -> Diagnostic {
+        Diagnostic::new(place, self.message).help(self.help)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -120,10 +163,13 @@ pub(crate) fn within<T>(steps: u64, job: impl FnOnce() -> Attempt<T>) -> Attempt
 
 /// The verdict on a claim of one scheme, or the error in the claim.
 pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic> {
-    let steps = if claim.assumed { limits::CLAIM_WORK / 4 } else { limits::CLAIM_WORK };
+    let (mode, steps, effort) = match claim.assumed {
+        true => (Mode::Assume, limits::CLAIM_WORK / 4, Effort::Sample),
+        false => (Mode::Prove, limits::CLAIM_WORK, Effort::Prove),
+    };
     let found = within(steps, || match &claim.property {
         Property::Order(accuracy, pins) => order::order(model, *accuracy, pins),
-        Property::Stable(ranges, bound) => stable::stable(model, ranges, bound.as_ref(), claim.assumed),
+        Property::Stable(ranges, bound) => stable::stable(model, ranges, bound.as_ref(), effort),
         Property::Monotone(ranges) => monotone::monotone(model, ranges),
         Property::Tvd(ranges) => harten::tvd(model, ranges),
         Property::Conservative => conservative::conservative(model),
@@ -137,7 +183,7 @@ pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic>
         Property::Conservative => "is not conservative",
     };
     let mut verdict =
-        verdict(claim.text.clone(), claim.place, claim.assumed, format!("`{}` {fault}", model.name), found)?;
+        verdict(claim.text.clone(), claim.place, mode, format!("`{}` {fault}", model.name), found)?;
     if verdict.status == Status::Refuted {
         verdict.help = limit::suggestion(model, claim);
     }
@@ -145,17 +191,17 @@ pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic>
 }
 
 /// The verdict on `a == b`.
-pub fn judge_identity(a: &Model, b: &Model, place: Place, assumed: bool) -> Verdict {
+pub fn judge_identity(a: &Model, b: &Model, place: Place, mode: Mode) -> Verdict {
     let found = within(limits::CLAIM_WORK, || equality::equal(a, b));
     let (claim, headline) =
         (format!("{} == {}", a.name, b.name), format!("`{}` and `{}` differ", a.name, b.name));
-    verdict(claim, place, assumed, headline, found).expect("an identity has no arguments to get wrong")
+    verdict(claim, place, mode, headline, found).expect("an identity has no arguments to get wrong")
 }
 
 fn verdict(
     claim: String,
     place: Place,
-    assumed: bool,
+    mode: Mode,
     headline: String,
     found: Attempt<Finding>,
 ) -> Result<Verdict, Diagnostic> {
@@ -163,16 +209,20 @@ fn verdict(
     let blank =
         Verdict { claim, place, status: Status::Assumed, scope, notes, witness, headline, help: None };
     Ok(match found {
-        Ok(Finding::Malformed(message, help)) => return Err(Diagnostic::new(place, message).help(help)),
+        Ok(Finding::Malformed(mistake)) => return Err(mistake.at(place)),
+        Ok(Finding::Empty) => return Err(Mistake::empty_region().at(place)),
         Ok(Finding::Fails(Evidence { notes, witness })) => {
             Verdict { status: Status::Refuted, notes, witness, ..blank }
         }
-        Ok(Finding::Holds(scope)) => {
+        Ok(Finding::Holds(Proof { scope, notes })) => {
             let scope =
                 ["real arithmetic".into(), "interior cells".into()].into_iter().chain(scope).collect();
-            Verdict { status: if assumed { Status::Assumed } else { Status::Proved }, scope, ..blank }
+            let status = if mode == Mode::Assume { Status::Assumed } else { Status::Proved };
+            Verdict { status, scope, notes, ..blank }
         }
-        Err(stuck) if assumed => Verdict { notes: vec![format!("not checked further: {stuck}")], ..blank },
+        Err(stuck) if mode == Mode::Assume => {
+            Verdict { notes: vec![format!("not checked further: {stuck}")], ..blank }
+        }
         Err(stuck) => Verdict {
             status: Status::Undecided,
             headline: format!("`{}` is undecided", blank.claim),

@@ -1,84 +1,40 @@
-//! `monotone`: no partial derivative of the update is negative, on any branch.
+//! `monotone`: the new value never falls when an old value rises.
+//!
+//! An explicit update that is continuous rises along the straight line between two sets of data, if no
+//! partial derivative is negative on any branch that the line meets. Both ends have every cell's numbers in
+//! the region. So does the line, for those conditions that are convex in the data, and only they are used.
 
-use super::experiment::{Property, counterexample};
-use super::region::{Part, empty_region, samples};
-use super::{Evidence, Finding, at};
-use crate::analysis::{Case, Exact, Linear, Oracle, Switches, cases, each_case, grid_leaf, linearise};
-use crate::formula::Printer;
-use crate::model::{Attempt, Item, Model, Op, Range, Shift, Symbol, Tape, stuck};
-use scheme_algebra::{Constraint, Fraction, Point, Var};
-use std::collections::BTreeSet;
+use super::Finding;
+use super::counterexample::Property;
+use super::part::{Data, Part, definitions, value_of};
+use super::sufficient::{Shown, Unshown, decide, require};
+use super::weights::{Weights, is_diagonal};
+use crate::analysis::{Case, CaseSplit, Definition, Exact, Switches, each_case, grid_leaf, is_uniform};
+use crate::model::{Attempt, Item, Model, Number, Op, Range, Shift, Symbol, Tape};
+use scheme_algebra::{Constraint, Fraction, Poly, Var};
+use std::collections::{BTreeMap, BTreeSet};
 
 pub fn monotone(model: &Model, ranges: &[Range]) -> Attempt<Finding> {
-    by_cases(model, ranges, Property::Monotone, |part, case, oracle| match &case.update {
-        Some(update) => explicit(part, update, oracle),
-        None => implicit(part, case, oracle),
+    decide(model, ranges, Property::Monotone, |case, parts| match &case.update {
+        Some(update) => {
+            explicit(model, ranges, case, update).map_err(|unshown| blame_number(model, ranges, unshown))
+        }
+        None => parts.iter().try_for_each(|part| implicit(part, case)),
     })
 }
 
-/// Whether a condition was shown, unless the claim is at fault.
-pub type Shown = Attempt<Result<bool, Finding>>;
-
-/// Looks for a counterexample, and then asks `shows` for a proof of each case.
-pub fn by_cases(
-    model: &Model,
-    ranges: &[Range],
-    property: Property,
-    shows: impl Fn(&Part, &Case, &mut Oracle) -> Shown,
-) -> Attempt<Finding> {
-    let (mut doubt, mut empty) = (None, true);
-    for case in cases(model)? {
-        let found = each_case(&model.symbols, &case.constraints, |oracle| {
-            let (part, _) = Part::new(model, oracle, ranges, &[])?;
-            if part.is_empty() {
-                return Ok(None);
-            }
-            empty = false;
-            match super::within(crate::limits::CLAIM_WORK / 2, || shows(&part, &case, oracle)) {
-                Ok(Ok(true)) => return Ok(None),
-                Ok(Err(malformed)) => return Ok(Some(malformed)),
-                Ok(Ok(false)) => {
-                    doubt =
-                        stuck::<()>("no sample fails, but the sufficient conditions could not be shown").err()
-                }
-                Err(stuck) => doubt = Some(stuck),
-            }
-            let by_weight =
-                || (property == Property::Monotone).then(|| negative_weight(&part, &case, oracle))?;
-            Ok(counterexample(&part, property).or_else(by_weight).map(Finding::Fails))
-        })?;
-        if let Some(finding) = found.into_iter().find_map(|case| case.1) {
-            return Ok(finding);
+/// With weights of the new level that add up to 1 and are not positive off the diagonal, it is an
+/// M-matrix, whose inverse has no negative entry. The old levels stand on the same side of the equation.
+fn implicit(part: &Part, case: &Case) -> Shown {
+    for Weights { given, row } in Weights::of(part, case)? {
+        for (_, weight) in row.iter().filter(|(read, _)| !is_diagonal(read)) {
+            require(part.is_nonnegative(&given, &-weight))?;
         }
     }
-    let varying = ranges
-        .iter()
-        .filter_map(|range| range.number)
-        .any(|k| !model.graph[model.numbers[k].value].uniform());
-    let scope = varying.then(|| "every cell's numbers in the region".to_string());
-    doubt.map_or(Ok(if empty { empty_region() } else { Finding::Holds(scope.into_iter().collect()) }), Err)
+    Ok(())
 }
 
-/// A weight of a linear step that is negative at a point. This needs no steps that give the point, and
-/// those may be irrational.
-fn negative_weight(part: &Part, case: &Case, oracle: &mut Oracle) -> Option<Evidence> {
-    let (model, printer) = (part.model, Printer(&part.model.symbols));
-    (part.complete && case.update.is_some()).then_some(())?;
-    let row = weights(part, case, oracle).ok()?.ok()?;
-    let points: Vec<Point> = part.region(&[], []).cells().iter().flat_map(|cell| samples(cell, 32)).collect();
-    row.iter().filter(|(read, _)| !is_diagonal(read)).find_map(|(read, weight)| {
-        let (point, value) = points
-            .iter()
-            .find_map(|point| Some((point, -weight.evaluate(point).filter(|value| value.sign() > 0)?)))?;
-        let (name, witness) =
-            (printer.read(&model.source(&Op::Field(read.0))?, read.1), part.describe(point));
-        let note = format!("raising {name} by 1 changes the new value by {value}{}", at(&witness));
-        Some(Evidence { notes: vec![note], witness })
-    })
-}
-
-fn explicit(part: &Part, update: &Tape, oracle: &Oracle) -> Shown {
-    let (model, symbols) = (part.model, &part.model.symbols);
+fn explicit(model: &Model, ranges: &[Range], case: &Case, update: &Tape) -> Shown {
     let has_field = |item: &Item, k: usize| update.items[item.args[k]].has_field;
     let may_jump = |item: &Item| match item.op {
         Op::If(_) | Op::Pow(..0) => has_field(item, 0),
@@ -86,132 +42,168 @@ fn explicit(part: &Part, update: &Tape, oracle: &Oracle) -> Shown {
         _ => false,
     };
     if update.items.iter().any(may_jump) {
-        return stuck(
+        return Err(Unshown::because(
             "the update may jump at an `if` or a divisor, so its derivatives do not decide the claim",
-        );
+        ));
     }
-    // Its case is that of one cell, and says nothing of a stencil that straddles the switch.
-    let switches =
-        |item: &Item| !item.uniform && matches!(item.op, Op::If(_) | Op::Min | Op::Max | Op::Abs | Op::Sqrt);
-    if part
-        .ranges
-        .iter()
-        .filter_map(|range| range.number)
-        .any(|k| model.numbers[k].tape.items.iter().any(switches))
-    {
-        return stuck("a number of the region has a switch or a root in it; give the signed number a range");
-    }
-    let leaf = |item: &Item| grid_leaf(model, item);
-    let branches = each_case(symbols, &oracle.constraints, |oracle| {
-        update.evaluate(&mut Exact { oracle, leaf: &leaf, switches: Switches::Branches })
-    })?;
+    let branches =
+        each_case(&model.symbols, &case.constraints, |split| Branch::new(model, ranges, update, split))?;
+    // A mistake in the claim is reported even after a weight that was not shown.
     let mut shown = true;
-    for (conditions, values) in branches {
-        let mut sites = Sites { part, constraints: Vec::new() };
-        for Constraint { poly, signs } in conditions {
-            let poly = sites.rewrite(&poly.into()).map(|value| part.numbers.same_sign(&value));
-            sites.constraints.extend(poly.map(|poly| Constraint { poly, signs }));
-        }
-        for value in values {
-            let is_old =
-                |var: &Var| matches!(&*symbols.get(*var), Symbol::Read(source, _) if source.is_field);
-            if value.vars().into_iter().any(|var| {
-                symbols.as_atom(var).is_some_and(|atom| symbols.all_vars(&atom.1).iter().any(is_old))
-            }) {
-                return stuck("an old value is inside `sqrt` or `exp`");
-            }
-            for var in value.vars().into_iter().filter(is_old) {
-                let Some(weight) = sites.rewrite(&value.derivative(var)) else { return Ok(Ok(false)) };
-                if let Some(error) = part
-                    .missing(&weight.vars())
-                    .filter(|_| !weight.vars().into_iter().any(|var| symbols.varies(var)))
-                {
-                    return Ok(Err(error));
+    for (conditions, branch) in branches {
+        for part in Part::cover(model, ranges, &conditions, &branch.definitions, &[]) {
+            for weight in &branch.weights {
+                let Some(weight) = part.chart.apply(weight) else {
+                    // In such a chart this means that the step divides by zero.
+                    shown &= part.chart.is_one_to_one();
+                    continue;
+                };
+                if is_uniform(&model.symbols, &weight) {
+                    part.check_names(std::slice::from_ref(&weight))?;
                 }
-                shown = shown && part.shows(&sites.constraints, &weight, false);
+                shown = shown && part.is_nonnegative(&branch.bounds_on(&part, &weight), &weight);
             }
         }
     }
-    Ok(Ok(shown))
+    require(shown)
 }
 
-/// Gives each value on the grid its own copy of the number that it sets.
-struct Sites<'a> {
-    part: &'a Part<'a>,
-    constraints: Vec<Constraint>,
+/// Says so if a number was of no use to a proof that failed.
+fn blame_number(model: &Model, ranges: &[Range], unshown: Unshown) -> Unshown {
+    let mut numbers = ranges.iter().filter_map(|range| range.number).map(|k| &model.numbers[k]);
+    match unshown {
+        Unshown::Doubt(_) if numbers.any(|number| !number.tape.is_linear_in_fields()) => Unshown::because(
+            "a number of the region has a switch in it, or is not linear in the fields; give the signed speed a range",
+        ),
+        other => other,
+    }
 }
 
-impl Sites<'_> {
-    fn rewrite(&mut self, value: &Fraction) -> Option<Fraction> {
-        let (model, symbols) = (self.part.model, &self.part.model.symbols);
-        let varying = (0..model.numbers.len()).filter(|&k| !model.graph[model.numbers[k].value].uniform());
-        let varying: BTreeSet<Var> = varying.map(|k| model.number_var(k)).collect();
-        let local = |value: &Fraction| -> Vec<Var> {
-            symbols
-                .all_vars(value)
-                .into_iter()
-                .filter(|var| varying.contains(var) || symbols.varies(*var))
-                .collect()
-        };
-        let reads: Vec<Var> = local(value);
-        let mut result = self.part.numbers.apply(value)?;
-        // A number that varies may have replaced a parameter, which is the same in every cell.
-        (local(&result) == reads).then_some(())?;
-        for read in reads {
-            let Symbol::Read(source, _) = &*symbols.get(read) else { return None };
-            let state = self.part.numbers.apply(&Fraction::var(symbols.var(Symbol::Jet(
-                source.clone(),
-                [0; 4],
-                [0; 4],
-            ))))?;
-            let [number] = local(&state)[..] else { continue };
-            if !self.part.is_named(number)
-                || state.num().degree(number) != 1
-                || state.derivative(number).has(number)
+/// The update on one of its branches.
+struct Branch {
+    /// The derivative of each new value by each old one.
+    weights: Vec<Fraction>,
+    /// Of the numbers that do not vary, and of the others in the cells that matter.
+    definitions: Vec<Definition>,
+    /// The region's conditions on each of those cells.
+    bounds: Vec<Vec<Constraint>>,
+}
+
+impl Branch {
+    fn new(model: &Model, ranges: &[Range], update: &Tape, split: &mut CaseSplit) -> Attempt<Branch> {
+        let symbols = &model.symbols;
+        let leaf = |item: &Item| grid_leaf(model, item);
+        let is_old = |var: &Var| matches!(&*symbols.get(*var), Symbol::Read(source, _) if source.is_field);
+        let mut weights = Vec::new();
+        for value in update.evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Branches })? {
+            for (_, argument) in value.vars().into_iter().filter_map(|var| symbols.as_atom(var)) {
+                if symbols.all_vars(&argument).iter().any(is_old) {
+                    return crate::model::stuck("an old value is inside `sqrt` or `exp`");
+                }
+            }
+            weights.extend(value.vars().into_iter().filter(is_old).map(|var| value.derivative(var)));
+        }
+        let tests = split.constraints.iter().map(|constraint| Fraction::from(constraint.poly.clone()));
+        let used: BTreeSet<Var> =
+            tests.chain(weights.iter().cloned()).flat_map(|value| symbols.all_vars(&value)).collect();
+        let definitions = definitions(model, split, ranges, Data::Unknown)?;
+        let mut branch = Branch { weights, definitions, bounds: Vec::new() };
+        for cell in model.stencil_cells() {
+            let numbers = convex_numbers(model, ranges, cell);
+            let reads = numbers
+                .values()
+                .flat_map(|number| &number.readings)
+                .flat_map(|reading| reading.tape.varying());
+            if reads.map(|read| moved_leaf(model, read, cell)).any(|read| !read.vars().is_disjoint(&used)) {
+                branch.add_cell(model, ranges, &numbers, cell, split)?;
+            }
+        }
+        Ok(branch)
+    }
+
+    /// Gives each number a variable for each of its values in `cell`, and bounds those.
+    fn add_cell(
+        &mut self,
+        model: &Model,
+        ranges: &[Range],
+        numbers: &BTreeMap<Var, &Number>,
+        cell: Shift,
+        split: &mut CaseSplit,
+    ) -> Attempt<()> {
+        let mut copies: BTreeMap<Var, Vec<Var>> = BTreeMap::new();
+        for (&name, number) in numbers {
+            for reading in &number.readings {
+                let site = model.graph.shifted(reading.value, cell);
+                let var = model.symbols.var(Symbol::Node(site.node, site.shift));
+                copies.entry(name).or_default().push(var);
+                if self.definitions.iter().all(|known| known.var != var) {
+                    let value = value_of(&reading.tape, split, &|item| moved_leaf(model, item, cell))?;
+                    self.definitions.push(Definition { var, value, frozen: false });
+                }
+            }
+        }
+        let varies = |range: &&Range| range.number.is_some_and(|k| !model.numbers[k].is_uniform());
+        let on_data = |var: Var| numbers.get(&var).is_some_and(|number| number.has_field());
+        let mut bounds = Vec::new();
+        for Constraint { poly, signs } in Range::region(ranges).constraints {
+            let names: Vec<Var> =
+                ranges.iter().filter(varies).map(|range| range.var).filter(|&var| poly.has(var)).collect();
+            if names.is_empty()
+                || !names.iter().all(|name| copies.contains_key(name))
+                || !is_concave(&poly, on_data)
             {
                 continue;
             }
-            let copy = Fraction::var(symbols.var(Symbol::Scratch(read.into())));
-            result = result.substitute(read, &state.substitute(number, &copy)?)?;
-            for Constraint { poly, signs } in Range::region(self.part.ranges).constraints {
-                let constraint = Constraint { poly: poly.substitute(number, copy.num()), signs };
-                if local(&poly.into()) == [number] && !self.constraints.contains(&constraint) {
-                    self.constraints.push(constraint);
-                }
+            let mut polys = vec![poly];
+            for name in names {
+                let with_each = |poly: &Poly| {
+                    Vec::from_iter(copies[&name].iter().map(|&copy| poly.substitute(name, &Poly::var(copy))))
+                };
+                polys = polys.iter().flat_map(with_each).collect();
+            }
+            bounds.extend(polys.into_iter().map(|poly| Constraint { poly, signs }));
+        }
+        self.bounds.push(bounds);
+        Ok(())
+    }
+
+    /// The bounds of the cells whose numbers are in `weight` or in a condition of the branch.
+    fn bounds_on(&self, part: &Part, weight: &Fraction) -> Vec<Constraint> {
+        let symbols = &part.model.symbols;
+        let mut vars = weight.vars();
+        vars.extend(part.chart.conditions.iter().flat_map(|condition| condition.poly.vars()));
+        vars.retain(|&var| symbols.varies(var));
+        let mut found = Vec::new();
+        for bounds in &self.bounds {
+            if bounds.iter().any(|bound| !bound.poly.vars().is_disjoint(&vars)) {
+                found.extend(
+                    bounds.iter().filter(|bound| !found.contains(*bound)).cloned().collect::<Vec<_>>(),
+                );
             }
         }
-        Some(result)
+        found
     }
 }
 
-/// The weights of a scalar step with constant coefficients, in the numbers. They are scaled so that
-/// those of the new level add up to 1.
-pub fn weights(part: &Part, case: &Case, oracle: &mut Oracle) -> Attempt<Result<Linear, Finding>> {
-    if part.model.fields.len() > 1 || !case.residual.has_constant_weights() {
-        return stuck("an implicit step is decided only for one field with constant weights");
-    }
-    let row = linearise(part.model, &case.residual, oracle)?.remove(0);
-    let total: Fraction =
-        row.iter().filter(|(read, _)| read.1[0] == 2).map(|(_, weight)| weight.clone()).sum();
-    let scaled =
-        row.into_iter().map(|(read, weight)| Some((read, part.numbers.apply(&weight.divide(&total)?)?)));
-    let Some(row) = scaled.collect::<Option<Linear>>() else {
-        return stuck("the weights cannot be written in the numbers");
+/// The numbers of a region that vary, have a value at `cell`, and are affine in the fields.
+fn convex_numbers<'a>(model: &'a Model, ranges: &[Range], cell: Shift) -> BTreeMap<Var, &'a Number> {
+    let numbers = ranges.iter().filter_map(|range| Some((range.var, &model.numbers[range.number?])));
+    let is_usable = |number: &Number| {
+        !number.is_uniform() && number.tape.is_linear_in_fields() && model.has_reading(number, cell)
     };
-    if let Some(error) = part.missing(&row.values().flat_map(Fraction::vars).collect()) {
-        return Ok(Err(error));
-    }
-    let defined = |weight: &Fraction| part.shows(&[], &weight.cleared().1.pow(2).into(), true);
-    if row.values().all(defined) { Ok(Ok(row)) } else { stuck("a weight may be undefined in the region") }
+    numbers.filter(|(_, number)| is_usable(number)).collect()
 }
 
-/// Whether a read is the new value of the cell itself.
-pub fn is_diagonal(read: &(usize, Shift)) -> bool {
-    read.1 == [2, 0, 0, 0]
+/// A leaf of a number's tape, for the number at `cell`.
+fn moved_leaf(model: &Model, item: &Item, cell: Shift) -> Fraction {
+    grid_leaf(model, &Item { value: model.graph.shifted(item.value, cell), ..item.clone() })
 }
 
-/// The inverse of an M-matrix has no negative entry.
-fn implicit(part: &Part, case: &Case, oracle: &mut Oracle) -> Shown {
-    let row = weights(part, case, oracle)?;
-    Ok(row.map(|row| row.iter().all(|(read, weight)| is_diagonal(read) || part.shows(&[], &-weight, false))))
+/// Whether `poly` is affine in the variables that `on_data` selects, less constant multiples of their squares.
+fn is_concave(poly: &Poly, on_data: impl Fn(Var) -> bool) -> bool {
+    poly.collect(on_data).iter().all(|(monomial, weight)| match monomial.powers().collect::<Vec<_>>()[..] {
+        [] | [(_, 1)] => true,
+        [(_, 2)] => weight.as_constant().is_some_and(|weight| weight.sign() < 0),
+        _ => false,
+    })
 }

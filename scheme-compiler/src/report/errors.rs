@@ -1,7 +1,7 @@
 //! The sections on accuracy: the truncation error and the modified equation.
 
 use super::{Section, Topic, positive_first};
-use crate::analysis::{Case, Flow, each_case, linearise, modified_equation, point_leaf};
+use crate::analysis::{Case, Derivatives, each_generic_case, linearise, modified_equation, point_leaf};
 use crate::formula::{Formula, Printer};
 use crate::model::{Attempt, Item, Model, Symbol, stuck};
 use crate::prove::leading_error;
@@ -66,8 +66,8 @@ fn truncation(model: &Model, case: &Case, order: &mut Option<i32>) -> Attempt<Ve
 fn modified(model: &Model, case: &Case) -> Attempt<Vec<Section>> {
     let (symbols, printer) = (&model.symbols, Printer(&model.symbols));
     let leaf = |item: &Item| point_leaf(model, item);
-    let mut found = each_case(symbols, &case.constraints, |oracle| {
-        let rate = Flow::rates(model, oracle, &leaf)?.remove(0);
+    let mut found = each_generic_case(symbols, &case.constraints, |split| {
+        let rate = Derivatives::rates(model, split, &leaf)?.remove(0);
         if rate.num().terms().any(|(term, _)| term.powers().all(|(var, _)| !symbols.varies(var))) {
             return stuck("the `pde` has a source term");
         }
@@ -79,7 +79,7 @@ fn modified(model: &Model, case: &Case) -> Attempt<Vec<Section>> {
             }
         };
         let order = rate.vars().into_iter().map(order).max().unwrap_or(0);
-        modified_equation(model, &linearise(model, &case.residual, oracle)?.remove(0), order)
+        modified_equation(model, &linearise(model, &case.residual, split)?.rows.remove(0), order)
     })?;
     let mut terms: Vec<_> = found
         .remove(0)

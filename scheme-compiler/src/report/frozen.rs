@@ -1,10 +1,11 @@
 //! The amplification factors as a function of the numbers, in floating point, for pictures.
 
-use crate::analysis::{Flow, Modes, Numbers, Oracle, Spectrum, each_case, point_leaf};
+use crate::analysis::{CaseSplit, Derivatives, Modes, Spectrum, characteristic, each_generic_case};
+use crate::analysis::{generic_cases, in_numbers, linearise, point_leaf};
 use crate::formula::Printer;
 use crate::limits;
 use crate::model::{Attempt, Item, Model, Property, Range, Symbol, Symbols, stuck};
-use crate::prove::{frozen_factors, within};
+use crate::prove::{within, without_common_factors};
 use scheme_algebra::{Constraint, Fraction, Monomial, Poly, Signs, Var, linear};
 use std::collections::BTreeSet;
 
@@ -107,13 +108,7 @@ impl Region {
 impl Frozen {
     /// The factors of a scheme, or why they are not a function of its numbers.
     pub fn new(model: &Model) -> Result<Frozen, String> {
-        let parts = within(limits::CLAIM_WORK, || {
-            frozen_factors(model, &[])?
-                .into_iter()
-                .map(|(part, poly)| Ok((part.constraints, poly?)))
-                .collect()
-        });
-        let parts: Vec<(Vec<Constraint>, Poly)> = parts.map_err(|why| why.to_string())?;
+        let parts = within(limits::CLAIM_WORK, || characteristics(model)).map_err(|why| why.to_string())?;
         let all: BTreeSet<Var> = parts.iter().flat_map(|part| part.1.vars()).collect();
         let mut vars: Vec<Var> =
             (0..model.numbers.len()).map(|k| model.number_var(k)).filter(|var| all.contains(var)).collect();
@@ -121,7 +116,7 @@ impl Frozen {
         let factors = Piecewise::new(model, &parts, &vars)
             .ok_or("the factor is not a rational function of the declared numbers alone")?;
         let exact = within(limits::FORMULA_WORK, || {
-            each_case(&model.symbols, &[], |oracle| dispersion(model, oracle))
+            each_generic_case(&model.symbols, &[], |split| dispersion(model, split))
         });
         let exact = exact.ok().map(|cases| Vec::from_iter(cases.into_iter().map(|case| case.1)));
         let range = |range: &Range| {
@@ -154,10 +149,24 @@ impl Frozen {
     }
 }
 
+/// The characteristic polynomial of each case, in the numbers.
+fn characteristics(model: &Model) -> Attempt<Vec<(Vec<Constraint>, Poly)>> {
+    let mut parts = Vec::new();
+    for case in generic_cases(model)? {
+        let found = each_generic_case(&model.symbols, &case.constraints, |split| {
+            let poly = characteristic(model, &linearise(model, &case.residual, split)?.rows)?;
+            let chart = in_numbers(model, split, &[], &[], &[poly.into()])?;
+            Ok((chart.conditions, without_common_factors(model, chart.values[0].num(), |_| false)))
+        })?;
+        parts.extend(found.into_iter().map(|(_, part)| part));
+    }
+    Ok(parts)
+}
+
 /// The frozen PDE's dispersion relation, in the numbers. Here a wave stands for a step times a derivative.
-fn dispersion(model: &Model, oracle: &mut Oracle) -> Attempt<(Vec<Constraint>, Poly)> {
+fn dispersion(model: &Model, split: &mut CaseSplit) -> Attempt<(Vec<Constraint>, Poly)> {
     let symbols = &model.symbols;
-    let rates = Flow::rates(model, oracle, &|item: &Item| point_leaf(model, item))?;
+    let rates = Derivatives::rates(model, split, &|item: &Item| point_leaf(model, item))?;
     let derivative = |orders: [u8; 4]| {
         let along = |axis: usize, count: i32| {
             Monomial::power(symbols.var(Symbol::Wave(axis)), count)
@@ -188,6 +197,6 @@ fn dispersion(model: &Model, oracle: &mut Oracle) -> Attempt<(Vec<Constraint>, P
     let Some(matrix) = matrix.collect::<Option<Vec<_>>>() else {
         return stuck("the `pde` is undefined at a constant state");
     };
-    let found = Numbers::rewrite(model, oracle, &[], &[linear::determinant(&matrix)])?;
-    Ok((found.numbers.constraints(&oracle.constraints).0, found.values[0].num().clone()))
+    let chart = in_numbers(model, split, &[], &[], &[linear::determinant(&matrix)])?;
+    Ok((chart.conditions, chart.values[0].num().clone()))
 }

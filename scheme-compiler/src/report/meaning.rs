@@ -1,6 +1,6 @@
 //! What a claim says, apart from how it is written.
 
-use crate::analysis::{Exact, Switches, each_case, point_leaf};
+use crate::analysis::{Exact, Switches, each_generic_case, point_leaf};
 use crate::formula::Printer;
 use crate::limits;
 use crate::model::{Accuracy, Item, Model, Property, Range};
@@ -14,9 +14,9 @@ pub fn meaning(model: &Model, claim: &str) -> String {
     let number = |k: usize| {
         let leaf = |item: &Item| point_leaf(model, item);
         let forms = within(limits::FORMULA_WORK, || {
-            each_case(&model.symbols, &[], |oracle| {
+            each_generic_case(&model.symbols, &[], |split| {
                 let value = model.numbers[k].tape.evaluate(&mut Exact {
-                    oracle,
+                    split,
                     leaf: &leaf,
                     switches: Switches::Atoms,
                 })?;
@@ -41,7 +41,7 @@ pub fn meaning(model: &Model, claim: &str) -> String {
         Some(Property::Monotone(ranges)) => format!("monotone {:?}", region(ranges)),
         Some(Property::Tvd(ranges)) => format!("tvd {:?}", region(ranges)),
         Some(Property::Order(accuracy, pins)) => {
-            let pins = printer.point(&pins.iter().cloned().collect());
+            let pins = printer.point(&pins.iter().map(|(range, value)| (range.var, value.clone())).collect());
             match accuracy {
                 Accuracy::Fixed(order, k) => format!("order {order} {} {pins:?}", number(*k)),
                 _ => format!("order {accuracy:?} {pins:?}"),

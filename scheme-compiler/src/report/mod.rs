@@ -11,7 +11,7 @@ mod text;
 pub use frozen::{Frozen, Region};
 pub use meaning::meaning;
 
-use crate::analysis::cases;
+use crate::analysis::generic_cases;
 use crate::formula::{Formula, Printer};
 use crate::model::{Attempt, Model};
 use crate::prove::{Verdict, within};
@@ -112,7 +112,7 @@ impl Report {
 const CASES: usize = 16;
 
 fn derive(model: &Model) -> Vec<Case> {
-    let found = within(limits::FORMULA_WORK, || match cases(model)? {
+    let found = within(limits::FORMULA_WORK, || match generic_cases(model)? {
         found if found.len() > CASES => crate::model::stuck(format!("there are more than {CASES} cases")),
         found => Ok(found),
     });

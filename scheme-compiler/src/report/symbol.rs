@@ -2,7 +2,8 @@
 
 use super::{Section, Topic};
 use crate::analysis::{
-    Case, Circle, Exact, Linear, Numbers, Switches, characteristic, each_case, grid_leaf, in_waves, linearise,
+    Case, Circle, Exact, Linear, Switches, characteristic, each_generic_case, grid_leaf, in_numbers,
+    in_waves, linearise,
 };
 use crate::formula::{Formula, Printer, angle, sum};
 use crate::limits;
@@ -71,14 +72,16 @@ fn rows(model: &Model, case: &Case) -> Attempt<Vec<Branch>> {
     let term = |(&(field, shift), weight): (&(usize, Shift), &Fraction)| {
         Some(weight * Fraction::var(model.symbols.var(Symbol::Read(model.source(&Op::Field(field))?, shift))))
     };
-    let mut found = each_case(&model.symbols, &case.constraints, |oracle| {
+    let mut found = each_generic_case(&model.symbols, &case.constraints, |split| {
         let rows = match tape.is_affine() {
-            true => tape.evaluate(&mut Exact { oracle, leaf: &leaf, switches: Switches::Atoms })?,
-            false => {
-                linearise(model, tape, oracle)?.iter().map(|row| row.iter().filter_map(term).sum()).collect()
-            }
+            true => tape.evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Atoms })?,
+            false => linearise(model, tape, split)?
+                .rows
+                .iter()
+                .map(|row| row.iter().filter_map(term).sum())
+                .collect(),
         };
-        Ok(Numbers::rewrite(model, oracle, &[], &rows)?.values)
+        Ok(in_numbers(model, split, &[], &[], &rows)?.values)
     })?;
     if found.iter().all(|other| other.1 == found[0].1) {
         return Ok(vec![(None, found.remove(0).1)]);

@@ -16,6 +16,7 @@ mod plan;
 mod regions;
 mod samples;
 mod setup;
+mod stencils;
 mod sweep;
 mod team;
 mod tile;
@@ -75,6 +76,7 @@ pub(crate) struct Engine<'a> {
     prepared: Option<(f64, usize)>,
     weights: Vec<f64>,
     watch_weights: Vec<f64>,
+    stencils: Option<stencils::Stencils>,
 
     clock: Clock,
     pub steps: u64,

@@ -3,8 +3,9 @@
 use super::Engine;
 use super::regions::{allows, largest, obstacle, short, violation};
 use super::samples::Functions;
-use super::watch::{Gauge, NOTHING};
+use super::watch::{Extremes, Gauge, NOTHING};
 use crate::error::{ErrorKind, Result, fail, require};
+use crate::kernel::Watch;
 
 /// How the step is chosen.
 #[derive(Clone, Copy)]
@@ -25,17 +26,44 @@ pub enum Goal {
 
 const UNPROVED: &str = "or give `.time_step(dt)` with `.allow_unproved()`";
 
+/// How often a step is shortened to fit numbers that depend on it through a function's time.
+const SETTLINGS: usize = 32;
+
+/// Sets the range of each name of a watch to what has been seen.
+fn record<'e>(ranges: &mut [[f64; 2]], watch: &Watch, seen: impl IntoIterator<Item = &'e Extremes>) {
+    watch.names.iter().for_each(|&name| ranges[name] = NOTHING);
+    for (&name, [lo, hi]) in seen.into_iter().flat_map(|extremes| watch.names.iter().zip(&extremes.seen)) {
+        ranges[name] = [ranges[name][0].min(*lo), ranges[name][1].max(*hi)];
+    }
+}
+
 impl Engine<'_> {
     /// Whether the step depends on the numbers at all.
     pub(super) fn needs_numbers(&self) -> bool {
         self.pace.checked || self.pace.fixed.is_none()
     }
 
-    /// Finds the range of each number now. A sweep may have looked at the cells already.
-    fn measure(&mut self, functions: Functions) {
-        let (domain, now) = (&self.domain, self.clock.now);
+    /// Finds the range of each number now, for a step of `dt`.
+    fn measure(&mut self, functions: Functions, dt: f64) {
+        let (limits, now) = (&self.domain.spec.limits, self.clock.now);
+        if limits.watch.is_none() && limits.stencils.is_none() {
+            return;
+        }
+        let other_times = self.traits.numbers_read_other_times;
+        self.samples.refresh(&self.domain, functions, |half_steps| {
+            (half_steps == 0 || other_times).then_some(now + half_steps as f64 / 2.0 * dt)
+        });
+        self.measure_cells();
+        self.measure_stencils(dt);
+        self.ranges.iter_mut().for_each(|range| range[0] = -range[0]);
+        self.team.max(self.ranges.as_flattened_mut());
+        self.ranges.iter_mut().for_each(|range| range[0] = -range[0]);
+    }
+
+    /// A sweep may have looked at the cells already.
+    fn measure_cells(&mut self) {
+        let domain = &self.domain;
         let Some(watch) = &domain.spec.limits.watch else { return };
-        self.samples.refresh(domain, functions, |half_steps| (half_steps == 0).then_some(now));
         let gauge =
             Gauge { domain, watch, weights: &self.watch_weights, samples: &self.samples, simd: self.simd };
         if !std::mem::take(&mut self.observed) {
@@ -44,29 +72,54 @@ impl Engine<'_> {
             self.workers[0].extremes.observe(&gauge, domain.owned, &row);
         }
         if self.traits.numbers_read_fields {
-            self.workers[0].extremes.observe_walls(&gauge, now);
+            self.workers[0].extremes.observe_walls(&gauge, self.clock.now);
         }
-        watch.names.iter().for_each(|&name| self.ranges[name] = NOTHING);
-        for (&name, [lo, hi]) in
-            self.workers.iter().flat_map(|worker| watch.names.iter().zip(&worker.extremes.seen))
-        {
-            self.ranges[name] = [self.ranges[name][0].min(*lo), self.ranges[name][1].max(*hi)];
+        record(&mut self.ranges, watch, self.workers.iter().map(|worker| &worker.extremes));
+    }
+
+    fn measure_stencils(&mut self, dt: f64) {
+        let domain = &self.domain;
+        let (Some(watch), Some(stencils)) = (&domain.spec.limits.stencils, &mut self.stencils) else {
+            return;
+        };
+        self.team.exchange(domain, &mut self.levels, 1);
+        let gauge = Gauge { domain, watch, weights: &[], samples: &self.samples, simd: self.simd };
+        for back in 0..self.levels.len() {
+            // Until the earlier levels are there, the newest stands for them.
+            let held = if self.history.is_some() { 0 } else { back };
+            stencils.load(&gauge, back, &self.levels[held], self.clock.now - held as f64 * dt);
         }
-        self.ranges.iter_mut().for_each(|range| range[0] = -range[0]);
-        self.team.max(self.ranges.as_flattened_mut());
-        self.ranges.iter_mut().for_each(|range| range[0] = -range[0]);
+        stencils.observe(&gauge);
+        record(&mut self.ranges, watch, [&stencils.extremes]);
     }
 
     /// Sets the clock's step to the next full one.
     pub(super) fn choose_step(&mut self, functions: Functions) -> Result {
         if self.chosen.is_none() || (self.stale && self.needs_numbers()) {
             if self.needs_numbers() {
-                self.measure(functions);
+                self.measure(functions, self.pace.fixed.or(self.chosen).unwrap_or(0.0));
             }
-            (self.chosen, self.stale) = (Some(self.full_step()?), false);
+            let mut dt = self.full_step()?;
+            if self.traits.numbers_read_other_times && self.pace.fixed.is_none() {
+                dt = self.settle(functions, dt)?;
+            }
+            (self.chosen, self.stale) = (Some(dt), false);
         }
         self.clock.set_step(self.chosen.unwrap_or(f64::NAN));
         Ok(())
+    }
+
+    /// A step, no longer than `dt`, that fits the numbers at the times which it reads itself.
+    fn settle(&mut self, functions: Functions, mut dt: f64) -> Result<f64> {
+        for _ in 0..SETTLINGS {
+            self.measure(functions, dt);
+            if allows(&self.domain.spec.limits, &self.ranges, dt) {
+                return Ok(dt);
+            }
+            dt = self.full_step()?.min(0.99 * dt);
+        }
+        self.measure(functions, dt);
+        self.check_step(dt, "the time step", "choose a smaller `.cfl(...)`").map(|()| dt)
     }
 
     fn full_step(&self) -> Result<f64> {

@@ -5,6 +5,7 @@ use super::frame::{Buffer, check_room};
 use super::implicit::{System, bandwidth};
 use super::plan::{Plan, Tuning};
 use super::samples::Samples;
+use super::stencils::Stencils;
 use super::sweep::Worker;
 use super::walls::Walls;
 use super::watch::Extremes;
@@ -32,6 +33,8 @@ pub(super) struct Traits {
     pub numbers_read_fields: bool,
     /// Whether a number can change from one step to the next.
     pub numbers_change: bool,
+    /// Whether a number reads a function at a time that depends on the step.
+    pub numbers_read_other_times: bool,
     /// Whether a sweep can find the next numbers, because nothing else changes them.
     pub numbers_follow_sweep: bool,
     /// Whether one step can sweep the arrays where they lie.
@@ -46,7 +49,13 @@ impl Traits {
             spec.limits.watch.as_ref().is_some_and(|watch| watch.program.any_tap(|tap| test(tap.array)))
         };
         let numbers_read_fields = watched(&|array| matches!(array, Array::Field { .. }));
-        let numbers_timed = watched(&|array| matches!(array, Array::Sample(sample) if is_timed(sample)));
+        let numbers_sample = |test: &dyn Fn(usize) -> bool| {
+            let mut watches = spec.limits.watch.iter().chain(&spec.limits.stencils);
+            watches.any(|watch| {
+                watch.program.any_tap(|tap| matches!(tap.array, Array::Sample(sample) if test(sample)))
+            })
+        };
+        let numbers_timed = numbers_sample(&is_timed);
         let pinned =
             domain.axes.iter().any(|axis| axis.kind(0) == Kind::Pinned || axis.kind(1) == Kind::Pinned);
         let plain =
@@ -54,7 +63,10 @@ impl Traits {
         Traits {
             timed: (0..spec.samples.len()).any(is_timed),
             numbers_read_fields,
-            numbers_change: numbers_read_fields || numbers_timed,
+            numbers_change: numbers_read_fields || numbers_timed || spec.limits.stencils.is_some(),
+            numbers_read_other_times: numbers_sample(&|sample| {
+                is_timed(sample) && spec.samples[sample].half_steps != 0
+            }),
             numbers_follow_sweep: numbers_read_fields && !numbers_timed && !pinned && spec.matrix.is_none(),
             sweeps_whole: domain.major == 2 || (plain && !numbers_read_fields),
         }
@@ -118,7 +130,8 @@ impl<'a> Setup<'a> {
         let sampled: f64 = Samples::block(&domain).shape().iter().map(|&cells| cells as f64).product();
         check_room(
             (2 * spec.levels * fields) as f64 * domain.pitch as f64
-                + spec.samples.len() as f64 * sampled
+                + (spec.samples.len() + spec.limits.stencils.iter().len() * spec.levels * fields) as f64
+                    * sampled
                 + per_cell as f64 * owned.cells() as f64,
         )?;
 
@@ -139,17 +152,25 @@ impl<'a> Setup<'a> {
         let levels = |first: usize| {
             (first..first + spec.levels).map(|colour| Buffer::new(fields * domain.pitch, colour)).collect()
         };
-        let simd = Simd::available();
+        let (simd, samples) = (Simd::available(), Samples::new(&domain));
         Ok(Engine {
             simd: simd[self.tuning.narrower.min(simd.len() - 1)],
             traits: Traits::new(&domain),
             levels: levels(0),
             spare: levels(spec.levels),
             walls,
-            samples: Samples::new(&domain),
+            stencils: spec
+                .limits
+                .stencils
+                .as_ref()
+                .map(|watch| Stencils::new(&domain, &samples, watch, &parameters)),
+            samples,
             system: spec.matrix.as_ref().map(|matrix| System::new(&domain, matrix)),
             workers: (0..plan.most_threads())
-                .map(|_| Worker { tiles: Default::default(), extremes: Extremes::new(&domain) })
+                .map(|_| Worker {
+                    tiles: Default::default(),
+                    extremes: Extremes::new(spec.limits.watch.as_ref()),
+                })
                 .collect(),
             prepared: None,
             weights: Vec::new(),

@@ -9,7 +9,7 @@ use crate::kernel::{Array, Input, Pass, Simd, Watch, with_simd};
 use fearless_simd::SimdBase;
 
 /// Cells that are looked at together.
-const CHUNK: usize = 2048;
+pub const CHUNK: usize = 2048;
 const PITCH: usize = CHUNK + LINE;
 pub const NOTHING: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 
@@ -32,8 +32,8 @@ pub struct Extremes {
 }
 
 impl Extremes {
-    pub fn new(domain: &Domain) -> Extremes {
-        let results = domain.spec.limits.watch.as_ref().map_or(0, |watch| watch.names.len());
+    pub fn new(watch: Option<&Watch>) -> Extremes {
+        let results = watch.map_or(0, |watch| watch.names.len());
         Extremes { seen: vec![NOTHING; results], room: Buffer::new(results * PITCH, 0) }
     }
 
@@ -49,9 +49,9 @@ impl Extremes {
                     for (field, padded) in padded[..gauge.domain.spec.fields.len()].iter_mut().enumerate() {
                         padded[..count].copy_from_slice(&row(field, cell)[..count]);
                     }
-                    self.measure(gauge, cell, count, &|field| &padded[field]);
+                    self.measure(gauge, cell, count, &|field, _| Input::new(&padded[field], 0));
                 } else {
-                    self.measure(gauge, cell, count, &|field| row(field, cell));
+                    self.measure(gauge, cell, count, &|field, _| Input::new(row(field, cell), 0));
                 }
                 k += count as isize;
             }
@@ -80,18 +80,19 @@ impl Extremes {
                     let mut point = domain.centre(cell);
                     point[axis] = at;
                     data(point, time, &mut values);
-                    self.measure(gauge, cell, 1, &|field| &values[field..]);
+                    self.measure(gauge, cell, 1, &|field, _| Input::new(&values[field..], 0));
                 }
             }
         }
     }
 
-    fn measure<'v>(
+    /// Looks at `count` cells of a row. `fields` gives a field at a level, from the first of them on.
+    pub fn measure<'v>(
         &mut self,
         gauge: &Gauge,
         first: Index,
         count: usize,
-        fields: &dyn Fn(usize) -> &'v [f64],
+        fields: &dyn Fn(usize, usize) -> Input<'v>,
     ) {
         let outputs = cells(&mut self.room);
         let finite = (gauge.watch.program.run)(&Pass {
@@ -100,7 +101,7 @@ impl Extremes {
             count,
             weights: gauge.weights,
             inputs: &|array| match array {
-                Array::Field { field, .. } => Input::new(fields(field), 0),
+                Array::Field { field, back } => fields(field, back),
                 Array::Sample(sample) => gauge.samples.input(sample, first),
             },
             outputs: &|k| &outputs[k * PITCH..],

@@ -121,7 +121,9 @@ pub struct Limits {
     pub names: &'static [Name],
     /// Writes the value of each name that is the same in every cell.
     pub uniform: fn(&[f64], [f64; 4], &mut [f64]),
+    /// The numbers that read each field in one cell at most, and those that read more of one.
     pub watch: Option<Watch>,
+    pub stencils: Option<Watch>,
     pub regions: &'static [Region],
 }
 

@@ -45,7 +45,7 @@ pub mod stub {
         steps: &[],
         variant: |_, _| 0,
         matrix: None,
-        limits: Limits { names: &[], uniform: |_, _, _| (), watch: None, regions: &[] },
+        limits: Limits { names: &[], uniform: |_, _, _| (), watch: None, stencils: None, regions: &[] },
     };
 
     pub fn amplification(_: &[f64], _: [f64; 4], _: &[f64]) -> num_complex::Complex64 {

@@ -2,7 +2,7 @@
 
 use super::{Grid, Lowered, Lowering, Mode, Scope, fail};
 use crate::model::names::{self, Meaning};
-use crate::model::{Op, Value};
+use crate::model::{Op, Shift, Value};
 use crate::syntax::{Definition, Expr, Keyword, Name};
 use crate::{Diagnostic, limits};
 use scheme_algebra::Signs;
@@ -15,11 +15,13 @@ impl Lowering<'_> {
         }
     }
 
-    pub fn plain_value(&mut self, k: usize) -> Option<Value> {
+    /// A definition with no arguments, and its own site: half a step along each axis on whose faces it lives.
+    pub fn plain_value(&mut self, k: usize) -> Option<(Value, Shift)> {
         let definition = &self.scheme.definitions[k];
         definition.arguments.is_empty().then_some(())?;
         let grid = self.apply(k, &definition.name, Vec::new());
-        grid.map(|grid| grid.origin).map_err(|error| self.errors.extend(error)).ok()
+        let grid = grid.map_err(|error| self.errors.extend(error)).ok()?;
+        Some((grid.origin, grid.stagger.map(|face| i32::from(face == Some(true)))))
     }
 
     /// Checks the functions and operators that nothing calls, on stand-in arguments.

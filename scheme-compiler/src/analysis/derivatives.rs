@@ -1,8 +1,8 @@
 //! Derivatives of a smooth solution. The Cauchy-Kovalevskaya procedure turns each time derivative of
 //! a field into space derivatives, by differentiating the PDE.
 
-use super::exact::{reduce, undefined};
-use super::{Exact, Oracle, Switches, each_case, point_leaf};
+use super::exact::reduce;
+use super::{CaseSplit, Exact, Switches, each_generic_case, point_leaf};
 use crate::model::{Atom, Attempt, Item, Model, Op, Source, Stuck, Symbol, Symbols, stuck};
 use crate::{Diagnostic, syntax};
 use scheme_algebra::{Fraction, Rational, Var, linear};
@@ -10,21 +10,25 @@ use std::collections::BTreeMap;
 
 const RATE: [u8; 4] = [1, 0, 0, 0];
 
-pub struct Flow<'a> {
+pub struct Derivatives<'a> {
     symbols: &'a Symbols,
     /// The time derivatives found so far. Empty if they are left as they are.
     known: BTreeMap<(Source, [u8; 4]), Fraction>,
 }
 
-impl<'a> Flow<'a> {
+impl<'a> Derivatives<'a> {
     /// Derivatives of any smooth functions.
-    pub fn free(symbols: &'a Symbols) -> Flow<'a> {
-        Flow { symbols, known: BTreeMap::new() }
+    pub fn free(symbols: &'a Symbols) -> Derivatives<'a> {
+        Derivatives { symbols, known: BTreeMap::new() }
     }
 
     /// Derivatives of a solution of the PDE.
-    pub fn new(model: &'a Model, oracle: &mut Oracle, leaf: &dyn Fn(&Item) -> Fraction) -> Attempt<Flow<'a>> {
-        let rates = Flow::rates(model, oracle, leaf)?;
+    pub fn new(
+        model: &'a Model,
+        split: &mut CaseSplit,
+        leaf: &dyn Fn(&Item) -> Fraction,
+    ) -> Attempt<Derivatives<'a>> {
+        let rates = Derivatives::rates(model, split, leaf)?;
         let timed = |var: Var| matches!(&*model.symbols.get(var), Symbol::Jet(of, orders, _) if of.is_field && orders[0] > 0);
         if rates.iter().any(|rate| model.symbols.all_vars(rate).into_iter().any(timed)) {
             return stuck(
@@ -32,16 +36,20 @@ impl<'a> Flow<'a> {
             );
         }
         let sources = (0..rates.len()).filter_map(|field| model.source(&Op::Field(field)));
-        Ok(Flow { symbols: &model.symbols, known: sources.map(|source| (source, RATE)).zip(rates).collect() })
+        Ok(Derivatives {
+            symbols: &model.symbols,
+            known: sources.map(|source| (source, RATE)).zip(rates).collect(),
+        })
     }
 
-    /// The time derivative of each field.
+    /// The time derivative of each field. It divides by the weights of `d_t`: where they are singular the
+    /// `pde` fixes no smooth solution.
     pub fn rates(
         model: &Model,
-        oracle: &mut Oracle,
+        split: &mut CaseSplit,
         leaf: &dyn Fn(&Item) -> Fraction,
     ) -> Attempt<Vec<Fraction>> {
-        let equations = model.pde.evaluate(&mut Exact { oracle, leaf, switches: Switches::Generic })?;
+        let equations = model.pde.evaluate(&mut Exact { split, leaf, switches: Switches::Smooth })?;
         let unknowns: Vec<Var> = (0..model.fields.len()).map(|field| model.jet(field, RATE)).collect();
         let unsolved = || Stuck::Because("the `pde` does not give the time derivative of each field".into());
         let rates = linear::solve(&equations, &unknowns).ok_or_else(unsolved)?;
@@ -78,7 +86,7 @@ impl<'a> Flow<'a> {
                 (_, Some((Atom::Exp, argument))) => Fraction::var(var) * self.derivative(&argument, axis)?,
                 (_, Some((Atom::Sqrt, argument))) => {
                     let relative =
-                        self.derivative(&argument, axis)?.divide(&argument).ok_or_else(undefined)?;
+                        self.derivative(&argument, axis)?.divide(&argument).ok_or(Stuck::Undefined)?;
                     Fraction::var(var) * relative.scale(&Rational::new(1, 2))
                 }
                 _ => continue,
@@ -108,11 +116,12 @@ pub fn check_pde(model: &Model, scheme: &syntax::Scheme) -> Result<(), Diagnosti
         }
     }
     let leaf = |item: &Item| point_leaf(model, item);
-    match each_case(&model.symbols, &[], |oracle| Flow::rates(model, oracle, &leaf).map(drop)) {
-        Err(Stuck::Because(reason)) => {
+    match each_generic_case(&model.symbols, &[], |split| Derivatives::rates(model, split, &leaf).map(drop)) {
+        Ok(_) | Err(Stuck::Shallow) => Ok(()),
+        Err(stuck) => {
+            let reason = stuck.to_string();
             let error = Diagnostic::new(scheme.pdes[0].keyword, reason.replace("the step", "the `pde`"));
             Err(error.help("write one equation for each field, linear in the time derivatives"))
         }
-        _ => Ok(()),
     }
 }

@@ -1,0 +1,394 @@
+//! The step, linearised about a constant state with frozen coefficients.
+//!
+//! Every old level holds the state. The new level holds what the step makes of it, which matters where a
+//! new value is a factor of a product.
+//!
+//! A switch whose test is zero at the state is a tie. It is settled if the test can move only one way, or
+//! if both branches change alike. Otherwise the step may have no derivative there. If it has one, that is
+//! the derivative of some choice of branches, and since every cell has the same step the choice can be the
+//! one made on data `exp(k x)`, which is the same in every cell. These are the one-sided linearisations.
+
+use super::exact::{reduce, smooth};
+use super::{CaseSplit, Coverage, Pins, equations, point_leaf};
+use crate::model::{Atom, Attempt, Domain, Item, Model, Op, Shift, Stuck, Symbol, Tape, Update, stuck};
+use scheme_algebra::{Fraction, Monomial, Rational, Signs, Var, linear};
+use std::collections::BTreeMap;
+
+pub const UNDEFINED_AT_STATE: &str = "the step is undefined at a constant state, so it has no linearisation";
+
+/// The weight of each field at each offset.
+pub type Linear = BTreeMap<(usize, Shift), Fraction>;
+
+#[derive(Clone)]
+pub struct Linearised {
+    /// The derivative of each root of the tape.
+    pub rows: Vec<Linear>,
+    /// The signs that divisors and radicands must have for the step to be defined.
+    pub provisos: Vec<(Fraction, Signs)>,
+    /// Whether a tie was given a side, so that this need not be the step's derivative.
+    pub one_sided: bool,
+}
+
+/// Linearises the residuals or the new values of a step.
+pub fn linearise(model: &Model, tape: &Tape, split: &mut CaseSplit) -> Attempt<Linearised> {
+    let found = Tangent::new(model, split, Ties::Kept).linearise(tape);
+    // A tie on every constant state is a limiter's, and its sides say nothing of the limited scheme.
+    let on_state = |var: Var| matches!(&*model.symbols.get(var), Symbol::Jet(source, ..) if source.is_field);
+    let is_special_state = equations(&split.constraints)
+        .any(|poly| model.symbols.all_vars(&poly.clone().into()).into_iter().any(on_state));
+    if found.is_err() && is_special_state && split.coverage == Coverage::Every {
+        return Tangent::new(model, split, Ties::Sided).linearise(tape);
+    }
+    found
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ties {
+    /// A tie that is not settled is a kink, which a factor that is zero may still remove.
+    Kept,
+    Sided,
+}
+
+/// How a value changes with the data.
+#[derive(Clone, PartialEq)]
+enum Change {
+    /// To first order, by this combination of the `Read` variables.
+    Linear(Fraction),
+    /// By at most first order.
+    Kinked,
+    /// Continuously, as a square root does at zero.
+    Steep,
+}
+
+/// A value at the constant state, and near it.
+#[derive(Clone)]
+struct Dual {
+    value: Fraction,
+    change: Change,
+    /// The signs that the change may have. They are followed only in a case with an equation.
+    drift: Signs,
+}
+
+impl Dual {
+    fn constant(value: Fraction) -> Dual {
+        Dual { value, change: Change::Linear(Fraction::ZERO), drift: Signs::ZERO }
+    }
+
+    fn negated(&self) -> Dual {
+        let change = match &self.change {
+            Change::Linear(slope) => Change::Linear(-slope),
+            other => other.clone(),
+        };
+        Dual { value: -&self.value, change, drift: self.drift.times(-1) }
+    }
+
+    /// A value that is this one or `other`, which are equal at the state.
+    fn either(&self, other: &Dual, drift: Signs) -> Dual {
+        let change = match (&self.change, &other.change) {
+            (a, b) if a == b => a.clone(),
+            (Change::Steep, _) | (_, Change::Steep) => Change::Steep,
+            _ => Change::Kinked,
+        };
+        Dual { value: self.value.clone(), change, drift }
+    }
+}
+
+struct Tangent<'a, 'o> {
+    model: &'a Model,
+    split: &'a mut CaseSplit<'o>,
+    ties: Ties,
+    /// Whether both branches of some `if` have been evaluated.
+    on_both_branches: bool,
+    pins: Pins,
+    /// The value of each field at the new level. Until it is known, that of the old levels stands for it.
+    new_state: Vec<Fraction>,
+    provisos: Vec<(Fraction, Signs)>,
+}
+
+impl<'a, 'o> Tangent<'a, 'o> {
+    fn new(model: &'a Model, split: &'a mut CaseSplit<'o>, ties: Ties) -> Self {
+        let pins = match split.coverage {
+            Coverage::Every => Pins::new(&model.symbols, &split.constraints),
+            Coverage::Generic => Pins::default(),
+        };
+        Tangent {
+            model,
+            split,
+            ties,
+            on_both_branches: false,
+            pins,
+            new_state: Vec::new(),
+            provisos: Vec::new(),
+        }
+    }
+
+    fn linearise(mut self, tape: &Tape) -> Attempt<Linearised> {
+        if multiplies_new(tape) {
+            self.new_state = self.image(tape)?;
+        }
+        let mut rows = Vec::new();
+        for root in tape.evaluate(&mut self)? {
+            rows.push(match root.change {
+                Change::Linear(slope) => self.weights(&slope),
+                Change::Kinked => {
+                    return stuck("a switch sits on every constant state, so the step has no linearisation");
+                }
+                Change::Steep => {
+                    return stuck(
+                        "a square root is zero at every constant state, so the step has no linearisation",
+                    );
+                }
+            });
+        }
+        Ok(Linearised { rows, provisos: self.provisos, one_sided: self.ties == Ties::Sided })
+    }
+
+    /// What a step makes of the constant state.
+    fn image(&mut self, residual: &Tape) -> Attempt<Vec<Fraction>> {
+        if let Update::Explicit(_, update) = &self.model.update {
+            return Ok(update.evaluate(self)?.into_iter().map(|new| new.value).collect());
+        }
+        let unknowns: Vec<Var> = (0..self.model.fields.len())
+            .map(|field| self.model.symbols.var(Symbol::Scratch(field)))
+            .collect();
+        self.new_state = unknowns.iter().map(|&var| Fraction::var(var)).collect();
+        let equations: Vec<Fraction> = residual.evaluate(self)?.into_iter().map(|row| row.value).collect();
+        // This divides by the new level's determinant at the angle zero, whose zeros are singular steps.
+        linear::solve(&equations, &unknowns).map_or_else(|| stuck("the step does not fix the new level"), Ok)
+    }
+
+    fn weights(&self, slope: &Fraction) -> Linear {
+        let symbols = &self.model.symbols;
+        let mut row = Linear::new();
+        for (read, weight) in slope.num().collect(|var| matches!(*symbols.get(var), Symbol::Read(..))) {
+            for (var, _) in read.powers() {
+                if let Symbol::Read(source, shift) = &*symbols.get(var)
+                    && let Some(field) = self.model.fields.iter().position(|name| *name == source.name)
+                {
+                    row.insert((field, *shift), slope.with_num(weight.clone()));
+                }
+            }
+        }
+        row
+    }
+
+    fn leaf(&self, item: &Item) -> Dual {
+        let symbols = &self.model.symbols;
+        let value = self.pins.simplify(symbols, point_leaf(self.model, item));
+        let (&Op::Field(field), Some(source)) = (&item.op, self.model.source(&item.op)) else {
+            return Dual::constant(value);
+        };
+        let is_new = item.value.shift[0] == 2 && !self.new_state.is_empty();
+        Dual {
+            value: if is_new { self.new_state[field].clone() } else { value },
+            change: Change::Linear(Fraction::var(symbols.var(Symbol::Read(source, item.value.shift)))),
+            drift: Signs::ANY,
+        }
+    }
+
+    /// The chain rule, from each argument with the partial derivative by it. A partial derivative that is
+    /// zero is itself small near the state, so it removes a kink.
+    fn chain(&self, parts: &[(&Dual, &Fraction)]) -> Attempt<Change> {
+        let (mut slope, mut kinked) = (Fraction::ZERO, false);
+        for (arg, partial) in parts {
+            match &arg.change {
+                Change::Steep => return Ok(Change::Steep),
+                _ if partial.is_zero() => {}
+                Change::Kinked => kinked = true,
+                Change::Linear(inner) => slope = slope + inner * *partial,
+            }
+        }
+        Ok(if kinked { Change::Kinked } else { Change::Linear(reduce(&self.model.symbols, slope)?) })
+    }
+
+    fn product(&self, a: &Dual, b: &Dual) -> Attempt<Change> {
+        for (steep, small) in [(a, b), (b, a)] {
+            if steep.change == Change::Steep && small.value.is_zero() {
+                return self.chain(&[(small, &steep.value)]);
+            }
+        }
+        self.chain(&[(a, &b.value), (b, &a.value)])
+    }
+
+    /// The change of a smooth operation that gives `value`.
+    fn change(&self, op: &Op, args: &[&Dual], value: &Fraction) -> Attempt<Change> {
+        let (one, minus) = (Fraction::from(1), Fraction::from(-1));
+        let over = |a: &Fraction, b: &Fraction| a.divide(b).ok_or(Stuck::Undefined);
+        match (op, args) {
+            (Op::Add, &[a, b]) => self.chain(&[(a, &one), (b, &one)]),
+            (Op::Sub, &[a, b]) => self.chain(&[(a, &one), (b, &minus)]),
+            (Op::Neg, &[a]) => Ok(a.negated().change),
+            (Op::Mul, &[a, b]) => self.product(a, b),
+            (Op::Div, &[a, b]) => self.chain(&[(a, &over(&one, &b.value)?), (b, &-over(value, &b.value)?)]),
+            (Op::Pow(exponent), &[a]) => {
+                let lower = a.value.pow(exponent - 1).ok_or(Stuck::Undefined)?;
+                self.chain(&[(a, &lower.scale(&i64::from(*exponent).into()))])
+            }
+            (Op::Sqrt, &[a]) => match value.recip() {
+                Some(inverse) => self.chain(&[(a, &inverse.scale(&Rational::new(1, 2)))]),
+                None => Ok(Change::Steep),
+            },
+            (_, args) => self.chain(&[(args[0], value)]),
+        }
+    }
+
+    /// The signs that the change of a smooth operation may have.
+    fn drift(&mut self, op: &Op, args: &[&Dual]) -> Signs {
+        if args.iter().all(|arg| arg.drift == Signs::ZERO) {
+            return Signs::ZERO;
+        }
+        if !self.follows_drift() {
+            return Signs::ANY;
+        }
+        match (op, args) {
+            (Op::Add, &[a, b]) => a.drift.sum(b.drift),
+            (Op::Sub, &[a, b]) => a.drift.sum(b.drift.times(-1)),
+            (Op::Neg, &[a]) => a.drift.times(-1),
+            (Op::Mul, &[a, b]) => {
+                let (first, second) = (self.split.known_signs(&a.value), self.split.known_signs(&b.value));
+                first.product(b.drift).sum(second.product(a.drift)).sum(a.drift.product(b.drift))
+            }
+            (Op::Div, &[a, b]) if a.value.is_zero() || b.drift == Signs::ZERO => {
+                a.drift.product(self.split.known_signs(&b.value))
+            }
+            (Op::Pow(exponent), &[a]) if a.value.is_zero() && exponent % 2 == 0 => Signs::NONNEGATIVE,
+            (Op::Pow(_), &[a]) if a.value.is_zero() => a.drift,
+            (Op::Sqrt | Op::Exp, &[a]) => a.drift,
+            _ => Signs::ANY,
+        }
+    }
+
+    fn follows_drift(&self) -> bool {
+        self.split.coverage == Coverage::Every && self.split.has_equation()
+    }
+
+    fn operation(&mut self, op: &Op, args: &[&Dual]) -> Attempt<Dual> {
+        let values: Vec<&Fraction> = args.iter().map(|arg| &arg.value).collect();
+        let mut value = match smooth(self.split, op, &values) {
+            // After a tie that was kept, the division may be in a branch that is never taken.
+            Err(Stuck::Undefined) if self.follows_drift() && !self.on_both_branches => {
+                return Err(Stuck::Undefined);
+            }
+            Err(_) => return stuck(UNDEFINED_AT_STATE),
+            Ok(value) => value,
+        };
+        match (op, values.as_slice()) {
+            (Op::Div, &[_, divisor]) | (Op::Pow(..0), &[divisor]) => self.require(divisor, Signs::NONZERO),
+            (Op::Sqrt, &[radicand]) if args[0].drift == Signs::ZERO => {
+                self.require(radicand, Signs::NONNEGATIVE)
+            }
+            (Op::Sqrt, &[radicand]) => self.require(radicand, Signs::POSITIVE),
+            _ => {}
+        }
+        if self.follows_drift() && self.split.makes_zero(&value) {
+            value = Fraction::ZERO;
+        }
+        match self.drift(op, args) {
+            Signs::ZERO => Ok(Dual::constant(value)),
+            drift => Ok(Dual { change: self.change(op, args, &value)?, value, drift }),
+        }
+    }
+
+    fn require(&mut self, value: &Fraction, signs: Signs) {
+        if value.as_constant().is_none() && !self.provisos.iter().any(|known| known.0 == *value) {
+            self.provisos.push((value.clone(), signs));
+        }
+    }
+
+    /// The sign of a tied test on data `exp(k x)`. If its slope is zero, any sign is a case.
+    fn side(&mut self, item: &Item, change: &Change) -> Fraction {
+        let symbols = &self.model.symbols;
+        let scratch = |k: usize| Fraction::var(symbols.var(Symbol::Scratch(k)));
+        let mut profile = Fraction::ZERO;
+        if let Change::Linear(slope) = change {
+            for ((field, shift), weight) in self.weights(slope) {
+                let mut growth = Monomial::ONE;
+                for (axis, halves) in shift.into_iter().enumerate() {
+                    let factor = symbols.atom(Atom::Exp, &scratch(axis)).num().lowest_powers();
+                    growth = growth.times(&factor.map(|_, _| halves / 2));
+                }
+                profile = profile + weight * scratch(4 + field) * Fraction::from(growth);
+            }
+        }
+        if profile.is_zero() {
+            Fraction::var(symbols.var(Symbol::Node(item.value.node, [0; 4])))
+        } else {
+            profile
+        }
+    }
+
+    /// The larger argument.
+    fn max(&mut self, item: &Item, a: &Dual, b: &Dual) -> Attempt<Dual> {
+        let difference = &a.value - &b.value;
+        let drift = a.drift.sum(b.drift.times(-1));
+        if drift == Signs::ZERO && self.split.coverage == Coverage::Every {
+            return Ok(if self.split.test(&difference, Signs::NONNEGATIVE) { a } else { b }.clone());
+        }
+        let sign = self.split.sign(&difference);
+        let near = if sign == 0 { drift } else { Signs::of(sign) };
+        if near.within(Signs::NONNEGATIVE) {
+            return Ok(a.clone());
+        }
+        if near.within(Signs::NONPOSITIVE) {
+            return Ok(b.clone());
+        }
+        if self.ties == Ties::Sided && a.change != b.change {
+            let change = self.chain(&[(a, &1.into()), (b, &(-1).into())])?;
+            let side = self.side(item, &change);
+            return Ok(if self.split.sign_where(&side, |_| false) > 0 { a } else { b }.clone());
+        }
+        let never_falls = item.op == Op::Abs || !a.drift.admits(-1) || !b.drift.admits(-1);
+        let drift =
+            if never_falls && self.follows_drift() { Signs::NONNEGATIVE } else { a.drift.or(b.drift) };
+        Ok(a.either(b, drift))
+    }
+}
+
+/// Whether the value of the new level enters a weight.
+fn multiplies_new(tape: &Tape) -> bool {
+    let mut has_new: Vec<bool> = Vec::new();
+    for item in &tape.items {
+        let is_new = matches!(item.op, Op::Field(_)) && item.value.shift[0] == 2;
+        has_new.push(is_new || item.args.iter().any(|&arg| has_new[arg]));
+        if has_new[item.index] && !tape.is_linear_in_fields_at(item) {
+            return true;
+        }
+    }
+    false
+}
+
+impl Domain for Tangent<'_, '_> {
+    type Value = Dual;
+
+    fn choose(&mut self, item: &Item, test: &Dual, signs: Signs) -> Attempt<Option<bool>> {
+        if test.drift == Signs::ZERO && self.split.coverage == Coverage::Every {
+            return Ok(Some(self.split.test(&test.value, signs)));
+        }
+        let sign = self.split.sign(&test.value);
+        let near = if sign == 0 { test.drift } else { Signs::of(sign) };
+        Ok(match self.ties {
+            _ if near.within(signs) => Some(true),
+            _ if near.within(signs.complement()) => Some(false),
+            Ties::Kept => {
+                self.on_both_branches = true;
+                None
+            }
+            Ties::Sided => {
+                let side = self.side(item, &test.change);
+                Some(signs.admits(self.split.sign(&side)))
+            }
+        })
+    }
+
+    fn apply(&mut self, item: &Item, args: &[&Dual]) -> Attempt<Dual> {
+        match (&item.op, args) {
+            (Op::Step(_) | Op::Param(_) | Op::Function(..) | Op::Field(_), _) => Ok(self.leaf(item)),
+            (Op::Max, &[a, b]) => self.max(item, a, b),
+            (Op::Min, &[a, b]) => Ok(self.max(item, &a.negated(), &b.negated())?.negated()),
+            (Op::Abs, &[a]) => self.max(item, a, &a.negated()),
+            (Op::If(_), &[_, a, b]) if a.value == b.value => Ok(a.either(b, a.drift.or(b.drift))),
+            (Op::If(_), _) => stuck("the step jumps at every constant state, so it has no linearisation"),
+            (op, _) => self.operation(op, args),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Counterexamples found by taking one step on a few cells, in exact arithmetic.
+//!
+//! A trial reads only the declaration as it stands, so it checks the analyses' rewriting too.
+
+mod ring;
+mod sums;
+mod trial;
+
+pub use sums::periodic_sum_changes;
+
+use super::part::Part;
+use super::weights::{Weights, is_diagonal};
+use super::{Evidence, at};
+use crate::analysis::{Case, Enclosed, Sampler};
+use crate::formula::Printer;
+use crate::model::{Item, Model, Op, Shift, Tape, Update};
+use scheme_algebra::{Enclosure, Fraction, Point, Rational, Var};
+use std::collections::BTreeSet;
+use trial::Trial;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Property {
+    Monotone,
+    Tvd,
+}
+
+/// Operations that one search may spend.
+const EFFORT: usize = 40_000;
+
+/// The value of a field or a function at an offset from the first cell.
+type Data<'a> = &'a dyn Fn(&Op, Shift) -> Option<Rational>;
+
+/// A tape at `cell`. What `data` does not give is taken from `constants`.
+fn evaluate(
+    model: &Model,
+    tape: &Tape,
+    constants: &Point,
+    cell: Shift,
+    data: Data,
+) -> Option<Vec<Enclosure>> {
+    let leaf = |item: &Item| {
+        let shift = model.graph.shifted(item.value, cell).shift;
+        let given = if item.uniform { None } else { data(&item.op, shift) };
+        Some(given.or_else(|| constants.get(&model.point_var(&model.symbols, &item.op)?).cloned())?.into())
+    };
+    tape.evaluate(&mut Enclosed(&leaf)).ok()
+}
+
+/// The variables of the steps, parameters and fields.
+fn inputs(model: &Model) -> BTreeSet<Var> {
+    let tapes = model.numbers.iter().map(|number| &number.tape).chain([&model.residual]);
+    tapes.flat_map(|tape| &tape.items).filter_map(|item| model.point_var(&model.symbols, &item.op)).collect()
+}
+
+fn listed<T: ToString>(values: &[T]) -> String {
+    format!("[{}]", values.iter().map(T::to_string).collect::<Vec<_>>().join(", "))
+}
+
+/// Data on which the property fails, somewhere in the parts.
+pub fn counterexample(case: &Case, parts: &[Part], property: Property) -> Option<Evidence> {
+    let mut trials = Vec::new();
+    for part in parts {
+        let signed = part.chart.conditions.iter().flat_map(|condition| condition.poly.vars());
+        let points = part.region(&[], signed).cells().into_iter().flat_map(|cell| part.samples(&cell, 12));
+        trials.extend(points.filter_map(|point| Trial::new(part, &point)));
+    }
+    let Update::Explicit(_, tape) = &parts.first()?.model.update else {
+        return trials.iter().find_map(|trial| trial.on_ring(property));
+    };
+    let width = tape.reads().map(|read| read.1[1].abs() / 2).max().unwrap_or(0);
+    let evaluations = match property {
+        Property::Monotone => 1 + tape.reads().count(),
+        Property::Tvd => 6 + 2 * width as usize,
+    };
+    let rounds = (4 * EFFORT / (tape.items.len() * evaluations)).div_ceil(trials.len().max(1));
+    let mut sampler = Sampler::default();
+    // Simple data come first, and each is tried at every point.
+    for round in 0..rounds.max(1) {
+        for trial in &trials {
+            let evidence = match property {
+                Property::Monotone => trial.falls(tape, &mut sampler, round),
+                Property::Tvd => trial.variation_grows(tape, width, &mut sampler, round),
+            };
+            if evidence.is_some() {
+                return evidence;
+            }
+        }
+    }
+    match property {
+        Property::Monotone => parts.iter().find_map(|part| negative_weight(part, case)),
+        Property::Tvd => None,
+    }
+}
+
+/// A weight of a linear step that is negative at a point. This needs no steps that give the point, and
+/// those may be irrational. Any data will do, so no number may depend on them.
+fn negative_weight(part: &Part, case: &Case) -> Option<Evidence> {
+    let model = part.model;
+    let mut numbers = part.ranges.iter().filter_map(|range| range.number);
+    if !part.chart.exact || numbers.any(|k| !model.numbers[k].is_uniform()) {
+        return None;
+    }
+    for Weights { given, row } in Weights::of(part, case).ok()? {
+        let region = part.region(&given, row.values().flat_map(Fraction::vars));
+        if region.vars.iter().any(|&var| model.symbols.as_atom(var).is_some()) {
+            continue;
+        }
+        let points: Vec<Point> = region.cells().iter().flat_map(|cell| part.samples(cell, 32)).collect();
+        for (read, weight) in row.iter().filter(|(read, _)| !is_diagonal(read)) {
+            for point in &points {
+                if let Some(change) = (-weight).evaluate(point).filter(|change| change.sign() < 0) {
+                    let name = Printer(&model.symbols).read(&model.source(&Op::Field(read.0))?, read.1);
+                    let witness = part.describe(point);
+                    let note =
+                        format!("raising {name} by 1 changes the new value by {change}{}", at(&witness));
+                    return Some(Evidence { notes: vec![note], witness });
+                }
+            }
+        }
+    }
+    None
+}
+
+fn variation(values: &[Enclosure]) -> Enclosure {
+    values.windows(2).fold(Rational::ZERO.into(), |sum, pair| sum + (&pair[1] - &pair[0]).abs())
+}

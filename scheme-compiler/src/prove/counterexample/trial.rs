@@ -1,0 +1,244 @@
+//! One explicit step at real steps and parameters, on data that keep every cell in the region.
+
+use super::{Data, evaluate, inputs, listed, variation};
+use crate::analysis::{Sampler, enclose, grid_leaf};
+use crate::formula::Printer;
+use crate::model::{Number, Op, Range, Shift, Symbols, Tape};
+use crate::prove::part::Part;
+use crate::prove::{Evidence, assignments, at};
+use scheme_algebra::{Enclosure, Fraction, Point, Rational, Var};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Steps, parameters and constant functions that give one point of a region.
+pub struct Trial<'a> {
+    pub part: &'a Part<'a>,
+    /// With a typical value of each field.
+    pub constants: Point,
+}
+
+/// The value of each field at each place.
+type Cells = BTreeMap<(usize, Shift), Rational>;
+
+impl<'a> Trial<'a> {
+    /// `None` if the point needs a step that is not positive, or a value that is irrational.
+    pub fn new(part: &'a Part<'a>, point: &Point) -> Option<Trial<'a>> {
+        let (model, symbols) = (part.model, &part.model.symbols);
+        let mut trial = Trial { part, constants: point.clone() };
+        trial.constants.retain(|var, _| part.is_named(*var));
+        let mut formulas: BTreeMap<Var, Fraction> =
+            inputs(model).into_iter().map(|var| (var, Fraction::var(var))).collect();
+        for read in trial.numbers().flat_map(|number| number.readings[0].tape.varying()) {
+            formulas.insert(model.point_var(symbols, &read.op)?, grid_leaf(model, read));
+        }
+        for (var, formula) in formulas {
+            let formula = part.chart.apply(&formula)?;
+            let mut point = point.clone();
+            for free in symbols.all_vars(&formula) {
+                point.entry(free).or_insert(Rational::ONE);
+            }
+            let value = enclose(symbols, &formula, &point)?.as_exact()?.clone();
+            if Symbols::is_step(var) && value.sign() <= 0 {
+                return None;
+            }
+            trial.constants.insert(var, value);
+        }
+        Some(trial)
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = &'a Number> + use<'a> {
+        let part = self.part;
+        part.ranges.iter().filter_map(|range| Some(&part.model.numbers[range.number?]))
+    }
+
+    /// Each combination of the values that the region's names have at `cell`, if all are in the region.
+    pub fn admitted(&self, data: Data, cell: Shift) -> Option<Vec<Point>> {
+        let model = self.part.model;
+        let mut points = vec![Point::new()];
+        for range in self.part.ranges {
+            let mut values = BTreeSet::new();
+            match range.number.map(|k| &model.numbers[k]) {
+                None => values.extend([self.constants.get(&range.var)?.clone()]),
+                Some(number) => {
+                    let cell =
+                        if model.has_reading(number, cell) { cell } else { [0, cell[1], cell[2], cell[3]] };
+                    for reading in &number.readings {
+                        values.insert(
+                            evaluate(model, &reading.tape, &self.constants, cell, data)?[0]
+                                .as_exact()?
+                                .clone(),
+                        );
+                    }
+                }
+            }
+            let with = |point: &Point, value: &Rational| {
+                point.clone().into_iter().chain([(range.var, value.clone())]).collect()
+            };
+            points = points.iter().flat_map(|point| values.iter().map(|value| with(point, value))).collect();
+        }
+        let region = Range::region(self.part.ranges);
+        points.iter().all(|point| region.contains(point)).then_some(points)
+    }
+
+    /// A value for a cell. Where the numbers depend on the field, it is a fraction of the trial's state.
+    fn draw(&self, field: usize, sampler: &mut Sampler, round: usize) -> Rational {
+        if self.part.model.numbers.iter().any(Number::has_field) {
+            return self.state(field) * Rational::new(4 - sampler.below(5 + round % 2 * 4) as i64, 4);
+        }
+        let spread = [2, 3, 5, 9, 33][round % 5];
+        Rational::from(sampler.below(spread) as i64) * Rational::from(if round % 7 == 6 { -1 } else { 1 })
+    }
+
+    fn state(&self, field: usize) -> Rational {
+        self.constants.get(&self.part.model.jet(field, [0; 4])).cloned().unwrap_or(Rational::ONE)
+    }
+
+    /// Data at `places`. A number that reads a stencil is most easily kept in its range by data that
+    /// change evenly, so every other round has a geometric or an arithmetic progression.
+    fn data(&self, places: &BTreeSet<Shift>, tape: &Tape, sampler: &mut Sampler, round: usize) -> Cells {
+        let is_even = self.numbers().any(Number::reads_stencil) && round % 4 != 3;
+        let rate = if is_even {
+            Rational::new([-4, -1, 0, 1, 4, 7, 16][sampler.below(7)], 8)
+        } else {
+            Rational::ZERO
+        };
+        let mut cells = Cells::new();
+        for &place in places {
+            let distance = place.iter().sum::<i32>() / 2;
+            for field in 0..self.part.model.fields.len() {
+                let value = if is_even && round.is_multiple_of(2) {
+                    self.state(field) * (Rational::ONE + &rate).pow(distance).unwrap_or(Rational::ONE)
+                } else if is_even {
+                    self.state(field) + &rate * Rational::from(i64::from(distance))
+                } else if round == 0 && tape.is_linear_in_fields() {
+                    Rational::ZERO
+                } else {
+                    self.draw(field, sampler, round)
+                };
+                cells.insert((field, place), value);
+            }
+        }
+        cells
+    }
+
+    /// The note, and a witness of the setting and then `values`.
+    pub fn evidence(&self, note: String, values: Vec<(String, String)>) -> Option<Evidence> {
+        let model = self.part.model;
+        let shown = if model.numbers.iter().all(Number::is_uniform)
+            && !self.part.chart.degenerate
+            && self.is_fixed_by_names()
+        {
+            self.part.describe(&self.admitted(&|_, _| None, [0; 4])?[0])
+        } else {
+            let mut constants = self.constants.clone();
+            constants.retain(|&var, _| {
+                inputs(model).contains(&var)
+                    || self.part.ranges.iter().any(|range| range.var == var && range.number.is_none())
+            });
+            for field in 0..model.fields.len() {
+                constants.remove(&model.jet(field, [0; 4]));
+            }
+            Printer(&model.symbols).point(&constants)
+        };
+        Some(Evidence { notes: vec![note + &at(&shown)], witness: [shown, values].concat() })
+    }
+
+    /// Whether the case is plain from the values of the region's names.
+    fn is_fixed_by_names(&self) -> bool {
+        let mut conditions = self.part.chart.conditions.iter();
+        !self.part.model.residual.has_functions()
+            && conditions.all(|known| known.poly.vars().into_iter().all(|var| self.part.is_named(var)))
+    }
+
+    /// Raises each old value in turn, and looks for a new value that falls.
+    pub fn falls(&self, tape: &Tape, sampler: &mut Sampler, round: usize) -> Option<Evidence> {
+        let (model, printer) = (self.part.model, Printer(&self.part.model.symbols));
+        let cells = model.stencil_cells();
+        let mut places: BTreeSet<Shift> = tape.reads().map(|read| read.1).collect();
+        for number in self.numbers().filter(|number| number.has_field()) {
+            for (_, shift) in number.readings.iter().flat_map(|reading| reading.tape.reads()) {
+                let cells = cells.iter().map(|&cell| {
+                    if model.has_reading(number, cell) { cell } else { [0, cell[1], cell[2], cell[3]] }
+                });
+                places.extend(cells.map(|cell| std::array::from_fn(|axis| cell[axis] + shift[axis])));
+            }
+        }
+        let step = |data: &Cells| {
+            let read = |op: &Op, shift: Shift| match *op {
+                Op::Field(field) => data.get(&(field, shift)).cloned(),
+                _ => None,
+            };
+            let checked = if self.numbers().any(Number::has_field) { cells.len() } else { 1 };
+            for &cell in cells.iter().take(checked) {
+                self.admitted(&read, cell)?;
+            }
+            evaluate(model, tape, &self.constants, [0; 4], &read)
+        };
+        let data = self.data(&places, tape, sampler, round);
+        let before = step(&data)?;
+        let rise = if self.numbers().any(Number::reads_stencil) {
+            Rational::new(1, 64)
+        } else {
+            Rational::new(1, 1 << (round % 3))
+        };
+        let name = |read: &(usize, Shift)| {
+            model.source(&Op::Field(read.0)).map_or(String::new(), |source| printer.read(&source, read.1))
+        };
+        tape.reads().find_map(|read| {
+            let (mut raised, higher) = (data.clone(), &data[&read] + &rise);
+            raised.insert(read, higher.clone());
+            let after = step(&raised)?;
+            let field =
+                (0..after.len()).find(|&field| (&after[field] - &before[field]).sign() == Some(-1))?;
+            let mut values: Vec<(String, String)> =
+                data.iter().map(|(read, value)| (name(read), value.to_string())).collect();
+            let (from, to, new) = (&before[field], &after[field], &model.fields[field]);
+            let note = format!(
+                "with {}, raising {} to {higher} lowers the new `{new}` from {from} to {to}",
+                assignments(&values),
+                name(&read)
+            );
+            values.push((format!("raised {}", name(&read)), higher.to_string()));
+            self.evidence(note, values)
+        })
+    }
+
+    /// Takes a step from a few cells that are continued by their end values.
+    pub fn variation_grows(
+        &self,
+        tape: &Tape,
+        width: i32,
+        sampler: &mut Sampler,
+        round: usize,
+    ) -> Option<Evidence> {
+        let model = self.part.model;
+        let mut old: Vec<Rational> =
+            (0..[2, 3, 3, 4, 4, 5][round % 6]).map(|_| self.draw(0, sampler, round)).collect();
+        if round == 0 && !model.numbers.iter().any(Number::has_field) {
+            old = vec![Rational::ONE, Rational::ZERO];
+        } else if round.is_multiple_of(2) {
+            old.sort();
+        }
+        let last = old.len() as i32 - 1;
+        let read = |op: &Op, shift: Shift| {
+            matches!(op, Op::Field(_)).then(|| old[(shift[1] / 2).clamp(0, last) as usize].clone())
+        };
+        let reads = self.numbers().flat_map(|number| number.tape.reads());
+        let checked =
+            reads.map(|read| read.1[1].abs() / 2 + 1).max().map_or(0..=0, |reach| -reach..=last + reach);
+        for cell in checked {
+            self.admitted(&read, [0, 2 * cell, 0, 0])?;
+        }
+        let new = (-width..=last + width)
+            .map(|cell| Some(evaluate(model, tape, &self.constants, [0, 2 * cell, 0, 0], &read)?.remove(0)));
+        let after = variation(&new.collect::<Option<Vec<_>>>()?);
+        let before = variation(&old.iter().cloned().map(Enclosure::from).collect::<Vec<_>>());
+        if (&after - &before).sign()? <= 0 {
+            return None;
+        }
+        let note = format!(
+            "the total variation of the cells {}, continued by their end values, grows from {before} to {after}",
+            listed(&old)
+        );
+        self.evidence(note, vec![(model.fields[0].clone(), listed(&old))])
+    }
+}

@@ -1,0 +1,241 @@
+//! `A == B` where a step is implicit.
+//!
+//! Equations that are multiples of each other have the same solutions, and so have linear ones that agree on
+//! every mode. But a singular step has no update at all, and solving hides that. So the new level must be
+//! regular for some setting, and singular for both schemes alike.
+
+use super::Pair;
+use crate::analysis::{CaseSplit, Sampler, Switches, each_case, enclose, equations, intrinsic_signs};
+use crate::analysis::{substitute, vanishes_on_a_branch, witness};
+use crate::formula::{Printer, angle};
+use crate::model::{Attempt, Op, Symbol, Symbols, Tape, stuck};
+use crate::prove::{Evidence, Finding, Proof};
+use scheme_algebra::{Constraint, Enclosure, Fraction, Monomial, Point, Poly, Rational, Signs, Var, linear};
+use std::collections::BTreeSet;
+
+/// The two schemes' equations in one case, the second's in the order of the first's fields.
+type Equations = [Vec<Fraction>; 2];
+
+impl Pair<'_> {
+    pub fn implicit(&self) -> Attempt<Finding> {
+        let (symbols, tapes) = (self.symbols(), self.models.map(|model| &model.residual));
+        let is_affine = tapes.iter().all(|tape| tape.is_affine());
+        if is_affine {
+            let finding = self.decide(
+                |split| self.modal_differences(tapes, split),
+                |point| self.is_defined(tapes, point),
+            )?;
+            if !matches!(finding, Finding::Holds(_)) {
+                return Ok(finding);
+            }
+        }
+        let (mut factors, mut is_regular) = (Vec::new(), false);
+        for (constraints, rows) in each_case(symbols, &[], |split| self.equations(tapes, split))? {
+            let determinants = [self.determinant(&rows[0])?, self.determinant(&rows[1])?];
+            if let Some(evidence) = self.singular(&determinants, &constraints)? {
+                return Ok(Finding::Fails(evidence));
+            }
+            if is_affine {
+                factors.extend(determinants[0].divide(&determinants[1]));
+            } else {
+                factors.extend(self.ratios(&rows)?);
+            }
+            is_regular = is_regular || self.is_ever_regular(&determinants[0], &constraints);
+        }
+        if !is_regular {
+            return stuck("the equations agree, but they could not be shown to fix the new level");
+        }
+        Ok(Finding::Holds(Proof::within(self.scope(&factors)?)))
+    }
+
+    fn symbols(&self) -> &Symbols {
+        &self.models[0].symbols
+    }
+
+    fn is_wave(&self, var: Var) -> bool {
+        matches!(*self.symbols().get(var), Symbol::Wave(_))
+    }
+
+    fn is_new(&self, var: Var) -> bool {
+        matches!(&*self.symbols().get(var), Symbol::Read(source, shift) if source.is_field && shift[0] == 2)
+    }
+
+    /// The new value of each field at the origin.
+    fn unknowns(&self) -> Vec<Var> {
+        (0..self.places.len()).filter_map(|field| self.var(0, &Op::Field(field), [2, 0, 0, 0])).collect()
+    }
+
+    /// A read of a Fourier mode: a wave, times the read at the origin.
+    fn mode(&self, var: Var) -> Fraction {
+        let symbols = self.symbols();
+        let Symbol::Read(source, shift) = &*symbols.get(var) else { return Fraction::var(var) };
+        let origin = std::array::from_fn(|axis| if axis == 0 { shift[0] } else { shift[axis].rem_euclid(2) });
+        let mut mode = Monomial::power(symbols.var(Symbol::Read(source.clone(), origin)), 1);
+        for axis in 1..4 {
+            mode = mode.times(&Monomial::power(symbols.var(Symbol::Wave(axis)), shift[axis].div_euclid(2)));
+        }
+        mode.into()
+    }
+
+    fn equations(&self, tapes: [&Tape; 2], split: &mut CaseSplit) -> Attempt<Equations> {
+        let (left, right) = self.paired(self.values(tapes, split, Switches::Atoms, &Fraction::var)?).unzip();
+        Ok([left, right])
+    }
+
+    /// What the new values of affine steps differ by, on each mode.
+    fn modal_differences(&self, tapes: [&Tape; 2], split: &mut CaseSplit) -> Attempt<Vec<Fraction>> {
+        let (symbols, unknowns) = (self.symbols(), self.unknowns());
+        let rows = self.values(tapes, split, Switches::Atoms, &|var| self.mode(var))?;
+        let [Some(a), Some(b)] = rows.map(|rows| linear::solve(&rows, &unknowns)) else {
+            return stuck("a step does not fix the new level");
+        };
+        // A constant term is a mode of angle zero.
+        let settled = |difference: Fraction| {
+            let constant = difference.num().collect(|var| symbols.varies(var)).remove(&Monomial::ONE);
+            let constant = difference.with_num(constant.unwrap_or(Poly::ZERO));
+            match self.at_corner(&constant, 0) {
+                Some(at_zero) => difference - constant + at_zero,
+                None => difference,
+            }
+        };
+        Ok(a.into_iter().zip(b).map(|(a, b)| settled(a - b)).collect())
+    }
+
+    /// `value` where the angle along each axis is 0, or pi if its bit in `corner` is set.
+    fn at_corner(&self, value: &Fraction, corner: usize) -> Option<Fraction> {
+        (1..4).try_fold(value.clone(), |value, axis| {
+            let wave = if corner >> (axis - 1) & 1 == 1 { -1 } else { 1 };
+            value.substitute(self.symbols().var(Symbol::Wave(axis)), &wave.into())
+        })
+    }
+
+    /// Whether both steps' equations have values at `point`, for some values of what it leaves out.
+    fn is_defined(&self, tapes: [&Tape; 2], point: &Point) -> bool {
+        let mut whole = Sampler::default().point(&self.inputs(tapes), 9);
+        whole.extend(point.clone());
+        (0..2).all(|side| self.evaluate(tapes, side, &whole).is_some())
+    }
+
+    /// The determinant of the new level on a mode, where all that its weights read is constant.
+    fn determinant(&self, rows: &[Fraction]) -> Attempt<Fraction> {
+        let (symbols, unknowns) = (self.symbols(), self.unknowns());
+        let mut matrix = Vec::new();
+        for row in rows {
+            let mut on_mode = Fraction::ZERO;
+            for new in row.vars().into_iter().filter(|&var| self.is_new(var)) {
+                let mut weight = row.derivative(new);
+                for var in symbols.all_vars(&weight) {
+                    let Symbol::Read(source, _) = &*symbols.get(var) else { continue };
+                    let constant = Fraction::var(symbols.var(Symbol::Jet(source.clone(), [0; 4], [0; 4])));
+                    let Some(frozen) = substitute(symbols, &weight, var, 1, &constant) else {
+                        return stuck("a weight of the new level is undefined at a constant state");
+                    };
+                    weight = frozen;
+                }
+                on_mode = on_mode + weight * self.mode(new);
+            }
+            matrix.push(unknowns.iter().map(|&var| on_mode.derivative(var)).collect());
+        }
+        Ok(linear::determinant(&matrix))
+    }
+
+    /// The evidence, if one step is singular throughout a case at an angle where the other is not.
+    fn singular(
+        &self,
+        determinants: &[Fraction; 2],
+        constraints: &[Constraint],
+    ) -> Attempt<Option<Evidence>> {
+        let (symbols, dimensions) = (self.symbols(), self.models[0].dimensions);
+        for corner in 0..1 << dimensions {
+            let values =
+                determinants.each_ref().map(|value| self.at_corner(value, corner).unwrap_or(Fraction::ZERO));
+            let Some(side) = values.iter().position(Fraction::is_zero) else { continue };
+            let angles = (1..=dimensions)
+                .map(|axis| format!("{} = {}", angle(axis), ["0", "pi"][corner >> (axis - 1) & 1]));
+            let angles = angles.collect::<Vec<_>>().join(", ");
+            if let Some(point) = witness(symbols, constraints, &values[1 - side]) {
+                let names = self.names();
+                let note = format!(
+                    "the new level of {} is singular at {angles}, and that of {} is not",
+                    names[side],
+                    names[1 - side]
+                );
+                return Ok(Some(Evidence { notes: vec![note], witness: Printer(symbols).point(&point) }));
+            }
+            if equations(constraints).next().is_none() {
+                return stuck(format!(
+                    "the new level is singular at {angles}, so there is no update to compare"
+                ));
+            }
+        }
+        Ok(None)
+    }
+
+    /// What each equation of the first scheme is, as a multiple of the second's.
+    fn ratios(&self, [left, right]: &Equations) -> Attempt<Vec<Fraction>> {
+        let ratio = |(a, b): (&Fraction, &Fraction)| {
+            let new = a.vars().into_iter().find(|&var| self.is_new(var))?;
+            let ratio = a.derivative(new).divide(&b.derivative(new))?;
+            let has_new = self.symbols().all_vars(&ratio).into_iter().any(|var| self.is_new(var));
+            (!has_new && *a == b * &ratio).then_some(ratio)
+        };
+        match left.iter().zip(right).map(ratio).collect() {
+            Some(ratios) => Ok(ratios),
+            None => stuck("the implicit equations are not multiples of each other"),
+        }
+    }
+
+    /// Where one step is singular and the other need not be: at the zeros and poles of the ratios. A scope
+    /// may leave out those of a plain factor, but not those of a whole branch or of one mode.
+    fn scope(&self, ratios: &[Fraction]) -> Attempt<Vec<String>> {
+        let symbols = self.symbols();
+        let mut conditions = BTreeSet::new();
+        for part in ratios.iter().flat_map(|ratio| [ratio.num().clone(), ratio.den()]) {
+            for (factor, _) in part.factor().all() {
+                let has_wave = factor.vars().into_iter().any(|var| self.is_wave(var));
+                if has_wave && self.dominates(&factor, &Point::new())
+                    || !has_wave && !intrinsic_signs(symbols, &factor).admits(0)
+                {
+                    continue;
+                }
+                if has_wave || vanishes_on_a_branch(symbols, &factor.clone().into())? {
+                    return stuck("the equations agree, but one step may be singular where the other is not");
+                }
+                conditions.extend(
+                    Printer(symbols).conditions(&[Constraint { poly: factor, signs: Signs::NONZERO }]),
+                );
+            }
+        }
+        let conditions = Vec::from_iter(conditions);
+        Ok(if conditions.is_empty() {
+            conditions
+        } else {
+            vec![format!("where {}", conditions.join(" and "))]
+        })
+    }
+
+    /// Whether one wave outweighs the others at `point`, so that `poly` is zero at no angle.
+    fn dominates(&self, poly: &Poly, point: &Point) -> bool {
+        let weights = poly.collect(|var| self.is_wave(var)).into_values();
+        let sizes = weights.map(|weight| Some(enclose(self.symbols(), &weight.into(), point)?.abs()));
+        let Some(sizes) = sizes.collect::<Option<Vec<Enclosure>>>() else { return false };
+        let total = sizes.iter().fold(Enclosure::from(Rational::ZERO), |total, size| total + size);
+        sizes.iter().any(|size| (size + size - &total).sign() == Some(1))
+    }
+
+    /// Whether the determinant is zero at no angle, for some setting of a case. Small steps are tried too.
+    fn is_ever_regular(&self, determinant: &Fraction, constraints: &[Constraint]) -> bool {
+        let (symbols, poly) = (self.symbols(), determinant.cleared().0);
+        let mut size = Fraction::ZERO;
+        for weight in poly.collect(|var| self.is_wave(var)).into_values() {
+            size = size + Fraction::from(weight.pow(2));
+        }
+        let mut points = crate::analysis::witnesses(symbols, constraints, &size).take(40);
+        points.any(|point| {
+            let mut small = point.clone();
+            small.entry(Symbols::step(0)).and_modify(|dt| *dt = &*dt * Rational::new(1, 4096));
+            let is_in_case = constraints.iter().all(|constraint| constraint.holds(&small));
+            self.dominates(&poly, &point) || (is_in_case && self.dominates(&poly, &small))
+        })
+    }
+}

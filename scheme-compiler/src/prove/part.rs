@@ -1,0 +1,290 @@
+//! The part of a claimed region that belongs to one case of the parameters, in one chart.
+
+use super::Mistake;
+use crate::analysis::{CaseSplit, Chart, Definition, Exact, Sampler, Switches};
+use crate::analysis::{each_generic_case, equations, grid_leaf, in_numbers, point_leaf, same_sign};
+use crate::diagnostic::list;
+use crate::formula::Printer;
+use crate::model::{Atom, Attempt, Item, Model, Number, Range, Source, Symbol, Symbols, Tape};
+use scheme_algebra::{Cell, Constraint, Fraction, Outcome, Point, Poly, Rational, Region, Signs, Var};
+use std::collections::BTreeSet;
+
+pub struct Part<'a> {
+    pub model: &'a Model,
+    pub ranges: &'a [Range],
+    /// The conditions of the case, in the scheme's own symbols.
+    pub case: Vec<Constraint>,
+    pub chart: Chart<'a>,
+    /// Those of the region, the case and the chart, in the chart's variables.
+    pub constraints: Vec<Constraint>,
+}
+
+/// Which values of the fields and functions a region's numbers are taken at.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Data {
+    /// A constant state with frozen coefficients. A number that reads a stencil, such as a mean, stands for
+    /// the constant state that gives it. Where no constant state changes it, as with a jump, what it reads
+    /// keeps values of its own.
+    Frozen,
+    /// Those around one cell.
+    OneCell,
+    /// None: a number that varies is any value that the region allows.
+    Unknown,
+}
+
+/// The definition of each number of a region.
+pub fn definitions(
+    model: &Model,
+    split: &mut CaseSplit,
+    ranges: &[Range],
+    data: Data,
+) -> Attempt<Vec<Definition>> {
+    let mut definitions = Vec::new();
+    for range in ranges {
+        let Some(number) = range.number.map(|k| &model.numbers[k]) else { continue };
+        let mut frozen = false;
+        let value = match data {
+            Data::Frozen if number.reads_stencil() => {
+                let sources = state_of(model, number);
+                frozen = !sources.is_empty();
+                let leaf = |item: &Item| match model.source(&item.op) {
+                    Some(source) if item.value.shift != [0; 4] && !sources.contains(&source) => {
+                        grid_leaf(model, item)
+                    }
+                    _ => point_leaf(model, item),
+                };
+                value_of(&number.tape, split, &leaf)?
+            }
+            Data::Frozen => value_of(&number.tape, split, &|item| point_leaf(model, item))?,
+            Data::Unknown if !number.is_uniform() => continue,
+            Data::OneCell | Data::Unknown => {
+                value_of(&number.readings[0].tape, split, &|item| grid_leaf(model, item))?
+            }
+        };
+        definitions.push(Definition { var: range.var, value, frozen });
+    }
+    Ok(definitions)
+}
+
+pub fn value_of(tape: &Tape, split: &mut CaseSplit, leaf: &dyn Fn(&Item) -> Fraction) -> Attempt<Fraction> {
+    Ok(tape.evaluate(&mut Exact { split, leaf, switches: Switches::Signs })?.remove(0))
+}
+
+/// The fields and functions that a number still depends on when all of them are constant.
+fn state_of(model: &Model, number: &Number) -> BTreeSet<Source> {
+    let leaf = |item: &Item| point_leaf(model, item);
+    let forms = each_generic_case(&model.symbols, &[], |split| value_of(&number.tape, split, &leaf));
+    let mut sources = BTreeSet::new();
+    for (_, form) in forms.unwrap_or_default() {
+        for var in model.symbols.all_vars(&form) {
+            if let Symbol::Jet(source, ..) = &*model.symbols.get(var) {
+                sources.insert(source.clone());
+            }
+        }
+    }
+    sources
+}
+
+impl<'a> Part<'a> {
+    /// Parts that cover the settings of the region which meet `case`. Each chart's values are `values`.
+    pub fn cover(
+        model: &'a Model,
+        ranges: &'a [Range],
+        case: &[Constraint],
+        definitions: &[Definition],
+        values: &[Fraction],
+    ) -> Vec<Part<'a>> {
+        let region = Range::region(ranges);
+        let mut parts = Vec::new();
+        for chart in Chart::cover(&model.symbols, case, definitions, &region.vars, values) {
+            let constraints = [&region.constraints[..], &chart.conditions].concat();
+            let part = Part { model, ranges, case: case.to_vec(), chart, constraints };
+            if !part.region(&[], []).cells().is_empty() {
+                parts.push(part);
+            }
+        }
+        parts
+    }
+
+    pub fn is_named(&self, var: Var) -> bool {
+        self.ranges.iter().any(|range| range.var == var)
+    }
+
+    /// The part, within `more` conditions, as a region in which each of `vars` can range.
+    pub fn region(&self, more: &[Constraint], vars: impl IntoIterator<Item = Var>) -> Region {
+        let symbols = &self.model.symbols;
+        let mut wanted: BTreeSet<Var> = vars.into_iter().collect();
+        // The chart has one condition on each polynomial. So the sign of a variable that nothing else
+        // mentions can always be met, and is left out.
+        let is_sign = |constraint: &Constraint| {
+            constraint
+                .poly
+                .vars()
+                .first()
+                .is_some_and(|&var| constraint.poly == Poly::var(var) && symbols.as_atom(var).is_none())
+        };
+        for constraint in self.constraints.iter().filter(|constraint| !is_sign(constraint)).chain(more) {
+            wanted.extend(constraint.poly.vars());
+        }
+        wanted.retain(|&var| !self.is_named(var));
+        let matters = |constraint: &&Constraint| {
+            constraint.poly.vars().iter().all(|var| self.is_named(*var) || wanted.contains(var))
+        };
+        let mut constraints = Vec::new();
+        for &var in &wanted {
+            constraints.extend(self.range_of(var));
+        }
+        constraints.extend(self.constraints.iter().filter(matters).chain(more).cloned());
+        Region { vars: self.ranges.iter().map(|range| range.var).chain(wanted).collect(), constraints }
+    }
+
+    /// What is known of a step or an atom. An atom ranges over more than its values, which is enough for
+    /// a proof.
+    fn range_of(&self, var: Var) -> Vec<Constraint> {
+        let has = |poly: Poly, signs: Signs| Constraint { poly, signs };
+        match self.model.symbols.as_atom(var) {
+            None if Symbols::is_step(var) => vec![has(Poly::var(var), Signs::POSITIVE)],
+            None => Vec::new(),
+            Some((Atom::Exp, argument)) if self.is_never_positive(&argument) => {
+                vec![
+                    has(Poly::one() - Poly::var(var), Signs::NONNEGATIVE),
+                    has(Poly::var(var), Signs::NONNEGATIVE),
+                ]
+            }
+            Some(_) => vec![has(Poly::var(var), Signs::NONNEGATIVE)],
+        }
+    }
+
+    /// Whether a formula in the region's names is proved not to be positive.
+    fn is_never_positive(&self, value: &Fraction) -> bool {
+        let names = |poly: &Poly| poly.vars().into_iter().all(|var| self.is_named(var));
+        let poly = -same_sign(&self.model.symbols, value);
+        let constraints =
+            self.constraints.iter().filter(|constraint| names(&constraint.poly)).cloned().collect();
+        let region = Region { constraints, ..Range::region(self.ranges) };
+        names(&poly) && region.cells().iter().all(|cell| cell.prove(&poly, false) == Outcome::Proved)
+    }
+
+    /// Whether `value` is proved not to be negative, wherever it is defined and `more` holds.
+    pub fn is_nonnegative(&self, more: &[Constraint], value: &Fraction) -> bool {
+        self.has_sign(more, value, Signs::NONNEGATIVE)
+    }
+
+    /// Whether `value` is proved to be positive, and so defined.
+    pub fn is_positive(&self, more: &[Constraint], value: &Fraction) -> bool {
+        self.has_sign(more, value, Signs::POSITIVE)
+    }
+
+    /// Whether `value` is proved to have no divisor that is zero.
+    pub fn is_defined(&self, more: &[Constraint], value: &Fraction) -> bool {
+        self.is_positive(more, &value.cleared().1.pow(2).into())
+    }
+
+    fn has_sign(&self, more: &[Constraint], value: &Fraction, signs: Signs) -> bool {
+        let poly = same_sign(&self.model.symbols, value);
+        if poly.as_constant().is_some_and(|constant| signs.admits(constant.sign())) {
+            return true;
+        }
+        let cells = self.region(more, poly.vars()).cells();
+        cells.iter().all(|cell| cell.prove(&poly, signs == Signs::POSITIVE) == Outcome::Proved)
+    }
+
+    /// Fails if `values` depend on something that the region should name. Where a quantity is zero they
+    /// may depend on anything, and what is left then takes every value.
+    pub fn check_names(&self, values: &[Fraction]) -> Result<(), Mistake> {
+        let symbols = &self.model.symbols;
+        let is_special = self.chart.degenerate || equations(&self.case).next().is_some();
+        if is_special || self.unnamed(values).is_empty() {
+            return Ok(());
+        }
+        let named: Vec<usize> = self.ranges.iter().filter_map(|range| range.number).collect();
+        let kept = Range::region(self.ranges).vars;
+        let rewritten = each_generic_case(symbols, &self.case, |split| {
+            Ok(in_numbers(self.model, split, &named, &kept, values)?.values)
+        });
+        match rewritten {
+            Ok(forms) => self.mistake(&self.unnamed(&forms[0].1)).map_or(Ok(()), Err),
+            Err(_) => Ok(()),
+        }
+    }
+
+    fn unnamed(&self, values: &[Fraction]) -> BTreeSet<Var> {
+        let symbols = &self.model.symbols;
+        let all = values.iter().flat_map(|value| symbols.all_vars(value));
+        all.filter(|&var| {
+            !self.is_named(var)
+                && symbols.as_atom(var).is_none()
+                && !matches!(*symbols.get(var), Symbol::Wave(_))
+        })
+        .collect()
+    }
+
+    fn mistake(&self, unnamed: &BTreeSet<Var>) -> Option<Mistake> {
+        let symbols = &self.model.symbols;
+        let (mut numbers, mut params, mut steps) = (Vec::new(), Vec::new(), Vec::new());
+        for &var in unnamed {
+            let names = match &*symbols.get(var) {
+                Symbol::Number(_) => &mut numbers,
+                Symbol::Step(_) => &mut steps,
+                Symbol::Param(_) | Symbol::Jet(Source { is_field: false, .. }, ..) => &mut params,
+                // What is left of the state may take any value, and drags the steps and parameters along.
+                _ => return None,
+            };
+            names.push(Printer(symbols).name(var));
+        }
+        if numbers.is_empty() && !steps.is_empty() {
+            return Some(Mistake {
+                message: format!("this claim depends on {}, which no number covers", list(params.iter().chain(&steps))),
+                help: "declare a dimensionless number for it, such as `number c = a * dt / dx;`, and give that a range".into(),
+            });
+        }
+        if steps.is_empty() {
+            numbers.extend(params);
+        }
+        let first = numbers.first()?;
+        Some(Mistake {
+            message: format!("this region misses {}", list(&numbers)),
+            help: format!("add a range such as `{first} in 0..=1`, or a value such as `{first} = 0`"),
+        })
+    }
+
+    /// The values of the region's names as they were written, and then of any others.
+    pub fn describe(&self, point: &Point) -> Vec<(String, String)> {
+        let mut ranges: Vec<&Range> = self.ranges.iter().collect();
+        ranges.sort_by_key(|range| range.written);
+        let named =
+            ranges.iter().filter_map(|range| Some((range.name.clone(), point.get(&range.var)?.to_string())));
+        let others =
+            point.iter().filter(|(var, _)| !self.is_named(**var)).map(|(var, value)| (*var, value.clone()));
+        named.chain(Printer(&self.model.symbols).point(&others.collect())).collect()
+    }
+
+    /// Up to about `count` points of a cell: corners first, then edges, then the inside.
+    pub fn samples(&self, cell: &Cell, count: usize) -> Vec<Point> {
+        let mut sampler = Sampler::default();
+        let mut points: Vec<Point> = Vec::new();
+        for round in 0..2 * count {
+            // A corner that is left out, or at infinity, is approached. What the region does not name
+            // has no scale, and is given a plain value.
+            let corner = |named: [Rational; 2], others: [Rational; 2]| {
+                let mut bits = (0..).map(|bit| round.checked_shr(bit).unwrap_or(0) % 2);
+                cell.point(|var| {
+                    if self.is_named(var) { &named } else { &others }[bits.next().unwrap_or(0)].clone()
+                })
+            };
+            let (exact, plain) =
+                ([Rational::ONE, Rational::ZERO], [Rational::new(1, 2), Rational::new(1, 2)]);
+            let edges = [(0, 1), (1, 1), (1, 2), (1, 64), (63, 64), (1, 4)].map(|(a, b)| Rational::new(a, b));
+            let point = match 4 * round / count {
+                0 | 1 => corner(exact.clone(), exact.clone())
+                    .or_else(|| corner(exact, plain.clone()))
+                    .or_else(|| corner([Rational::new(1000, 1001), Rational::ZERO], plain.clone()))
+                    .or_else(|| corner([Rational::new(1000, 1001), Rational::new(1, 1001)], plain)),
+                2..=4 => cell.point(|_| edges[sampler.below(edges.len())].clone()),
+                _ => cell.point(|_| Rational::new(sampler.below(33) as i64, 32)),
+            };
+            points.extend(point.filter(|point| !points.contains(point)));
+        }
+        points
+    }
+}

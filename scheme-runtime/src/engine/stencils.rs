@@ -1,0 +1,84 @@
+//! The extremes over the grid of the numbers that read a field's neighbours, or its earlier levels.
+//!
+//! The state has ghost cells along one axis only. So each level is copied into the layout of the
+//! coefficients, which has them along every axis, and the walls are filled there.
+
+use super::copy::gather;
+use super::domain::Domain;
+use super::frame::{Block, Buffer, LINE, cells};
+use super::samples::Samples;
+use super::walls::Walls;
+use super::watch::{Extremes, Gauge, NOTHING};
+use crate::kernel::{Input, Watch};
+use std::array::from_fn;
+
+pub struct Stencils {
+    pub weights: Vec<f64>,
+    pub extremes: Extremes,
+    /// The cells that are copied: the own ones, and those beyond them that are behind no wall.
+    inside: Block,
+    walls: Walls,
+    levels: Vec<Buffer>,
+    pitch: usize,
+}
+
+impl Stencils {
+    pub fn new(domain: &Domain, samples: &Samples, watch: &Watch, parameters: &[f64]) -> Stencils {
+        let (mut inside, mut sides) = (domain.owned, [[false; 2]; 3]);
+        for axis in domain.major..3 {
+            let (line, reach) = (&domain.axes[axis], domain.spec.reach[axis] as isize);
+            let (mut lo, mut hi) = (domain.owned.lo[axis] - reach, domain.owned.hi[axis] + reach);
+            if !line.is_periodic() {
+                sides[axis] = [lo < 0, hi > line.cells as isize];
+                (lo, hi) = (lo.max(0), hi.min(line.cells as isize));
+            }
+            inside = inside.with(axis, lo, hi);
+        }
+        let mut walls = Walls::default();
+        walls.plan(domain, inside, sides, [true; 3], &|cell| samples.frame.place(cell));
+        let pitch = (Samples::block(domain).cells() + 2 * samples.frame.origin + LINE).next_multiple_of(LINE);
+        let levels =
+            (0..domain.spec.levels).map(|colour| Buffer::new(domain.spec.fields.len() * pitch, colour));
+        let mut weights = Vec::new();
+        (watch.program.weights)(parameters, domain.steps(1.0), &mut weights);
+        Stencils {
+            weights,
+            extremes: Extremes::new(Some(watch)),
+            inside,
+            walls,
+            levels: levels.collect(),
+            pitch,
+        }
+    }
+
+    /// Copies the level that is `back` steps old.
+    pub fn load(&mut self, gauge: &Gauge, back: usize, level: &[f64], time: f64) {
+        let domain = gauge.domain;
+        for (source, target) in level.chunks(domain.pitch).zip(self.levels[back].chunks_mut(self.pitch)) {
+            gather(
+                gauge.simd,
+                (source, &domain.frame),
+                domain.periods(),
+                self.inside,
+                (target, &gauge.samples.frame),
+            );
+        }
+        self.walls.fill(domain, cells(&mut self.levels[back]), self.pitch, time);
+    }
+
+    /// Looks at every own cell of the levels that were loaded.
+    pub fn observe(&mut self, gauge: &Gauge) {
+        let (gauge, owned) = (Gauge { weights: &self.weights, ..*gauge }, gauge.domain.owned);
+        self.extremes.seen.fill(NOTHING);
+        for first in owned.lines(2) {
+            for k in (first[2]..owned.hi[2]).step_by(super::watch::CHUNK) {
+                let cell = from_fn(|axis| if axis == 2 { k } else { first[axis] });
+                let count = super::watch::CHUNK.min((owned.hi[2] - k) as usize);
+                let place = gauge.samples.frame.place(cell);
+                let input =
+                    |field: usize, back: usize| Input::new(&self.levels[back][field * self.pitch..], place);
+                self.extremes.measure(&gauge, cell, count, &input);
+            }
+        }
+    }
+}
