@@ -2,6 +2,7 @@
 
 #![allow(mixed_script_confusables, reason = "some names are Greek on purpose")]
 
+pub mod generator;
 pub mod plain;
 #[cfg(feature = "solvers")]
 pub mod schemes;

@@ -16,8 +16,8 @@ use std::collections::BTreeSet;
 pub struct Definition {
     pub var: Var,
     pub value: Fraction,
-    /// Whether the value is only what the number comes to at a constant state. Then it may not narrow the
-    /// region, since other data give the number other values.
+    /// Whether the value is only what the number comes to at a constant state. Then it may not tie the
+    /// number to another, since other data set them apart.
     pub frozen: bool,
 }
 
@@ -110,12 +110,8 @@ impl<'a> Chart<'a> {
         let mut degenerate = Vec::new();
         while !self.is_empty() {
             let Some((place, pivot, weight)) = self.best_pivot(&equations, kept) else {
-                for Equation { value, frozen } in equations {
-                    if frozen {
-                        self.exact &= value.is_zero();
-                    } else {
-                        self.require_zero(&value);
-                    }
+                for equation in &equations {
+                    self.leave_unsolved(equation);
                 }
                 charts.extend((!self.is_empty()).then_some(self));
                 break;
@@ -211,12 +207,7 @@ impl<'a> Chart<'a> {
         if let Some((var, value)) = pins::solve(self.symbols, factor) {
             self.push(Pivot { var, power: 1, value }, &mut equations)?;
         } else {
-            let Equation { value, frozen } = equations.remove(place);
-            if frozen {
-                self.exact = false;
-            } else {
-                self.require_zero(&value);
-            }
+            self.leave_unsolved(&equations.remove(place));
         }
         // The variable may be a name of the region, so its equation stays.
         self.require(&factor.clone().into(), Signs::ZERO);
@@ -253,9 +244,13 @@ impl<'a> Chart<'a> {
         self.pivots.push(pivot);
     }
 
-    /// Adds the condition that one of the factors which may be zero is.
-    fn require_zero(&mut self, value: &Fraction) {
-        if !value.is_zero() {
+    /// Makes an equation a condition: that one of its factors is zero. One that ties two numbers only at a
+    /// constant state is dropped.
+    fn leave_unsolved(&mut self, Equation { value, frozen }: &Equation) {
+        let is_number = |var: &Var| matches!(*self.symbols.get(*var), Symbol::Number(_));
+        if *frozen && value.vars().into_iter().filter(is_number).count() > 1 {
+            self.exact = false;
+        } else if !value.is_zero() {
             let product = self.vanishing_factors(value.num()).into_iter().fold(Poly::one(), |a, b| a * b);
             self.require(&product.into(), Signs::ZERO);
         }

@@ -156,14 +156,15 @@ pub fn smooth(split: &mut CaseSplit, op: &Op, args: &[&Fraction]) -> Attempt<Fra
 impl Exact<'_, '_> {
     /// Whether `test` has one of `signs`, unless the switch is to stay as an atom.
     fn holds(&mut self, item: &Item, test: &Fraction, signs: Signs) -> Option<bool> {
-        let is_uniform = item.uniform || is_uniform(self.split.symbols, test);
+        let symbols = self.split.symbols;
+        let varies = || !item.uniform && !is_uniform(symbols, test);
         match self.switches {
             // This mode evaluates branches that are not taken, in which a test may be undefined.
-            Switches::Atoms if !is_uniform || self.split.is_undefined(test) => None,
-            Switches::Signs if !is_uniform => Some(signs.admits(self.split.sign(test))),
-            Switches::Smooth if !is_uniform => {
-                Some(signs.admits(smooth_sign(self.split, test, &Plateau::NONE)))
+            Switches::Atoms if varies() || self.split.is_undefined(test) => None,
+            Switches::Signs if !item.uniform && (self.split.coverage == Coverage::Every || varies()) => {
+                Some(signs.admits(self.split.sign(test)))
             }
+            Switches::Smooth if varies() => Some(signs.admits(smooth_sign(self.split, test, &Plateau::NONE))),
             _ => Some(self.split.test(test, signs)),
         }
     }

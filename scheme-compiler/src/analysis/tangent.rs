@@ -16,6 +16,8 @@ use std::collections::BTreeMap;
 
 pub const UNDEFINED_AT_STATE: &str = "the step is undefined at a constant state, so it has no linearisation";
 
+const ZERO_ROOT: &str = "a square root is zero at every constant state, so the step has no linearisation";
+
 /// The weight of each field at each offset.
 pub type Linear = BTreeMap<(usize, Shift), Fraction>;
 
@@ -133,11 +135,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
                 Change::Kinked => {
                     return stuck("a switch sits on every constant state, so the step has no linearisation");
                 }
-                Change::Steep => {
-                    return stuck(
-                        "a square root is zero at every constant state, so the step has no linearisation",
-                    );
-                }
+                Change::Steep => return stuck(ZERO_ROOT),
             });
         }
         Ok(Linearised { rows, provisos: self.provisos, one_sided: self.ties == Ties::Sided })
@@ -226,7 +224,8 @@ impl<'a, 'o> Tangent<'a, 'o> {
             }
             (Op::Sqrt, &[a]) => match value.recip() {
                 Some(inverse) => self.chain(&[(a, &inverse.scale(&Rational::new(1, 2)))]),
-                None => Ok(Change::Steep),
+                None if self.follows_drift() => Ok(Change::Steep),
+                None => stuck(ZERO_ROOT),
             },
             (_, args) => self.chain(&[(args[0], value)]),
         }
@@ -256,6 +255,11 @@ impl<'a, 'o> Tangent<'a, 'o> {
             (Op::Sqrt | Op::Exp, &[a]) => a.drift,
             _ => Signs::ANY,
         }
+    }
+
+    /// A report takes every tie of an `if` as open, even one of frozen coefficients.
+    fn generic_drift(&self) -> Signs {
+        if self.split.coverage == Coverage::Generic { Signs::ANY } else { Signs::NONE }
     }
 
     fn follows_drift(&self) -> bool {
@@ -365,7 +369,8 @@ impl Domain for Tangent<'_, '_> {
             return Ok(Some(self.split.test(&test.value, signs)));
         }
         let sign = self.split.sign(&test.value);
-        let near = if sign == 0 { test.drift } else { Signs::of(sign) };
+        let near =
+            if sign == 0 && item.has_field { test.drift.or(self.generic_drift()) } else { Signs::of(sign) };
         Ok(match self.ties {
             _ if near.within(signs) => Some(true),
             _ if near.within(signs.complement()) => Some(false),

@@ -24,6 +24,7 @@ pub(crate) use stable::without_common_factors;
 
 use crate::model::{Attempt, Claim, Model, Property, Stuck};
 use crate::{Diagnostic, Place, limits};
+use part::in_any_order;
 use scheme_algebra::work;
 use stable::Effort;
 use std::fmt;
@@ -170,8 +171,8 @@ pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic>
     let found = within(steps, || match &claim.property {
         Property::Order(accuracy, pins) => order::order(model, *accuracy, pins),
         Property::Stable(ranges, bound) => stable::stable(model, ranges, bound.as_ref(), effort),
-        Property::Monotone(ranges) => monotone::monotone(model, ranges),
-        Property::Tvd(ranges) => harten::tvd(model, ranges),
+        Property::Monotone(ranges) => in_any_order(model, ranges, |ranges| monotone::monotone(model, ranges)),
+        Property::Tvd(ranges) => in_any_order(model, ranges, |ranges| harten::tvd(model, ranges)),
         Property::Conservative => conservative::conservative(model),
     });
     let fault = match &claim.property {

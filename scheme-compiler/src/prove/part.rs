@@ -1,11 +1,12 @@
 //! The part of a claimed region that belongs to one case of the parameters, in one chart.
 
-use super::Mistake;
+use super::{Finding, Mistake, within};
 use crate::analysis::{CaseSplit, Chart, Definition, Exact, Sampler, Switches};
 use crate::analysis::{each_generic_case, equations, grid_leaf, in_numbers, point_leaf, same_sign};
 use crate::diagnostic::list;
 use crate::formula::Printer;
-use crate::model::{Atom, Attempt, Item, Model, Number, Range, Source, Symbol, Symbols, Tape};
+use crate::limits;
+use crate::model::{Atom, Attempt, Item, Model, Number, Op, Range, Source, Symbol, Symbols, Tape};
 use scheme_algebra::{Cell, Constraint, Fraction, Outcome, Point, Poly, Rational, Region, Signs, Var};
 use std::collections::BTreeSet;
 
@@ -30,6 +31,55 @@ pub enum Data {
     OneCell,
     /// None: a number that varies is any value that the region allows.
     Unknown,
+}
+
+/// Tries `prove` on the ranges in their standard order. Numbers that share a parameter may be tied, as `c`
+/// and `c^2` are. The first then stands in the formulas, and its range may not be the one that a proof
+/// needs. So each is tried in the first place and in the last.
+pub fn in_any_order(
+    model: &Model,
+    ranges: &[Range],
+    prove: impl Fn(&[Range]) -> Attempt<Finding>,
+) -> Attempt<Finding> {
+    let found = prove(ranges);
+    if found.is_ok() {
+        return found;
+    }
+    let inputs = |range: &Range| -> BTreeSet<Op> {
+        let items = range.number.iter().flat_map(|&k| &model.numbers[k].tape.items);
+        items
+            .map(|item| item.op.clone())
+            .filter(|op| matches!(op, Op::Param(_) | Op::Function(..) | Op::Field(_)))
+            .collect()
+    };
+    let mut tried = vec![Vec::from_iter(0..ranges.len())];
+    for (place, range) in ranges.iter().enumerate() {
+        let is_tied = |other: &Range| {
+            other.var != range.var && other.number.is_some() && {
+                let (own, others) = (inputs(range), inputs(other));
+                !own.is_disjoint(&others) || own.is_empty() || others.is_empty()
+            }
+        };
+        if range.number.is_none() || !ranges.iter().any(is_tied) {
+            continue;
+        }
+        for new_place in [0, ranges.len() - 1] {
+            let mut order = tried[0].clone();
+            order.remove(place);
+            order.insert(new_place, place);
+            if tried.contains(&order) {
+                continue;
+            }
+            let reordered: Vec<Range> = order.iter().map(|&k| ranges[k].clone()).collect();
+            if let Ok(finding @ (Finding::Holds(_) | Finding::Fails(_))) =
+                within(limits::CLAIM_WORK / 8, || prove(&reordered))
+            {
+                return Ok(finding);
+            }
+            tried.push(order);
+        }
+    }
+    found
 }
 
 /// The definition of each number of a region.
@@ -189,12 +239,17 @@ impl<'a> Part<'a> {
         cells.iter().all(|cell| cell.prove(&poly, signs == Signs::POSITIVE) == Outcome::Proved)
     }
 
-    /// Fails if `values` depend on something that the region should name. Where a quantity is zero they
-    /// may depend on anything, and what is left then takes every value.
+    /// Fails if `values` depend on something that the region should name. Where a quantity is zero, or a
+    /// number is set by the data, they may depend on anything, and what is left then takes every value.
     pub fn check_names(&self, values: &[Fraction]) -> Result<(), Mistake> {
         let symbols = &self.model.symbols;
         let is_special = self.chart.degenerate || equations(&self.case).next().is_some();
-        if is_special || self.unnamed(values).is_empty() {
+        let reads_stencil = self
+            .ranges
+            .iter()
+            .filter_map(|range| range.number)
+            .any(|k| self.model.numbers[k].reads_stencil());
+        if is_special || reads_stencil || self.unnamed(values).is_empty() {
             return Ok(());
         }
         let named: Vec<usize> = self.ranges.iter().filter_map(|range| range.number).collect();
@@ -248,6 +303,16 @@ impl<'a> Part<'a> {
         })
     }
 
+    /// A note that names the case, if a number such as `abs(c)` does not show it.
+    pub fn hidden_case(&self) -> Option<String> {
+        let numbers = self.ranges.iter().filter_map(|range| range.number).map(|k| &self.model.numbers[k]);
+        let mut operations = numbers.flat_map(|number| &number.tape.items);
+        if !operations.any(|item| matches!(item.op, Op::If(_) | Op::Min | Op::Max | Op::Abs)) {
+            return None;
+        }
+        Some(format!("this is where {}", Printer(&self.model.symbols).conditions(&self.case)?))
+    }
+
     /// The values of the region's names as they were written, and then of any others.
     pub fn describe(&self, point: &Point) -> Vec<(String, String)> {
         let mut ranges: Vec<&Range> = self.ranges.iter().collect();
@@ -269,7 +334,8 @@ impl<'a> Part<'a> {
             let corner = |named: [Rational; 2], others: [Rational; 2]| {
                 let mut bits = (0..).map(|bit| round.checked_shr(bit).unwrap_or(0) % 2);
                 cell.point(|var| {
-                    if self.is_named(var) { &named } else { &others }[bits.next().unwrap_or(0)].clone()
+                    let ends = if self.is_named(var) { &named } else { &others };
+                    ends[bits.next().unwrap_or(0)].clone()
                 })
             };
             let (exact, plain) =

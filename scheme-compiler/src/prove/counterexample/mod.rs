@@ -113,7 +113,10 @@ fn negative_weight(part: &Part, case: &Case) -> Option<Evidence> {
                     let witness = part.describe(point);
                     let note =
                         format!("raising {name} by 1 changes the new value by {change}{}", at(&witness));
-                    return Some(Evidence { notes: vec![note], witness });
+                    return Some(Evidence {
+                        notes: [note].into_iter().chain(part.hidden_case()).collect(),
+                        witness,
+                    });
                 }
             }
         }

@@ -6,7 +6,7 @@ use crate::formula::Printer;
 use crate::model::{Number, Op, Range, Shift, Symbols, Tape};
 use crate::prove::part::Part;
 use crate::prove::{Evidence, assignments, at};
-use scheme_algebra::{Enclosure, Fraction, Point, Rational, Var};
+use scheme_algebra::{Constraint, Enclosure, Fraction, Point, Rational, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Steps, parameters and constant functions that give one point of a region.
@@ -123,10 +123,7 @@ impl<'a> Trial<'a> {
     /// The note, and a witness of the setting and then `values`.
     pub fn evidence(&self, note: String, values: Vec<(String, String)>) -> Option<Evidence> {
         let model = self.part.model;
-        let shown = if model.numbers.iter().all(Number::is_uniform)
-            && !self.part.chart.degenerate
-            && self.is_fixed_by_names()
-        {
+        let shown = if self.is_fixed_by_names() {
             self.part.describe(&self.admitted(&|_, _| None, [0; 4])?[0])
         } else {
             let mut constants = self.constants.clone();
@@ -142,11 +139,15 @@ impl<'a> Trial<'a> {
         Some(Evidence { notes: vec![note + &at(&shown)], witness: [shown, values].concat() })
     }
 
-    /// Whether the case is plain from the values of the region's names.
+    /// Whether the values of the region's names say all that matters of the setting.
     fn is_fixed_by_names(&self) -> bool {
-        let mut conditions = self.part.chart.conditions.iter();
-        !self.part.model.residual.has_functions()
-            && conditions.all(|known| known.poly.vars().into_iter().all(|var| self.part.is_named(var)))
+        let part = self.part;
+        let is_named = |known: &Constraint| known.poly.vars().into_iter().all(|var| part.is_named(var));
+        part.model.numbers.iter().all(Number::is_uniform)
+            && !part.model.residual.has_functions()
+            && !part.chart.degenerate
+            && part.hidden_case().is_none()
+            && part.chart.conditions.iter().all(is_named)
     }
 
     /// Raises each old value in turn, and looks for a new value that falls.

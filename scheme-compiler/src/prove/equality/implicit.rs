@@ -5,11 +5,12 @@
 //! regular for some setting, and singular for both schemes alike.
 
 use super::Pair;
-use crate::analysis::{CaseSplit, Sampler, Switches, each_case, enclose, equations, intrinsic_signs};
-use crate::analysis::{substitute, vanishes_on_a_branch, witness};
+use crate::analysis::{CaseSplit, Pins, Sampler, Switches, each_case, enclose, equations, intrinsic_signs};
+use crate::analysis::{is_uniform, substitute, vanishes_on_a_branch, witness};
 use crate::formula::{Printer, angle};
+use crate::limits;
 use crate::model::{Attempt, Op, Symbol, Symbols, Tape, stuck};
-use crate::prove::{Evidence, Finding, Proof};
+use crate::prove::{Evidence, Finding, Proof, within};
 use scheme_algebra::{Constraint, Enclosure, Fraction, Monomial, Point, Poly, Rational, Signs, Var, linear};
 use std::collections::BTreeSet;
 
@@ -17,35 +18,46 @@ use std::collections::BTreeSet;
 type Equations = [Vec<Fraction>; 2];
 
 impl Pair<'_> {
+    /// Switches are kept as atoms, and if that settles nothing, taken branch by branch.
     pub fn implicit(&self) -> Attempt<Finding> {
+        self.implicit_by(Switches::Atoms).or_else(|reason| {
+            within(limits::CLAIM_WORK / 2, || self.implicit_by(Switches::Signs)).map_err(|_| reason)
+        })
+    }
+
+    fn implicit_by(&self, switches: Switches) -> Attempt<Finding> {
         let (symbols, tapes) = (self.symbols(), self.models.map(|model| &model.residual));
-        let is_affine = tapes.iter().all(|tape| tape.is_affine());
-        if is_affine {
-            let finding = self.decide(
-                |split| self.modal_differences(tapes, split),
-                |point| self.is_defined(tapes, point),
-            )?;
-            if !matches!(finding, Finding::Holds(_)) {
-                return Ok(finding);
-            }
-        }
-        let (mut factors, mut is_regular) = (Vec::new(), false);
-        for (constraints, rows) in each_case(symbols, &[], |split| self.equations(tapes, split))? {
+        let mut cases = Vec::new();
+        for (constraints, rows) in each_case(symbols, &[], |split| self.equations(tapes, split, switches))? {
             let determinants = [self.determinant(&rows[0])?, self.determinant(&rows[1])?];
+            // The determinant of one branch, taken in every cell, is not that of a step which mixes them.
+            let is_whole = constraints.iter().all(|known| is_uniform(symbols, &known.poly.clone().into()));
             if let Some(evidence) = self.singular(&determinants, &constraints)? {
+                if !is_whole {
+                    return stuck("one step may be singular where the other is not");
+                }
                 return Ok(Finding::Fails(evidence));
             }
-            if is_affine {
-                factors.extend(determinants[0].divide(&determinants[1]));
-            } else {
-                factors.extend(self.ratios(&rows)?);
-            }
-            is_regular = is_regular || self.is_ever_regular(&determinants[0], &constraints);
+            cases.push((constraints, rows, determinants));
         }
-        if !is_regular {
+        let mut ratios = Vec::new();
+        if tapes.iter().all(|tape| tape.is_affine()) {
+            let is_real = |point: &Point| self.is_regular_at(tapes, point);
+            if let Finding::Fails(evidence) =
+                self.decide(|split| self.modal_differences(tapes, split), is_real)?
+            {
+                return Ok(Finding::Fails(evidence));
+            }
+            ratios.extend(cases.iter().filter_map(|(_, _, [a, b])| a.divide(b)));
+        } else {
+            for (_, rows, _) in &cases {
+                ratios.extend(self.ratios(rows)?);
+            }
+        }
+        if !cases.iter().any(|(constraints, _, [a, _])| self.is_ever_regular(a, constraints)) {
             return stuck("the equations agree, but they could not be shown to fix the new level");
         }
-        Ok(Finding::Holds(Proof::within(self.scope(&factors)?)))
+        Ok(Finding::Holds(Proof::within(self.scope(&ratios)?)))
     }
 
     fn symbols(&self) -> &Symbols {
@@ -77,8 +89,13 @@ impl Pair<'_> {
         mode.into()
     }
 
-    fn equations(&self, tapes: [&Tape; 2], split: &mut CaseSplit) -> Attempt<Equations> {
-        let (left, right) = self.paired(self.values(tapes, split, Switches::Atoms, &Fraction::var)?).unzip();
+    fn equations(&self, tapes: [&Tape; 2], split: &mut CaseSplit, switches: Switches) -> Attempt<Equations> {
+        let (symbols, values) = (self.symbols(), self.values(tapes, split, switches, &Fraction::var)?);
+        let on_parameters =
+            equations(&split.constraints).filter(|poly| is_uniform(symbols, &(*poly).clone().into()));
+        let pins = Pins::default().with(symbols, on_parameters, |_| true);
+        let (left, right) =
+            self.paired(values).map(|(a, b)| (pins.simplify(symbols, a), pins.simplify(symbols, b))).unzip();
         Ok([left, right])
     }
 
@@ -109,11 +126,23 @@ impl Pair<'_> {
         })
     }
 
-    /// Whether both steps' equations have values at `point`, for some values of what it leaves out.
-    fn is_defined(&self, tapes: [&Tape; 2], point: &Point) -> bool {
+    /// Whether both steps are defined at `point`, for some values of what it leaves out, and singular at
+    /// neither the longest nor the shortest waves.
+    fn is_regular_at(&self, tapes: [&Tape; 2], point: &Point) -> bool {
         let mut whole = Sampler::default().point(&self.inputs(tapes), 9);
         whole.extend(point.clone());
-        (0..2).all(|side| self.evaluate(tapes, side, &whole).is_some())
+        let at_point = |var: Var| match whole.get(&var) {
+            Some(value) if !self.is_new(var) => value.clone().into(),
+            _ => Fraction::var(var),
+        };
+        let cases = each_case(self.symbols(), &[], |split| {
+            let [a, b] = self.values(tapes, split, Switches::Atoms, &at_point)?;
+            Ok([self.determinant(&a)?, self.determinant(&b)?])
+        });
+        let is_regular = |determinant: &Fraction| {
+            (0..8).all(|corner| self.at_corner(determinant, corner).is_some_and(|value| !value.is_zero()))
+        };
+        cases.is_ok_and(|cases| cases.iter().flat_map(|case| &case.1).all(is_regular))
     }
 
     /// The determinant of the new level on a mode, where all that its weights read is constant.
@@ -153,7 +182,10 @@ impl Pair<'_> {
             let angles = (1..=dimensions)
                 .map(|axis| format!("{} = {}", angle(axis), ["0", "pi"][corner >> (axis - 1) & 1]));
             let angles = angles.collect::<Vec<_>>().join(", ");
-            if let Some(point) = witness(symbols, constraints, &values[1 - side]) {
+            let other = (0..1 << dimensions).map(|corner| self.at_corner(&determinants[1 - side], corner));
+            let other =
+                other.fold(Fraction::from(1), |product, value| product * value.unwrap_or(Fraction::ZERO));
+            if let Some(point) = witness(symbols, constraints, &other) {
                 let names = self.names();
                 let note = format!(
                     "the new level of {} is singular at {angles}, and that of {} is not",

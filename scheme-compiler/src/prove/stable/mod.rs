@@ -7,12 +7,13 @@ mod defective;
 mod modes;
 mod schur_cohn;
 
-use super::part::{Data, Part, definitions};
+use super::part::{Data, Part, definitions, in_any_order};
 use super::{Evidence, Finding, Proof};
 use crate::analysis::{
     CaseSplit, Circle, Linearised, UNDEFINED_AT_STATE, cases, characteristic, determinant, each_case,
     linearise,
 };
+use crate::formula::Printer;
 use crate::limits;
 use crate::model::{Attempt, Model, Range, Stuck, Symbol, Tape, stuck};
 use modes::Modes;
@@ -57,6 +58,13 @@ fn strategies(modes: &Modes, effort: Effort) -> &'static [Strategy] {
 }
 
 pub fn stable(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort) -> Attempt<Finding> {
+    match effort {
+        Effort::Prove => in_any_order(model, ranges, |ranges| decide(model, ranges, bound, effort)),
+        Effort::Sample => decide(model, ranges, bound, effort),
+    }
+}
+
+fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort) -> Attempt<Finding> {
     let circle = Circle::new(&model.symbols);
     let (mut problems, mut doubt) = (Vec::new(), None);
     let pieces = linearised_parts(model, ranges)?;
@@ -93,10 +101,13 @@ pub fn stable(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Eff
             }
         }
     }
-    if effort == Effort::Prove && !open.is_empty() {
-        return stuck(
-            "no sampled mode grows, but the sign of `1 - |A|^2` could not be shown on the whole region",
-        );
+    if let (Effort::Prove, Some((modes, _))) = (effort, open.first()) {
+        return stuck(match Printer(&model.symbols).conditions(&modes.part.case) {
+            Some(case) if modes.step.one_sided => {
+                format!("where {case} a switch sits on the constant state, and one of its sides may be unstable")
+            }
+            _ => "no sampled mode grows, but the sign of `1 - |A|^2` could not be shown on the whole region".into(),
+        });
     }
     if let Some(reason) = doubt {
         return Err(reason);

@@ -186,14 +186,22 @@ impl<'a> Modes<'a> {
     fn check(&self, point: &Point) -> Option<Evidence> {
         let p: Vec<Poly> = coefficients(&self.poly, self.growth).iter().map(|a| self.at(a, point)).collect();
         let bound = self.bound.evaluate(point)?;
-        let what = match self.fault(&p, &bound, point)? {
+        let fault = self.fault(&p, &bound, point)?;
+        // A step that has no image of the constant state seems singular at every angle. It is so at zero.
+        let mut at_zero = point.clone();
+        at_zero.extend(self.circle.angles.iter().map(|angle| (angle.cos, Rational::ONE)));
+        let is_singular_at_zero =
+            fault == Fault::Singular && self.circle.is_zero_at(&p[p.len() - 1], &at_zero)?;
+        let point = if is_singular_at_zero { &at_zero } else { point };
+        let what = match fault {
             Fault::Singular => "the new level is singular".into(),
             Fault::MultipleRoot => "two roots meet on the circle".into(),
             Fault::Grows if self.bound == Poly::one() => self.size(&p, point)?,
             Fault::Grows => format!("the bound is {bound}, but {}", self.size(&p, point)?),
         };
         let Place { witness, shown } = self.describe(point);
-        Some(Evidence { notes: vec![what + &at(&shown)], witness })
+        let notes = [what + &at(&shown)].into_iter().chain(self.part.hidden_case()).collect();
+        Some(Evidence { notes, witness })
     }
 
     pub fn describe(&self, point: &Point) -> Place {

@@ -1,0 +1,81 @@
+//! `A == B`: takes a step of each from one setting.
+
+use super::{Check, Trial};
+use crate::goal::{random_tie, steer};
+use crate::ring::{self, NoStep};
+use crate::setting::{Earlier, Grid, Setting, Site, Subject};
+use crate::witness::Witness;
+use fastrand::Rng;
+use std::cell::Cell;
+
+pub struct Identity<'a> {
+    subjects: &'a [Subject<'a>; 2],
+    /// Whether the verdict's scope leaves out where one step is singular.
+    is_scoped: bool,
+    saw_singular: Cell<bool>,
+}
+
+impl<'a> Identity<'a> {
+    pub fn new(subjects: &'a [Subject<'a>; 2], scope: &[String]) -> Identity<'a> {
+        let is_scoped = scope.iter().any(|scope| scope.starts_with("where "));
+        Identity { subjects, is_scoped, saw_singular: Cell::new(false) }
+    }
+
+    /// An implicit step needs a ring. An even one has the shortest wave.
+    fn setting(&self, rng: &mut Rng) -> Setting {
+        let grid = match self.subjects[0].model.dimensions {
+            _ if self.subjects.iter().all(Subject::is_explicit) => Grid::Unbounded,
+            1 => Grid::Ring([4, 4, 5, 6, 8][rng.usize(..5)], Earlier::Anything),
+            2 => Grid::Ring(rng.i32(2..=4), Earlier::Anything),
+            _ => Grid::Ring([2, 2, 3][rng.usize(..3)], Earlier::Anything),
+        };
+        Setting::random(grid, rng)
+    }
+
+    fn compare(&self, setting: &Setting) -> Trial {
+        let [a, b] = self.subjects;
+        let cells = if let Grid::Ring(side, _) = setting.grid { ring::cells(a, side) } else { vec![[0; 4]] };
+        let sites: Vec<Site> = cells.iter().map(|&cell| Site::at(cell)).collect();
+        let place =
+            || format!("{}, and for the second {}", setting.describe(a, &sites), setting.describe(b, &sites));
+        match (ring::step(a, setting, &cells), ring::step(b, setting, &cells)) {
+            (Ok(first), Ok(second)) => match first.iter().find(|new| !second.contains(new)) {
+                Some((key, _)) => Trial::Fails(format!("the new {} differs at {}", a.name(*key), place())),
+                None => Trial::Holds,
+            },
+            (Err(NoStep::Singular), Ok(_)) | (Ok(_), Err(NoStep::Singular)) if !self.is_scoped => {
+                Trial::Fails(format!("just one step is singular at {}", place()))
+            }
+            (first, second) => {
+                self.saw_singular
+                    .set(self.saw_singular.get() || first.and(second).err() == Some(NoStep::Singular));
+                Trial::Outside
+            }
+        }
+    }
+}
+
+impl Check for Identity<'_> {
+    fn sample(&self, rng: &mut Rng) -> Trial {
+        let mut setting = self.setting(rng);
+        let mut ties = Vec::new();
+        for _ in 0..rng.usize(..3) {
+            let subject = &self.subjects[rng.usize(..2)];
+            ties.extend(random_tie(subject, subject.step(), Site::default(), rng));
+        }
+        steer(&self.subjects[0], &mut setting, ties, rng);
+        self.compare(&setting)
+    }
+
+    fn replay(&self, witness: &Witness, rng: &mut Rng) -> Trial {
+        let (subject, mut setting) = (&self.subjects[0], self.setting(rng));
+        // A field or a function with no index is constant.
+        setting.constant = subject.sources();
+        setting.constant.retain(|&source| witness.value(&subject.inputs[source].name).is_some());
+        witness.impose(subject, &mut setting).map(|()| self.compare(&setting)).into()
+    }
+
+    fn vacuous(&self) -> Option<String> {
+        self.saw_singular.get().then(|| "the steps are singular at every setting that was tried".into())
+    }
+}

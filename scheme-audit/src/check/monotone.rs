@@ -1,0 +1,228 @@
+//! `monotone` and `tvd`: takes steps from data that keep every cell in the region.
+
+use super::{Check, Trial};
+use crate::goal::{random_tie, steer};
+use crate::real::Real;
+use crate::region::Region;
+use crate::ring;
+use crate::setting::{Earlier, Grid, Key, Kind, Setting, Site, Subject};
+use crate::witness::Witness;
+use fastrand::Rng;
+use scheme_compiler::model::Shift;
+use std::collections::BTreeSet;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Property {
+    Monotone,
+    Tvd,
+}
+
+pub struct Monotone<'a> {
+    pub subject: &'a Subject<'a>,
+    pub region: Region<'a>,
+    pub property: Property,
+}
+
+/// Some cells of a grid.
+struct Patch {
+    /// Those whose new values are found.
+    stepped: Vec<Shift>,
+    /// Those whose numbers must be in the region.
+    bounded: Vec<Shift>,
+}
+
+impl Monotone<'_> {
+    fn patch(&self, grid: Grid) -> Patch {
+        let (model, stencil) = (self.subject.model, self.subject.model.stencil_cells());
+        let stepped = match grid {
+            Grid::Unbounded => vec![[0; 4]],
+            Grid::Ring(side, _) => ring::cells(self.subject, side),
+            Grid::Clamped(cells) => {
+                let reads = model
+                    .numbers
+                    .iter()
+                    .flat_map(|number| number.tape.reads())
+                    .chain(self.subject.step().reads());
+                let reach = reads.map(|(_, shift)| shift[1].abs() / 2).max().unwrap_or(0) + 1;
+                (-reach..cells + reach).map(|cell| [0, 2 * cell, 0, 0]).collect()
+            }
+        };
+        let times: BTreeSet<i32> = stencil.iter().map(|cell| cell[0]).collect();
+        let bounded = match grid {
+            _ if !(0..self.region.ranges.len()).any(|name| self.region.varies(name)) => vec![[0; 4]],
+            Grid::Unbounded => stencil.into_iter().collect(),
+            _ => times
+                .iter()
+                .flat_map(|&time| stepped.iter().map(move |&[_, x, y, z]| [time, x, y, z]))
+                .collect(),
+        };
+        Patch { stepped, bounded }
+    }
+
+    fn admits(&self, setting: &Setting, patch: &Patch) -> Option<()> {
+        patch
+            .bounded
+            .iter()
+            .try_for_each(|&cell| self.region.admits(setting, &self.region.in_cell(cell)).map(drop))
+    }
+
+    fn describe(&self, setting: &Setting, patch: &Patch) -> String {
+        setting.describe(self.subject, &Vec::from_iter(patch.stepped.iter().map(|&cell| Site::at(cell))))
+    }
+
+    /// The old values that the step reads.
+    fn old_values(&self, setting: &Setting) -> Vec<Key> {
+        let leaves = self.subject.step().varying().filter(|leaf| leaf.has_field && leaf.value.shift[0] <= 0);
+        leaves.filter_map(|leaf| setting.key(self.subject, leaf, &Site::default())).collect()
+    }
+
+    /// Compares the steps from two settings, of which `high` is nowhere below `low`.
+    fn compare(&self, low: &Setting, high: &Setting, patch: &Patch) -> Option<Trial> {
+        let step = |setting: &Setting| ring::step(self.subject, setting, &patch.stepped).ok();
+        let falls = step(low)?.into_iter().zip(step(high)?).find(|(low, high)| high.1 < low.1);
+        let Some(((key, from), (_, to))) = falls else { return Some(Trial::Holds) };
+        self.admits(low, patch)?;
+        self.admits(high, patch)?;
+        let (name, low, high) =
+            (self.subject.name(key), self.describe(low, patch), self.describe(high, patch));
+        Some(Trial::Fails(format!("the new {name} falls from {from} at {low}, to {to} at {high}")))
+    }
+
+    /// Moves each old value a little to either side, and then far.
+    fn raise_each(&self, setting: &Setting, patch: &Patch, rng: &mut Rng) -> Option<Trial> {
+        let mut keys = self.old_values(setting);
+        rng.shuffle(&mut keys);
+        for &key in keys.iter().take(if self.subject.is_explicit() { 8 } else { 2 }) {
+            let rise = [Real::power_of_two(-12), Real::power_of_two(-12), Real::ratio(rng.i64(1..9), 4)]
+                [rng.usize(..3)]
+            .clone();
+            let moved = |by: &Real| {
+                let mut moved = setting.clone();
+                moved.values.insert(key, setting.get(key) + by);
+                moved
+            };
+            let trial = if rng.bool() {
+                self.compare(setting, &moved(&rise), patch)
+            } else {
+                self.compare(&moved(&-&rise), setting, patch)
+            };
+            if let Some(Trial::Fails(failure)) = trial {
+                return Some(Trial::Fails(failure));
+            }
+        }
+        ring::step(self.subject, setting, &patch.stepped).ok().map(|_| Trial::Holds)
+    }
+
+    fn variation_grows(&self, setting: &Setting, patch: &Patch) -> Option<Trial> {
+        let new: Vec<(Key, Real)> = ring::step(self.subject, setting, &patch.stepped).ok()?;
+        let old = new
+            .iter()
+            .map(|&((field, cell), _)| setting.get(setting.key_at(self.subject, field, cell)))
+            .collect();
+        let variation = |mut values: Vec<Real>| {
+            if matches!(setting.grid, Grid::Ring(..)) {
+                values.push(values[0].clone());
+            }
+            values.windows(2).map(|pair| (&pair[1] - &pair[0]).abs()).sum::<Real>()
+        };
+        let (before, after) = (variation(old), variation(new.into_iter().map(|(_, value)| value).collect()));
+        if after <= before {
+            return Some(Trial::Holds);
+        }
+        Some(Trial::Fails(format!(
+            "the total variation grows from {before} to {after} at {}",
+            self.describe(setting, patch)
+        )))
+    }
+
+    fn try_sample(&self, rng: &mut Rng) -> Option<Trial> {
+        let (subject, region) = (self.subject, &self.region);
+        let grid = match (self.property, subject.model.dimensions) {
+            (Property::Monotone, _) if subject.is_explicit() => Grid::Unbounded,
+            (_, 1) => Grid::Ring(rng.i32(2..=7), Earlier::Anything),
+            (_, dimensions) => Grid::Ring(5 - dimensions as i32, Earlier::Anything),
+        };
+        let (mut setting, patch) = (Setting::random(grid, rng), self.patch(grid));
+        if self.property == Property::Tvd && rng.bool() {
+            // Data that rise throughout have no variation to spare.
+            let mut level = Real::ZERO;
+            for &cell in &patch.stepped {
+                level = level + &Real::ratio([0, 1, 1, 2, 5, 30][rng.usize(..6)], rng.i64(1..4));
+                setting.values.insert((subject.fields[0], cell), level.clone());
+            }
+        }
+        let point = region.sample(rng);
+        let mut goals = region.goals(&region.in_cell([0; 4]), &point, |name| !region.varies(name));
+        rng.shuffle(&mut goals);
+        for _ in 0..rng.usize(..3) {
+            if let Some(tie) = random_tie(subject, subject.step(), Site::default(), rng) {
+                goals.insert(rng.usize(..=goals.len()), tie);
+            }
+        }
+        let is_even = rng.bool();
+        for &cell in &patch.bounded {
+            let own = region.redrawn(&point, |name| region.varies(name) && !is_even, rng);
+            goals.extend(region.goals(&region.in_cell(cell), &own, |name| region.varies(name)));
+        }
+        steer(subject, &mut setting, goals, rng);
+        self.admits(&setting, &patch)?;
+        match self.property {
+            Property::Monotone => self.raise_each(&setting, &patch, rng),
+            Property::Tvd => self.variation_grows(&setting, &patch),
+        }
+    }
+
+    fn try_replay(&self, witness: &Witness, rng: &mut Rng) -> Option<Trial> {
+        let (subject, region) = (self.subject, &self.region);
+        let cells = witness.list(&subject.model.fields[0]);
+        let grid = match &cells {
+            Some(cells) if subject.is_explicit() => Grid::Clamped(cells.len() as i32),
+            Some(cells) => Grid::Ring(cells.len() as i32, Earlier::Anything),
+            None => Grid::Unbounded,
+        };
+        let (mut setting, patch) = (Setting::random(grid, rng), self.patch(grid));
+        setting.constant = subject.sources();
+        setting.constant.retain(|&input| subject.inputs[input].kind == Kind::Function);
+        witness.impose(subject, &mut setting)?;
+        let mut low = Vec::new();
+        for (value, cell) in cells.iter().flatten().zip(0..) {
+            let key = (subject.fields[0], [0, 2 * cell, 0, 0]);
+            setting.values.insert(key, value.clone());
+            setting.given.insert(key);
+            low.push((key, Real::ZERO));
+        }
+        let values: Vec<Option<Real>> =
+            region.ranges.iter().map(|range| witness.value(&range.name)).collect();
+        let point: Vec<Real> = values.iter().map(|value| value.clone().unwrap_or(Real::ZERO)).collect();
+        let mut goals = region.goals(&region.in_cell([0; 4]), &point, |name| values[name].is_some());
+        rng.shuffle(&mut goals);
+        if !steer(subject, &mut setting, goals, rng) {
+            return None;
+        }
+        self.admits(&setting, &patch)?;
+        let (raised, mut other) = (witness.inputs(subject, "raised "), setting.clone());
+        match self.property {
+            Property::Tvd => self.variation_grows(&setting, &patch),
+            Property::Monotone if cells.is_some() => {
+                other.values.extend(low);
+                self.compare(&other, &setting, &patch)
+            }
+            Property::Monotone if raised.is_empty() => self.raise_each(&setting, &patch, rng),
+            Property::Monotone if raised.iter().any(|(key, value)| *value < setting.get(*key)) => None,
+            Property::Monotone => {
+                other.values.extend(raised);
+                self.compare(&setting, &other, &patch)
+            }
+        }
+    }
+}
+
+impl Check for Monotone<'_> {
+    fn sample(&self, rng: &mut Rng) -> Trial {
+        self.try_sample(rng).into()
+    }
+
+    fn replay(&self, witness: &Witness, rng: &mut Rng) -> Trial {
+        self.try_replay(witness, rng).into()
+    }
+}

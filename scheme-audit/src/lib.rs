@@ -1,0 +1,153 @@
+//! Second opinions on verdicts: an audit that tries to break them, and an export for an outside solver.
+//!
+//! Both start from the lowered model of a declaration. They share none of the provers' algebra, case
+//! splitting or arithmetic, and of a verdict they know only what a user is shown.
+//!
+//! This crate is internal to `scheme-cli`, and its interface may change in any release.
+
+mod check;
+mod goal;
+mod real;
+mod region;
+mod ring;
+mod roots;
+mod run;
+mod series;
+mod setting;
+mod witness;
+
+use check::{Check, Conservative, Identity, Monotone, Order, Stable, Trial};
+use fastrand::Rng;
+use real::Real;
+use region::{Region, polynomial};
+use scheme_compiler::Checked;
+use scheme_compiler::model::{Claim, Model, Property};
+use scheme_compiler::prove::{Status, Verdict};
+use setting::Subject;
+use witness::Witness;
+
+/// The most fields of a system whose stability is audited.
+const FIELDS: usize = 10;
+/// The completions of a witness that are tried.
+const REPLAYS: usize = 600;
+
+/// How hard to try to break one proved claim. The search is seeded, so it is the same on every run.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    /// The most settings.
+    pub samples: usize,
+    /// The operations after which no further setting is begun.
+    pub work: usize,
+}
+
+impl Effort {
+    /// That of `scheme check --audit`.
+    pub const THOROUGH: Effort = Effort { samples: 600, work: 1_500_000 };
+}
+
+/// What the audit made of a verdict.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Opinion {
+    /// The claim held at so many settings inside it.
+    Unbroken(usize),
+    /// The witness fails, with real steps and parameters.
+    Replayed,
+    /// The verdict is wrong, for this reason.
+    Contradicted(String),
+    /// Nothing was checked, for this reason.
+    Unchecked(&'static str),
+}
+
+/// Each verdict of a block, with the audit's opinion.
+pub fn audit(checked: &Checked, effort: Effort) -> Vec<(&Verdict, Opinion)> {
+    let mut opinions = Vec::new();
+    for scheme in &checked.schemes {
+        let Some(model) = &scheme.model else { continue };
+        for verdict in &scheme.verdicts {
+            if let Some(claim) = model.claims.iter().find(|claim| claim.text == verdict.claim) {
+                opinions.push((verdict, audit_claim(model, claim, verdict, effort)));
+            }
+        }
+    }
+    for (places, verdict) in &checked.identities {
+        if let [Some(a), Some(b)] = places.map(|place| checked.schemes[place].model.as_ref()) {
+            opinions.push((verdict, audit_identity(a, b, verdict, effort)));
+        }
+    }
+    opinions
+}
+
+fn audit_claim(model: &Model, claim: &Claim, verdict: &Verdict, effort: Effort) -> Opinion {
+    let (subject, mut rng) = (&Subject::new(model), Rng::with_seed(1));
+    let on_data = |ranges, property| Monotone { subject, region: Region::new(subject, ranges), property };
+    let check: &dyn Check = match &claim.property {
+        Property::Stable(..) if model.fields.len() > FIELDS => {
+            return Opinion::Unchecked("it has more than 10 fields");
+        }
+        Property::Stable(ranges, bound) => {
+            let bound = bound.as_ref().map(|bound| polynomial!(bound, ranges));
+            &Stable::new(subject, Region::new(subject, ranges), bound, &mut rng)
+        }
+        Property::Monotone(ranges) => &on_data(ranges, check::Property::Monotone),
+        Property::Tvd(ranges) => &on_data(ranges, check::Property::Tvd),
+        Property::Conservative => &Conservative(subject),
+        Property::Order(accuracy, given) => &Order {
+            subject,
+            accuracy: *accuracy,
+            given: given.iter().map(|(range, value)| (range, Real::constant(value))).collect(),
+            is_scoped: verdict.scope.iter().any(|scope| scope.starts_with("where ")),
+        },
+    };
+    opinion(check, verdict, effort, || subject.work.get())
+}
+
+fn audit_identity(a: &Model, b: &Model, verdict: &Verdict, effort: Effort) -> Opinion {
+    if a.dimensions != b.dimensions || a.fields.len() != b.fields.len() {
+        return match verdict.status {
+            Status::Proved => Opinion::Contradicted("they differ in their dimensions or fields".into()),
+            _ => Opinion::Replayed,
+        };
+    }
+    let subjects = Subject::pair(a, b);
+    opinion(&Identity::new(&subjects, &verdict.scope), verdict, effort, || {
+        subjects.iter().map(|subject| subject.work.get()).sum()
+    })
+}
+
+fn opinion(check: &dyn Check, verdict: &Verdict, effort: Effort, work: impl Fn() -> usize) -> Opinion {
+    let mut rng = Rng::with_seed(2);
+    match verdict.status {
+        Status::Proved => {
+            let (mut held, mut tried) = (0, 0);
+            while tried < effort.samples && (tried < 2 || work() < effort.work) {
+                tried += 1;
+                match check.sample(&mut rng) {
+                    Trial::Fails(failure) => return Opinion::Contradicted(failure),
+                    Trial::Holds => held += 1,
+                    Trial::Outside => {}
+                }
+            }
+            match check.vacuous() {
+                _ if held > 0 => Opinion::Unbroken(held),
+                Some(fault) if tried >= 20 => Opinion::Contradicted(fault),
+                _ => Opinion::Unchecked("no setting was found inside it"),
+            }
+        }
+        Status::Refuted => {
+            let mut reason = "no setting with positive steps has the values of the witness";
+            for _ in 0..REPLAYS {
+                match check.replay(&Witness(verdict), &mut rng) {
+                    Trial::Fails(_) => return Opinion::Replayed,
+                    Trial::Holds => reason = "the claim holds at the witness",
+                    Trial::Outside => {}
+                }
+                if work() > 20 * Effort::THOROUGH.work {
+                    return Opinion::Unchecked("its witness is too large to replay");
+                }
+            }
+            Opinion::Contradicted(reason.into())
+        }
+        Status::Assumed => Opinion::Unchecked("it is assumed"),
+        Status::Undecided => Opinion::Unchecked("it is undecided"),
+    }
+}

@@ -1,0 +1,52 @@
+//! One step on a periodic grid, explicit or implicit.
+
+use crate::real::{Real, solve};
+use crate::setting::{Key, Setting, Site, Subject};
+use scheme_compiler::model::Shift;
+
+/// Why a step has no result.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NoStep {
+    Undefined,
+    Singular,
+}
+
+/// Each cell of a ring with `side` cells along each axis.
+pub fn cells(subject: &Subject, side: i32) -> Vec<Shift> {
+    let cell = |k: i32| [0, 2 * (k % side), 2 * (k / side % side), 2 * (k / side / side)];
+    (0..side.pow(subject.model.dimensions as u32)).map(cell).collect()
+}
+
+/// The new value of each field in each of `cells`, by its key at level `n`. For an implicit step the cells
+/// are those of the setting's ring.
+pub fn step(subject: &Subject, setting: &Setting, cells: &[Shift]) -> Result<Vec<(Key, Real)>, NoStep> {
+    let tape = subject.step();
+    let keys = cells.iter().flat_map(|&cell| subject.fields.iter().map(move |&field| (field, cell)));
+    let mut new = Vec::new();
+    if subject.is_explicit() {
+        for &cell in cells {
+            new.extend(setting.evaluate(subject, tape, &Site::at(cell)).ok_or(NoStep::Undefined)?);
+        }
+        return Ok(keys.zip(new).collect());
+    }
+    // The equations are linear in the new level, so one step of Newton's method from any values solves them.
+    let unknowns: Vec<Key> = keys.clone().map(|(field, [_, x, y, z])| (field, [2, x, y, z])).collect();
+    let (mut matrix, mut residuals) = (Vec::new(), Vec::new());
+    for site in cells.iter().map(|&cell| Site::at(cell)) {
+        let run = setting.run_items(subject, tape, &tape.roots, &site).ok_or(NoStep::Undefined)?;
+        for &root in &tape.roots {
+            let mut row = vec![Real::ZERO; unknowns.len()];
+            for (leaf, weight) in run.gradient(tape, root).ok_or(NoStep::Undefined)? {
+                let key = setting.key(subject, leaf, &site);
+                if let Some(column) = unknowns.iter().position(|&unknown| Some(unknown) == key) {
+                    row[column] = &row[column] + &weight;
+                }
+            }
+            matrix.push(row);
+            residuals.push(run.value(root).clone());
+        }
+    }
+    subject.work.set(subject.work.get() + unknowns.len().pow(3) / 2);
+    let excess = solve(matrix, residuals).ok_or(NoStep::Singular)?;
+    Ok(keys.zip(unknowns.iter().zip(excess).map(|(&key, excess)| setting.get(key) - &excess)).collect())
+}

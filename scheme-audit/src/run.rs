@@ -1,0 +1,171 @@
+//! Evaluates a tape as it is written: only the branch that is taken, and with nothing cancelled.
+
+use crate::real::Real;
+use scheme_compiler::model::{Item, Op, Tape};
+
+/// A kind of number.
+pub trait Arithmetic {
+    type Number: Clone;
+
+    /// An operation that is no switch. `None` where it is undefined.
+    fn apply(&self, item: &Item, args: &[&Self::Number]) -> Option<Self::Number>;
+
+    /// The sign of `a - b`, or of `a`.
+    fn compare(&self, a: &Self::Number, b: Option<&Self::Number>) -> Option<i32>;
+
+    fn negated(&self, value: &Self::Number) -> Self::Number;
+}
+
+/// Real numbers, with this value at each leaf.
+pub struct Reals<F>(pub F);
+
+impl<F: Fn(&Item) -> Real> Arithmetic for Reals<F> {
+    type Number = Real;
+
+    fn apply(&self, item: &Item, args: &[&Real]) -> Option<Real> {
+        match (&item.op, args) {
+            (Op::Const(value), _) => Some(Real::constant(value)),
+            (_, []) => Some(self.0(item)),
+            (Op::Add, &[a, b]) => Some(a + b),
+            (Op::Sub, &[a, b]) => Some(a - b),
+            (Op::Mul, &[a, b]) => Some(a * b),
+            (Op::Div, &[a, b]) => a.over(b),
+            (Op::Neg, &[a]) => Some(-a),
+            (Op::Pow(exponent), &[a]) => a.pow(*exponent),
+            (Op::Sqrt, &[a]) => a.sqrt(),
+            (Op::Exp, &[a]) => a.exp(),
+            _ => None,
+        }
+    }
+
+    fn compare(&self, a: &Real, b: Option<&Real>) -> Option<i32> {
+        Some(b.map_or_else(|| a.sign(), |b| (a - b).sign()))
+    }
+
+    fn negated(&self, value: &Real) -> Real {
+        -value
+    }
+}
+
+/// The value of each item that was needed.
+pub struct Run<N> {
+    pub values: Vec<Option<N>>,
+    /// The sign that each switch's test had, or was taken to have.
+    pub signs: Vec<Option<i32>>,
+}
+
+pub fn is_switch(item: &Item) -> bool {
+    matches!(item.op, Op::If(_) | Op::Min | Op::Max | Op::Abs)
+}
+
+/// The arguments whose difference, or whose value, a switch tests.
+pub fn tested(item: &Item) -> &[usize] {
+    if matches!(item.op, Op::If(_)) { &item.args[..1] } else { &item.args }
+}
+
+/// The argument that a switch passes on.
+fn taken(item: &Item, sign: i32) -> usize {
+    item.args[match item.op {
+        Op::If(signs) if signs.admits(sign) => 1,
+        Op::If(_) => 2,
+        Op::Max => usize::from(sign < 0),
+        Op::Min => usize::from(sign > 0),
+        _ => 0,
+    }]
+}
+
+impl<N: Clone> Run<N> {
+    /// Evaluates the items at `roots`. A switch that has a sign in `forced` takes it. `None` if an
+    /// operation that is needed is undefined.
+    pub fn new(
+        tape: &Tape,
+        roots: &[usize],
+        arithmetic: &impl Arithmetic<Number = N>,
+        forced: &[Option<i32>],
+    ) -> Option<Run<N>> {
+        let mut run = Run { values: vec![None; tape.items.len()], signs: vec![None; tape.items.len()] };
+        let mut stack = roots.to_vec();
+        while let Some(&top) = stack.last() {
+            let item = &tape.items[top];
+            let needed = if is_switch(item) { tested(item) } else { &item.args };
+            if run.values[top].is_some() {
+                stack.pop();
+            } else if let Some(&missing) = needed.iter().find(|&&arg| run.values[arg].is_none()) {
+                stack.push(missing);
+            } else if is_switch(item) {
+                let sign = match forced.get(top).copied().flatten() {
+                    Some(sign) => sign,
+                    None => {
+                        arithmetic.compare(run.value(needed[0]), needed.get(1).map(|&arg| run.value(arg)))?
+                    }
+                };
+                run.signs[top] = Some(sign);
+                match &run.values[taken(item, sign)] {
+                    None => stack.push(taken(item, sign)),
+                    Some(value) if item.op == Op::Abs && sign < 0 => {
+                        run.values[top] = Some(arithmetic.negated(value))
+                    }
+                    Some(value) => run.values[top] = Some(value.clone()),
+                }
+            } else {
+                let args: Vec<&N> = needed.iter().map(|&arg| run.value(arg)).collect();
+                run.values[top] = Some(arithmetic.apply(item, &args)?);
+            }
+        }
+        Some(run)
+    }
+
+    pub fn value(&self, item: usize) -> &N {
+        self.values[item].as_ref().expect("an argument is evaluated first")
+    }
+
+    pub fn results(&self, tape: &Tape) -> Vec<N> {
+        tape.roots.iter().map(|&root| self.value(root).clone()).collect()
+    }
+}
+
+impl Run<Real> {
+    /// The derivative of `root` by each read of a field, on the branches that were taken. `None` if one is
+    /// infinite.
+    pub fn gradient<'t>(&self, tape: &'t Tape, root: usize) -> Option<Vec<(&'t Item, Real)>> {
+        let mut adjoints = vec![Real::ZERO; root + 1];
+        adjoints[root] = Real::ONE;
+        let mut gradient = Vec::new();
+        for item in tape.items[..=root].iter().rev().filter(|item| item.has_field) {
+            let adjoint = std::mem::replace(&mut adjoints[item.index], Real::ZERO);
+            if adjoint.is_zero() {
+                continue;
+            }
+            if item.args.is_empty() {
+                gradient.push((item, adjoint));
+                continue;
+            }
+            for (arg, partial) in self.partials(item)? {
+                adjoints[arg] = &adjoints[arg] + &(partial * &adjoint);
+            }
+        }
+        Some(gradient)
+    }
+
+    fn partials(&self, item: &Item) -> Option<Vec<(usize, Real)>> {
+        let (own, minus) = (self.value(item.index), Real::from(-1));
+        if let Some(sign) = self.signs[item.index] {
+            return Some(vec![(
+                taken(item, sign),
+                if item.op == Op::Abs && sign < 0 { minus } else { Real::ONE },
+            )]);
+        }
+        let arg = |k: usize| self.value(item.args[k]);
+        let partials = match item.op {
+            Op::Add => vec![Real::ONE, Real::ONE],
+            Op::Sub => vec![Real::ONE, minus],
+            Op::Neg => vec![minus],
+            Op::Mul => vec![arg(1).clone(), arg(0).clone()],
+            Op::Div => vec![Real::ONE.over(arg(1))?, (-own).over(arg(1))?],
+            Op::Pow(exponent) => vec![arg(0).pow(exponent - 1)? * &exponent.into()],
+            Op::Sqrt => vec![Real::ratio(1, 2).over(own)?],
+            _ => vec![own.clone()],
+        };
+        Some(item.args.iter().copied().zip(partials).collect())
+    }
+}
