@@ -14,7 +14,10 @@ mod roots;
 mod run;
 mod series;
 mod setting;
+mod smtlib;
 mod witness;
+
+pub use smtlib::{Export, export};
 
 use check::{Check, Conservative, Identity, Monotone, Order, Stable, Trial};
 use fastrand::Rng;
@@ -60,21 +63,27 @@ pub enum Opinion {
 
 /// Each verdict of a block, with the audit's opinion.
 pub fn audit(checked: &Checked, effort: Effort) -> Vec<(&Verdict, Opinion)> {
-    let mut opinions = Vec::new();
-    for scheme in &checked.schemes {
-        let Some(model) = &scheme.model else { continue };
-        for verdict in &scheme.verdicts {
-            if let Some(claim) = model.claims.iter().find(|claim| claim.text == verdict.claim) {
-                opinions.push((verdict, audit_claim(model, claim, verdict, effort)));
-            }
-        }
-    }
-    for (places, verdict) in &checked.identities {
-        if let [Some(a), Some(b)] = places.map(|place| checked.schemes[place].model.as_ref()) {
-            opinions.push((verdict, audit_identity(a, b, verdict, effort)));
-        }
-    }
-    opinions
+    let own =
+        claims(checked).map(|(model, claim, verdict)| (verdict, audit_claim(model, claim, verdict, effort)));
+    own.chain(identities(checked).map(|([a, b], verdict)| (verdict, audit_identity(a, b, verdict, effort))))
+        .collect()
+}
+
+/// Each claim of one scheme that is well formed.
+fn claims(checked: &Checked) -> impl Iterator<Item = (&Model, &Claim, &Verdict)> {
+    checked.schemes.iter().flat_map(|scheme| {
+        scheme.verdicts.iter().filter_map(|verdict| {
+            let model = scheme.model.as_ref()?;
+            Some((model, model.claims.iter().find(|claim| claim.text == verdict.claim)?, verdict))
+        })
+    })
+}
+
+fn identities(checked: &Checked) -> impl Iterator<Item = ([&Model; 2], &Verdict)> {
+    checked.identities.iter().filter_map(|(places, verdict)| {
+        let [a, b] = places.map(|place| checked.schemes[place].model.as_ref());
+        Some(([a?, b?], verdict))
+    })
 }
 
 fn audit_claim(model: &Model, claim: &Claim, verdict: &Verdict, effort: Effort) -> Opinion {

@@ -53,8 +53,9 @@ impl Real {
         Real { value: RBig::from((value * &scale).round()) / scale, exact: false }
     }
 
-    pub fn is_exact(&self) -> bool {
-        self.exact
+    /// `3` or `1/2`, with every digit.
+    pub fn fraction(&self) -> String {
+        self.value.to_string()
     }
 
     /// About the logarithm to base 2 of its size. `None` for zero.

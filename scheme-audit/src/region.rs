@@ -64,8 +64,9 @@ impl<'a> Region<'a> {
     }
 
     fn parameter(&self, name: usize) -> Quantity<'a> {
-        let place = self.subject.model.params.iter().position(|param| param.name == self.ranges[name].name);
-        Quantity::Input(self.subject.params[place.expect("a name is a number or a parameter")])
+        Quantity::Input(
+            self.subject.parameter(&self.ranges[name].name).expect("a name is a number or a parameter"),
+        )
     }
 
     /// Each name with frozen coefficients. A number that reads a stencil sees the constant value of each
@@ -180,7 +181,7 @@ fn draw(lo: Option<Real>, hi: Option<Real>, rng: &mut Rng) -> Real {
 }
 
 /// The sources whose constant value changes a number.
-pub fn state_of(subject: &Subject, number: &Number, rng: &mut Rng) -> BTreeSet<usize> {
+fn state_of(subject: &Subject, number: &Number, rng: &mut Rng) -> BTreeSet<usize> {
     let site = Site { cell: [0; 4], frozen: subject.sources() };
     let read: BTreeSet<usize> = number.tape.varying().filter_map(|leaf| subject.input(&leaf.op)).collect();
     let mut changes = |source: usize| {

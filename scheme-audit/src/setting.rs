@@ -84,6 +84,11 @@ impl<'a> Subject<'a> {
         }
     }
 
+    /// The input of a parameter.
+    pub fn parameter(&self, name: &str) -> Option<usize> {
+        Some(self.params[self.model.params.iter().position(|param| param.name == name)?])
+    }
+
     /// The fields and functions.
     pub fn sources(&self) -> BTreeSet<usize> {
         (0..self.inputs.len())

@@ -29,6 +29,7 @@ pub enum Command {
 Examples:
   scheme check src/lib.rs
   scheme check src/ --format json
+  scheme check src/ --audit
   git show HEAD:src/lib.rs | scheme check - --format markdown")]
     Check {
         /// Rust files, folders of them, or `-` for standard input
@@ -37,6 +38,26 @@ Examples:
         /// The form of the output
         #[arg(long, value_enum, default_value = "text")]
         format: Format,
+        /// Try to break each proved claim, and replay each witness, apart from the provers
+        #[arg(long)]
+        audit: bool,
+    },
+    /// Write the claims as problems for an outside solver, each `unsat` if its claim holds
+    #[command(after_help = "\
+Example:
+  scheme export src/lib.rs --format smtlib | z3 -in
+
+Exit status: 0 whatever the verdicts are, 2 on bad input.")]
+    Export {
+        /// Rust files, folders of them, or `-` for standard input
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// The language of the problems
+        #[arg(long, value_enum, default_value = "smtlib")]
+        format: ExportFormat,
+        /// The seconds after which z3 answers `unknown` and goes on. With 0 it is given no limit
+        #[arg(long, value_name = "SECONDS", default_value = "60")]
+        timeout: u16,
     },
     /// Find how far a number can go from zero while the scheme stays stable
     #[command(after_help = "\
@@ -88,6 +109,11 @@ pub enum Format {
     Json,
     Markdown,
     Latex,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ExportFormat {
+    Smtlib,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

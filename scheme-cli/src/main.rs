@@ -1,7 +1,9 @@
 //! The `scheme` command: reads the `scheme!` blocks of Rust files, with no compile step.
 
 mod arguments;
+mod audit;
 mod diff;
+mod export;
 mod format;
 mod limit;
 mod output;
@@ -10,7 +12,8 @@ mod rename;
 mod source;
 mod typeset;
 
-use arguments::{Arguments, Command, Format};
+use arguments::{Arguments, Command, ExportFormat, Format};
+use audit::Audit;
 use clap::{CommandFactory, Parser};
 use output::{Failure, Outcome, print};
 use source::Source;
@@ -28,14 +31,19 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<Outcome, Failure> {
     match command {
-        Command::Check { files, format } => with_sources(&files, |sources| {
-            print(&match format {
-                Format::Text => format::text(sources),
-                Format::Json => format::json(sources),
-                Format::Markdown => format::markdown(sources),
-                Format::Latex => format::latex(sources),
-            })
-        }),
+        Command::Check { files, format, audit } => {
+            let sources = source::load_all(&files);
+            let audit = audit.then(|| Audit::new(&sources));
+            let shown = print(&match format {
+                Format::Text => format::text(&sources),
+                Format::Json => format::json(&sources, audit.as_ref()),
+                Format::Markdown => format::markdown(&sources),
+                Format::Latex => format::latex(&sources),
+            });
+            let outcome = show_errors(&sources).max(audit.map_or(Outcome::Holds, |audit| audit.show()));
+            shown.map(|()| outcome)
+        }
+        Command::Export { files, format: ExportFormat::Smtlib, timeout } => export::smtlib(&files, timeout),
         Command::Report { files, output } => with_sources(&files, |sources| {
             if sources.iter().any(Source::is_malformed) {
                 Ok(())
@@ -61,6 +69,10 @@ fn with_sources(
 ) -> Result<Outcome, Failure> {
     let sources = source::load_all(files);
     let shown = show(&sources);
-    let outcome = sources.iter().map(Source::show_errors).max();
-    shown.map(|()| outcome.unwrap_or(Outcome::Holds))
+    let outcome = show_errors(&sources);
+    shown.map(|()| outcome)
+}
+
+fn show_errors(sources: &[Source]) -> Outcome {
+    sources.iter().map(Source::show_errors).max().unwrap_or(Outcome::Holds)
 }

@@ -265,18 +265,18 @@ impl Source {
         self.unreadable.iter().map(|message| (None, message.as_str())).chain(placed)
     }
 
+    /// Warns of each block that was skipped.
+    pub fn show_templates(&self) {
+        for place in &self.templates {
+            let message = "this block has macro variables, so it is checked only when it compiles";
+            self.show(Level::WARNING, &Diagnostic::new(*place, message));
+        }
+    }
+
     /// Writes each error and each failed claim to standard error.
     pub fn show_errors(&self) -> Outcome {
         self.unreadable.iter().for_each(|message| Failure::new(message, None).show());
-        for place in &self.templates {
-            self.show(
-                Level::WARNING,
-                &Diagnostic::new(
-                    *place,
-                    "this block has macro variables, so it is checked only when it compiles",
-                ),
-            );
-        }
+        self.show_templates();
         let failed = self
             .blocks
             .iter()
@@ -295,7 +295,7 @@ impl Source {
         }
     }
 
-    fn show(&self, level: Level, error: &Diagnostic) {
+    pub fn show(&self, level: Level, error: &Diagnostic) {
         let (start, end) = (error.place.start.byte_range().start, error.place.end.byte_range().end);
         let span = start.min(self.text.len())..end.max(start).min(self.text.len());
         let snippet =

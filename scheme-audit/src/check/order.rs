@@ -65,18 +65,23 @@ impl<'a> Order<'a> {
                 1 | 2 => [space, time, time, time],
                 _ => [0; 4].map(|_| [1, 1, 3, 7][rng.usize(..4)]),
             }),
-            Accuracy::Fixed(_, held) => {
-                // Halving the cells multiplies the number by 2 to the power that ties `dt` to them.
-                let (number, mut finer) = (&self.subject.model.numbers[held], setting.clone());
-                finer.values.extend(
-                    (1..4).map(|axis| ((axis, [0; 4]), setting.get((axis, [0; 4])) * &Real::ratio(1, 2))),
-                );
-                let value =
-                    |setting: &Setting| setting.evaluate(self.subject, &number.tape, &self.frozen())?.pop();
-                let (space, time) = (value(&finer)?.over(&value(setting)?)?.magnitude()?, number.power?);
-                Some([space, time, time, time])
-            }
+            // Where the number is zero it ties nothing, and the steps shrink as they do elsewhere.
+            Accuracy::Fixed(_, held) => self
+                .tie(held, setting)
+                .or_else(|| (0..20).find_map(|_| self.tie(held, &Setting::random(Grid::Unbounded, rng)))),
         }
+    }
+
+    /// Halving the cells multiplies a number by 2 to the power that ties `dt` to them.
+    fn tie(&self, held: usize, setting: &Setting) -> Option<[i32; 4]> {
+        let (number, mut finer) = (&self.subject.model.numbers[held], setting.clone());
+        finer
+            .values
+            .extend((1..4).map(|axis| ((axis, [0; 4]), setting.get((axis, [0; 4])) * &Real::ratio(1, 2))));
+        let value = |setting: &Setting| setting.evaluate(self.subject, &number.tape, &self.frozen())?.pop();
+        let ratio = value(&finer)?.over(&value(setting)?)?;
+        let (space, time) = ((1..=16).find(|&power| Real::power_of_two(power) == ratio)?, number.power?);
+        Some([space, time, time, time])
     }
 
     fn goals(&self) -> Vec<Goal<'a>> {
@@ -84,9 +89,7 @@ impl<'a> Order<'a> {
         let goal = |(range, value): &(&Range, Real)| {
             let quantity = match range.number {
                 Some(k) => Quantity::root(subject, &model.numbers[k].tape, self.frozen()),
-                None => Quantity::Input(
-                    subject.params[model.params.iter().position(|param| param.name == range.name)?],
-                ),
+                None => Quantity::Input(subject.parameter(&range.name)?),
             };
             Some(Goal { quantity, target: value.clone() })
         };

@@ -1,12 +1,14 @@
 //! The JSON report. Keys may be added; none is removed or changes its meaning within a format number.
 
+use crate::audit::Audit;
 use crate::source::{Source, entries};
+use scheme_audit::Opinion;
 use scheme_compiler::formula::Formula;
 use scheme_compiler::prove::Verdict;
 use scheme_compiler::report::{Case, Section, Topic};
 use serde_json::{Map, Value, json};
 
-pub fn json(sources: &[Source]) -> String {
+pub fn json(sources: &[Source], audit: Option<&Audit>) -> String {
     let (mut schemes, mut claims, mut errors) = (Vec::new(), Vec::new(), Vec::new());
     for source in sources {
         for entry in entries(std::slice::from_ref(source)) {
@@ -28,7 +30,7 @@ pub fn json(sources: &[Source]) -> String {
         }
         verdicts.sort_by_cached_key(|(_, verdict)| verdict.place.start.start());
         claims.extend(verdicts.into_iter().map(|(scheme, verdict)| {
-            json!({
+            let mut claim = json!({
                 "claim": verdict.claim,
                 "scheme": scheme,
                 "file": source.path,
@@ -37,7 +39,11 @@ pub fn json(sources: &[Source]) -> String {
                 "witness": (verdict.status == scheme_compiler::prove::Status::Refuted).then(|| object(verdict.witness.iter().map(|(name, value)| (name, value)))),
                 "scope": verdict.scope,
                 "notes": verdict.notes,
-            })
+            });
+            if let Some(opinion) = audit.and_then(|audit| audit.of(verdict)) {
+                claim["audit"] = opinion_of(opinion);
+            }
+            claim
         }));
         errors.extend(
             source
@@ -46,6 +52,16 @@ pub fn json(sources: &[Source]) -> String {
         );
     }
     format!("{:#}\n", json!({ "format": 1, "schemes": schemes, "claims": claims, "errors": errors }))
+}
+
+fn opinion_of(opinion: &Opinion) -> Value {
+    let (outcome, settings, reason) = match opinion {
+        Opinion::Unbroken(settings) => ("unbroken", Some(settings), None),
+        Opinion::Replayed => ("replayed", None, None),
+        Opinion::Contradicted(reason) => ("contradicted", None, Some(reason.as_str())),
+        Opinion::Unchecked(reason) => ("unchecked", None, Some(*reason)),
+    };
+    json!({ "outcome": outcome, "settings": settings, "reason": reason })
 }
 
 fn object(pairs: impl Iterator<Item = (impl ToString, impl ToString)>) -> Map<String, Value> {

@@ -6,8 +6,8 @@
 
 use super::case_split::narrow;
 use super::exact::substitute;
-use super::{intrinsic_signs, pins};
-use crate::model::{Atom, Symbol, Symbols};
+use super::{CaseSplit, Exact, Switches, intrinsic_signs, pins};
+use crate::model::{Atom, Attempt, Domain, Item, Op, Symbol, Symbols, Tape};
 use scheme_algebra::{Constraint, Fraction, Poly, Signs, Var};
 use std::collections::BTreeSet;
 
@@ -16,9 +16,47 @@ use std::collections::BTreeSet;
 pub struct Definition {
     pub var: Var,
     pub value: Fraction,
+    /// What it divides by, some of which may have cancelled.
+    pub divisors: Vec<Fraction>,
     /// Whether the value is only what the number comes to at a constant state. Then it may not tie the
     /// number to another, since other data set them apart.
     pub frozen: bool,
+}
+
+impl Definition {
+    /// That `var` is the root of a tape, in the current case.
+    pub fn new(
+        var: Var,
+        tape: &Tape,
+        split: &mut CaseSplit,
+        leaf: &dyn Fn(&Item) -> Fraction,
+    ) -> Attempt<Definition> {
+        let mut recorder =
+            Recorder { exact: Exact { split, leaf, switches: Switches::Signs }, divisors: Vec::new() };
+        let value = tape.evaluate(&mut recorder)?.remove(0);
+        Ok(Definition { var, value, divisors: recorder.divisors, frozen: false })
+    }
+}
+
+/// Exact evaluation that notes each divisor.
+struct Recorder<'a, 'o> {
+    exact: Exact<'a, 'o>,
+    divisors: Vec<Fraction>,
+}
+
+impl Domain for Recorder<'_, '_> {
+    type Value = Fraction;
+
+    fn choose(&mut self, item: &Item, test: &Fraction, signs: Signs) -> Attempt<Option<bool>> {
+        self.exact.choose(item, test, signs)
+    }
+
+    fn apply(&mut self, item: &Item, args: &[&Fraction]) -> Attempt<Fraction> {
+        if let (Op::Div, &[_, divisor]) | (Op::Pow(..0), &[divisor]) = (&item.op, args) {
+            self.divisors.push(divisor.clone());
+        }
+        self.exact.apply(item, args)
+    }
 }
 
 /// `var^power` stands for `value`.
@@ -77,7 +115,7 @@ impl<'a> Chart<'a> {
     ) -> Vec<Chart<'a>> {
         let mut chart = Chart::identity(symbols, &[], values);
         let mut equations = Vec::new();
-        for Definition { var, value, frozen } in definitions {
+        for Definition { var, value, frozen, .. } in definitions {
             equations.push(Equation { value: Fraction::var(*var) - value, frozen: *frozen });
         }
         // A square root becomes a variable of its own, tied to what stands under it.
@@ -95,6 +133,9 @@ impl<'a> Chart<'a> {
         for equation in &mut equations {
             equation.value = chart.apply(&equation.value).unwrap_or_else(|| equation.value.clone());
             chart.require(&equation.value.cleared().1.into(), Signs::NONZERO);
+        }
+        for divisor in definitions.iter().flat_map(|definition| &definition.divisors) {
+            chart.require(&chart.apply(divisor).unwrap_or_else(|| divisor.clone()), Signs::NONZERO);
         }
         for Constraint { poly, signs } in constraints {
             let value = Fraction::from(poly.clone());

@@ -6,7 +6,7 @@
 
 use super::Finding;
 use super::counterexample::Property;
-use super::part::{Data, Part, definitions, value_of};
+use super::part::{Data, Part, definitions};
 use super::sufficient::{Shown, Unshown, decide, require};
 use super::weights::{Weights, is_diagonal};
 use crate::analysis::{Case, CaseSplit, Definition, Exact, Switches, each_case, grid_leaf, is_uniform};
@@ -137,8 +137,8 @@ impl Branch {
                 let var = model.symbols.var(Symbol::Node(site.node, site.shift));
                 copies.entry(name).or_default().push(var);
                 if self.definitions.iter().all(|known| known.var != var) {
-                    let value = value_of(&reading.tape, split, &|item| moved_leaf(model, item, cell))?;
-                    self.definitions.push(Definition { var, value, frozen: false });
+                    let leaf = |item: &Item| moved_leaf(model, item, cell);
+                    self.definitions.push(Definition::new(var, &reading.tape, split, &leaf)?);
                 }
             }
         }

@@ -1,12 +1,12 @@
 //! The part of a claimed region that belongs to one case of the parameters, in one chart.
 
 use super::{Finding, Mistake, within};
-use crate::analysis::{CaseSplit, Chart, Definition, Exact, Sampler, Switches};
+use crate::analysis::{CaseSplit, Chart, Definition, Sampler};
 use crate::analysis::{each_generic_case, equations, grid_leaf, in_numbers, point_leaf, same_sign};
 use crate::diagnostic::list;
 use crate::formula::Printer;
 use crate::limits;
-use crate::model::{Atom, Attempt, Item, Model, Number, Op, Range, Source, Symbol, Symbols, Tape};
+use crate::model::{Atom, Attempt, Item, Model, Number, Op, Range, Source, Symbol, Symbols};
 use scheme_algebra::{Cell, Constraint, Fraction, Outcome, Point, Poly, Rational, Region, Signs, Var};
 use std::collections::BTreeSet;
 
@@ -92,38 +92,36 @@ pub fn definitions(
     let mut definitions = Vec::new();
     for range in ranges {
         let Some(number) = range.number.map(|k| &model.numbers[k]) else { continue };
-        let mut frozen = false;
-        let value = match data {
+        definitions.push(match data {
             Data::Frozen if number.reads_stencil() => {
                 let sources = state_of(model, number);
-                frozen = !sources.is_empty();
                 let leaf = |item: &Item| match model.source(&item.op) {
                     Some(source) if item.value.shift != [0; 4] && !sources.contains(&source) => {
                         grid_leaf(model, item)
                     }
                     _ => point_leaf(model, item),
                 };
-                value_of(&number.tape, split, &leaf)?
+                Definition {
+                    frozen: !sources.is_empty(),
+                    ..Definition::new(range.var, &number.tape, split, &leaf)?
+                }
             }
-            Data::Frozen => value_of(&number.tape, split, &|item| point_leaf(model, item))?,
+            Data::Frozen => Definition::new(range.var, &number.tape, split, &|item| point_leaf(model, item))?,
             Data::Unknown if !number.is_uniform() => continue,
             Data::OneCell | Data::Unknown => {
-                value_of(&number.readings[0].tape, split, &|item| grid_leaf(model, item))?
+                Definition::new(range.var, &number.readings[0].tape, split, &|item| grid_leaf(model, item))?
             }
-        };
-        definitions.push(Definition { var: range.var, value, frozen });
+        });
     }
     Ok(definitions)
-}
-
-pub fn value_of(tape: &Tape, split: &mut CaseSplit, leaf: &dyn Fn(&Item) -> Fraction) -> Attempt<Fraction> {
-    Ok(tape.evaluate(&mut Exact { split, leaf, switches: Switches::Signs })?.remove(0))
 }
 
 /// The fields and functions that a number still depends on when all of them are constant.
 fn state_of(model: &Model, number: &Number) -> BTreeSet<Source> {
     let leaf = |item: &Item| point_leaf(model, item);
-    let forms = each_generic_case(&model.symbols, &[], |split| value_of(&number.tape, split, &leaf));
+    let forms = each_generic_case(&model.symbols, &[], |split| {
+        Ok(Definition::new(0, &number.tape, split, &leaf)?.value)
+    });
     let mut sources = BTreeSet::new();
     for (_, form) in forms.unwrap_or_default() {
         for var in model.symbols.all_vars(&form) {

@@ -104,9 +104,12 @@ fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort)
     if let (Effort::Prove, Some((modes, _))) = (effort, open.first()) {
         return stuck(match Printer(&model.symbols).conditions(&modes.part.case) {
             Some(case) if modes.step.one_sided => {
-                format!("where {case} a switch sits on the constant state, and one of its sides may be unstable")
+                format!(
+                    "where {case} a switch sits on the constant state, and one of its sides may be unstable"
+                )
             }
-            _ => "no sampled mode grows, but the sign of `1 - |A|^2` could not be shown on the whole region".into(),
+            _ => "no sampled mode grows, but the sign of `1 - |A|^2` could not be shown on the whole region"
+                .into(),
         });
     }
     if let Some(reason) = doubt {
