@@ -1,6 +1,8 @@
 //! Claims as SMT-LIB problems in real arithmetic. Each asks for a counterexample, so it is `unsat` exactly
 //! when the claim holds.
 
+mod expand;
+mod hint;
 mod plane;
 mod scale;
 mod script;
@@ -16,7 +18,7 @@ use script::{Script, all, any, apply, number};
 
 /// What became of a claim.
 pub enum Export {
-    /// Commands that end with one `(check-sat)`.
+    /// Commands that end with one check.
     Problem(String),
     /// Why this claim has no problem, though others of its kind do.
     Refused(&'static str),
@@ -85,7 +87,8 @@ fn monotone(subject: &Subject, region: &Region) -> Export {
         ));
     }
     script.comment("A new value falls.");
-    script.finish(&any(new[0].iter().zip(&new[1]).map(|(low, high)| apply("<", [high, low]))))
+    script.assert(&any(new[0].iter().zip(&new[1]).map(|(low, high)| apply("<", [high, low]))));
+    script.finish()
 }
 
 fn identity(a: &Model, b: &Model) -> Export {
@@ -115,7 +118,8 @@ fn identity(a: &Model, b: &Model) -> Export {
         std::collections::BTreeMap::from_iter(named)
     });
     script.comment("The new values differ.");
-    script.finish(&any(new[0].iter().map(|(field, value)| apply("distinct", [value, &new[1][field]]))))
+    script.assert(&any(new[0].iter().map(|(field, value)| apply("distinct", [value, &new[1][field]]))));
+    script.finish()
 }
 
 fn polynomial_at(polynomial: &Polynomial, point: &[String]) -> String {
@@ -148,6 +152,10 @@ fn within(script: &mut Script, region: &Region, bounded: &Bounded, read: &mut sc
     for point in &points {
         for (value, [lo, hi]) in point.iter().zip(&region.ends) {
             let [lo, hi] = [lo, hi].map(|end| end.as_ref().map(|end| polynomial_at(end, point)));
+            if let Some(only) = lo.as_ref().filter(|_| lo == hi) {
+                script.assert(&apply("=", [value, only]));
+                continue;
+            }
             let chain: Vec<&String> = lo.iter().chain([value]).chain(&hi).collect();
             script.assert(&if chain.len() > 1 { apply("<=", chain) } else { all([]) });
         }

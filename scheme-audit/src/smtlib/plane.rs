@@ -136,14 +136,22 @@ impl Plane {
             .collect()
     }
 
+    pub fn cosines(&self) -> Vec<String> {
+        self.waves.iter().map(|[cos, _]| cos.clone()).collect()
+    }
+
+    /// If there is one root, what is negative when it is larger than the bound.
+    pub fn margin(&self, script: &mut Script, p: &[Complex], bound: &str) -> Option<String> {
+        let [old, new] = p else { return None };
+        let allowed = product([bound.into(), bound.into(), self.norm(new)]);
+        Some(script.define("margin", apply("-", [allowed, self.norm(old)])))
+    }
+
     /// The condition that a root is beyond the bound, or that a multiple one which may not be is on it.
     pub fn grows(&self, script: &mut Script, p: &[Complex], bound: &str, multiple: MultipleRoots) -> String {
         let is_negative = if bound == "1.0" { any([]) } else { apply("<", [bound, "0.0"]) };
-        if let [old, new] = p {
-            return any([
-                is_negative,
-                apply(">", [self.norm(old), product([bound.into(), bound.into(), self.norm(new)])]),
-            ]);
+        if let Some(margin) = self.margin(script, p, bound) {
+            return any([is_negative, apply("<", [&margin, "0.0"])]);
         }
         script.comment("By Miller's theorem the roots of p are in the closed disc if and only if its Schur transform has");
         script.comment(

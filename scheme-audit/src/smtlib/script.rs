@@ -17,6 +17,10 @@ const RESERVED: &str = "_ abs and arccos arcsin arctan as bv cos cosh cot csc di
     false forall implies int is_int ite let map match max min mod not or par pi pow real rem sec select sin sinh sqrt store \
     tan tanh to_int to_real true xor Int Real Bool";
 
+/// Has z3 multiply out each branch before it searches, which is what makes a hint of use.
+const CHECK_WITH_HINTS: &str = "(check-sat-using (then simplify solve-eqs cofactor-term-ite
+  (using-params simplify :som true :som_blowup 1000000 :arith_lhs true) (or-else (try-for smt 3000) qfnra)))";
+
 /// Gives the term for an input.
 pub type Read<'a> = dyn FnMut(&mut Script, Key) -> String + 'a;
 
@@ -82,6 +86,8 @@ pub struct Script {
     symbols: BTreeMap<String, String>,
     taken: BTreeSet<String>,
     asserted: BTreeSet<String>,
+    pub unknowns: Vec<String>,
+    pub has_hints: bool,
 }
 
 impl Script {
@@ -106,6 +112,10 @@ impl Script {
             script.comment(&comment);
         }
         Ok(script)
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
     }
 
     pub fn comment(&mut self, text: &str) {
@@ -138,6 +148,7 @@ impl Script {
             self.assert(&apply(sign, [&symbol, "0.0"]));
         }
         self.symbols.insert(key, symbol.clone());
+        self.unknowns.push(symbol.clone());
         symbol
     }
 
@@ -279,9 +290,9 @@ impl Script {
         }
     }
 
-    pub fn finish(mut self, failure: &str) -> Export {
-        self.command(&apply("assert", [failure]));
-        Export::Problem(self.text + "(check-sat)\n")
+    pub fn finish(mut self) -> Export {
+        self.command(if self.has_hints { CHECK_WITH_HINTS } else { "(check-sat)" });
+        Export::Problem(self.text)
     }
 }
 

@@ -4,7 +4,7 @@
 
 use super::plane::{MultipleRoots, Plane};
 use super::script::{LONGEST, Script, all, any, apply, condition, negated, power, product, sum};
-use super::{Export, numbers, polynomial_at, within};
+use super::{Export, hint, numbers, polynomial_at, within};
 use crate::region::{Polynomial, Region};
 use crate::run::{is_switch, tested};
 use crate::setting::{Key, Kind, Site, Subject};
@@ -61,7 +61,11 @@ pub fn problem(subject: &Subject, region: &Region, bound: Option<&Polynomial>) -
     let multiple = if model.fields.len() == 1 { MultipleRoots::Fail } else { MultipleRoots::Pass };
     let grows = plane.grows(&mut script, &p, &bound, multiple);
     failures.push(all([format!("(not {})", plane.is_zero(top)), grows]));
-    script.finish(&all([is_image, any(failures)]))
+    script.assert(&all([is_image, any(failures)]));
+    if let Some(margin) = plane.margin(&mut script, &p, &bound).filter(|_| model.dimensions == 1) {
+        hint::add(&mut script, &margin, region, &point, &plane.cosines());
+    }
+    script.finish()
 }
 
 fn constant(script: &mut Script, subject: &Subject, key: Key) -> String {
