@@ -23,9 +23,11 @@ pub fn smtlib(files: &[PathBuf], timeout: u16) -> Result<Outcome, Failure> {
         source.show_templates();
         let mut exports: Vec<_> = source.blocks.iter().flat_map(|block| export(&block.checked)).collect();
         exports.sort_by_cached_key(|(_, verdict, _)| verdict.place.start.start());
-        for (scheme, verdict, export) in exports {
-            let claim =
-                plain(&scheme.map_or(verdict.claim.clone(), |scheme| format!("{scheme}: {}", verdict.claim)));
+        for (models, verdict, export) in exports {
+            let claim = match models[..] {
+                [model] => plain(&format!("{}: {}", model.name, verdict.claim)),
+                _ => plain(&verdict.claim),
+            };
             text += &format!("\n; {}:{}: {claim}\n", plain(&source.path), verdict.place.start.start().line);
             match export {
                 Export::Problem(problem) => {

@@ -210,8 +210,42 @@ fn a_page_keeps_comments_as_text_and_survives_bad_input() {
 #[test]
 fn help_and_completions() {
     let folder = Folder::new(&[]);
-    for command in ["check", "limit", "diff", "report", "expand", "completions"] {
+    for command in ["check", "limit", "diff", "report", "expand", "export", "completions"] {
         assert!(folder.run(&format!("{command} --help"), 0).contains("Example"));
         assert!(folder.run("completions bash", 0).contains(command));
     }
+}
+
+#[test]
+fn a_limit_says_when_only_zero_fails() {
+    let step = "(1 + c) * q[n+1, i] + (1 - c) * q[n+1, i-1] = (1 - c) * q[i] + (1 + c) * q[i-1]";
+    let folder = Folder::new(&[(&format!("q[n+1, i] = {STEP}"), step)]);
+    assert_cmd_snapshot!(folder.command("limit new.rs --for c"));
+    assert_eq!(folder.json("limit new.rs --for c", 0)["unlimited"], json!(true));
+}
+
+#[test]
+fn a_diff_sees_the_branch_that_a_guard_leaves() {
+    let guarded = format!("if a >= 0 {{ ({STEP}) / (if a >= 0 {{ 1 }} else {{ 0 }}) }} else {{ 0 }}");
+    assert!(Folder::new(&[(STEP, &guarded)]).run("diff old.rs new.rs", 1).contains("the update differs"));
+}
+
+#[test]
+fn an_audit_leaves_the_report_as_it_is() {
+    let folder = Folder::new(&[("0..=1", "0..=2")]);
+    let audited = folder.run("check old.rs --audit", 0);
+    let summary = audited.strip_prefix(&folder.run("check old.rs", 0)).unwrap();
+    assert!(summary.starts_with("audit: 2 proved and unbroken") && summary.ends_with(" 0 contradicted\n"));
+    assert!(folder.run("check new.rs --audit", 1).contains("1 refuted and replayed"));
+    let report = folder.json("check new.rs --audit", 1).to_string();
+    assert!(report.contains(r#""outcome":"unbroken""#) && report.contains(r#""outcome":"replayed""#));
+}
+
+#[test]
+fn export() {
+    let folder = Folder::new(&[("prove order(1);", "prove monotone(c in 0..=1);")]);
+    assert_cmd_snapshot!(folder.command("export new.rs --format smtlib"));
+    let decaying = Folder::new(&[(STEP, "exp(-c) * q[i]")]).run("export new.rs --format smtlib", 0);
+    assert!(decaying.contains("(echo \"not exported: Upwind: stable(c in 0..=1): `exp`"), "{decaying}");
+    Folder::new(&[("field q;", "field")]).run("export new.rs --format smtlib", 2);
 }

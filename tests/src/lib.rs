@@ -55,6 +55,13 @@ pub fn blocks(text: &str) -> Vec<TokenStream> {
     tokens.windows(3).filter_map(inside).collect()
 }
 
+/// Every block in some files and folders, by their paths from the root.
+pub fn checked_files(paths: &[&str]) -> Vec<Checked> {
+    let paths = paths.iter().map(|path| root(path));
+    let paths = paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] });
+    paths.flat_map(|path| blocks(&fs::read_to_string(path).unwrap())).map(scheme_compiler::check).collect()
+}
+
 /// The declaration of a scheme, by the path of its type.
 pub fn declaration(type_name: &str) -> syntax::Scheme {
     let path: Vec<&str> = type_name.split('<').next().unwrap().split("::").collect();

@@ -258,3 +258,33 @@ fn sets_of_signs_are_sets() {
         [[0, 1, 1], [1, 1, 0], [0, 0, 1], [1, 0, 0], [0, 1, 0], [1, 0, 1]]
     );
 }
+
+#[test]
+fn sums_and_products_have_exactly_the_signs_that_values_give() {
+    let values = |signs: Signs| (-2..=2i32).filter(move |value| signs.admits(value.signum()));
+    for (a, b) in SIGNS.into_iter().flat_map(|a| SIGNS.map(|b| (a, b))) {
+        let pairs = || values(a).flat_map(|x| values(b).map(move |y| (x, y)));
+        for sign in -1..=1 {
+            assert_eq!(a.sum(b).admits(sign), pairs().any(|(x, y)| (x + y).signum() == sign));
+            assert_eq!(a.product(b).admits(sign), pairs().any(|(x, y)| (x * y).signum() == sign));
+        }
+    }
+}
+
+#[test]
+fn a_zero_counts_unless_the_region_leaves_its_face_out() {
+    let (x, y) = (Poly::var(0), Poly::var(1));
+    for (low, high) in [Signs::POSITIVE, Signs::NONNEGATIVE]
+        .into_iter()
+        .flat_map(|low| [Signs::POSITIVE, Signs::NONNEGATIVE].map(|high| (low, high)))
+    {
+        let mut region = between(&[[None, None], [Some(number(0, 1)), Some(number(1, 1))]]);
+        region.constraints.push(Constraint { poly: x.clone(), signs: low });
+        region.constraints.push(Constraint { poly: number(1, 1) - &x, signs: high });
+        let [is_open_below, is_open_above] = [low, high].map(|signs| signs == Signs::POSITIVE);
+        assert_eq!(is_proved(&region, &(&x + &y), true), is_open_below);
+        assert_eq!(is_proved(&region, &(number(1, 1) - &x + &y), true), is_open_above);
+        assert_eq!(is_proved(&region, &(&x - &x * &x + &y), true), is_open_below && is_open_above);
+        assert!(!is_proved(&region, &((&x - number(1, 2)).pow(2) + &y), true));
+    }
+}

@@ -3,6 +3,7 @@
 //! A hint says that on some box the margin is not both negative and equal to a sum of Bernstein polynomials
 //! with weights that are not negative. That is so whatever the weights are, so no hint can change an answer.
 //! If the weights are the right ones, the solver finds the two equal by multiplying out, and the box is ruled out.
+//! Where a corner has a negative weight, the one hint is to look there first.
 
 use super::expand::{AXES, Axis, Expander, Expansion, Term, as_line, parse, total};
 use super::script::{Script, all, apply, number, product, sum};
@@ -13,6 +14,17 @@ use crate::region::Region;
 const EASY: usize = 24;
 /// The most boxes that are looked at.
 const BOXES: usize = 48;
+
+/// These have z3 take the guess first, and multiply out each branch before it searches.
+const CHECK_GUESS: &str = "(check-sat-using (then (or-else split-clause skip) simplify solve-eqs qfnra))";
+const CHECK_PATCHES: &str = "(check-sat-using (then simplify solve-eqs cofactor-term-ite
+  (using-params simplify :som true :som_blowup 1000000 :arith_lhs true) (or-else (try-for smt 3000) qfnra)))";
+
+enum Found {
+    Patches(Vec<Patch>),
+    /// The equations of a point at which the margin is negative.
+    Corner(Vec<String>),
+}
 
 /// A box, and the weights of the products of powers of `s` and `1 - s` that add up to the margin there.
 struct Patch {
@@ -26,13 +38,22 @@ pub fn add(script: &mut Script, margin: &str, region: &Region, point: &[String],
     let commands = parse(script.text());
     let mut axes = ranges(script, &commands, region, point);
     axes.extend(cosines.iter().map(|cos| Axis { unknown: cos.clone(), lo: (-1).into(), hi: Real::ONE }));
-    let patches = if axes.len() <= AXES { cover(&commands, margin, axes) } else { None };
-    let Some(patches) = patches.filter(|patches| !patches.is_empty()) else { return };
-    script.has_hints = true;
-    script.comment("Hints. Each is true whatever the margin is, as a blend of weights that are not negative");
-    script.comment("is not negative for a share in [0, 1]. They only spare the solver a search.");
-    for patch in &patches {
-        write(script, margin, patch);
+    match (axes.len() <= AXES).then(|| search(&commands, margin, axes)).flatten() {
+        Some(Found::Corner(equations)) => {
+            script.comment("A hint, which is true on its face: look at this point first.");
+            let point = script.define_truth("is the guess", all(equations));
+            script.assert(&format!("(or {point} (not {point}))"));
+            script.check = Some(CHECK_GUESS);
+        }
+        Some(Found::Patches(patches)) if !patches.is_empty() => {
+            script.comment(
+                "Hints. Each is true whatever the margin is, as a blend of weights that are not negative",
+            );
+            script.comment("is not negative for a share in [0, 1]. They only spare the solver a search.");
+            patches.iter().for_each(|patch| write(script, margin, patch));
+            script.check = Some(CHECK_PATCHES);
+        }
+        _ => {}
     }
 }
 
@@ -57,7 +78,7 @@ fn ranges(script: &Script, commands: &[Term], region: &Region, point: &[String])
 }
 
 /// Boxes on which no weight is negative. They are cut where a switch changes, and then halved.
-fn cover(commands: &[Term], margin: &str, whole: Vec<Axis>) -> Option<Vec<Patch>> {
+fn search(commands: &[Term], margin: &str, whole: Vec<Axis>) -> Option<Found> {
     let (margin, mut patches) = (Term::Word(margin.into()), Vec::new());
     let mut pending = std::collections::VecDeque::from([(whole, 0)]);
     for _ in 0..BOXES {
@@ -80,8 +101,11 @@ fn cover(commands: &[Term], margin: &str, whole: Vec<Axis>) -> Option<Vec<Patch>
             |powers: &[usize; AXES]| (0..AXES).all(|k| [0, patch.degrees[k]].contains(&powers[k]));
         let negative =
             || patch.weights.iter().filter(|(_, weight)| weight.sign() < 0).map(|(powers, _)| powers);
-        if negative().any(is_corner) {
-            return None;
+        if let Some(corner) = negative().find(|powers| is_corner(powers)) {
+            let equation = |(axis, &power): (&Axis, &usize)| {
+                apply("=", [axis.unknown.clone(), number(if power == 0 { &axis.lo } else { &axis.hi })])
+            };
+            return Some(Found::Corner(patch.axes.iter().zip(corner).map(equation).collect()));
         }
         // Halving helps along an axis on which a negative weight is at neither end.
         let mut turns = (0..AXES).map(|turn| (turn + halvings) % AXES);
@@ -93,7 +117,7 @@ fn cover(commands: &[Term], margin: &str, whole: Vec<Axis>) -> Option<Vec<Patch>
             None => patches.push(patch),
         }
     }
-    Some(patches)
+    Some(Found::Patches(patches))
 }
 
 fn cut(axes: &[Axis], axis: usize, share: &Real) -> [Vec<Axis>; 2] {

@@ -26,8 +26,8 @@ pub enum Export {
     OtherKind(&'static str),
 }
 
-/// Each claim of a block, with the name of its scheme if it has just one.
-pub fn export(checked: &Checked) -> Vec<(Option<&str>, &Verdict, Export)> {
+/// Each claim of a block, with the schemes that it is about.
+pub fn export(checked: &Checked) -> Vec<(Vec<&Model>, &Verdict, Export)> {
     let mut exports = Vec::new();
     for (model, claim, verdict) in crate::claims(checked) {
         let subject = &Subject::new(model);
@@ -42,10 +42,10 @@ pub fn export(checked: &Checked) -> Vec<(Option<&str>, &Verdict, Export)> {
                 Export::OtherKind("it is about a sum over a grid of any size")
             }
         };
-        exports.push((Some(model.name.as_str()), verdict, problem));
+        exports.push((vec![model], verdict, problem));
     }
     for ([a, b], verdict) in crate::identities(checked) {
-        exports.push((None, verdict, identity(a, b)));
+        exports.push((vec![a, b], verdict, identity(a, b)));
     }
     exports
 }

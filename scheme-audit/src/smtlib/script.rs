@@ -17,10 +17,6 @@ const RESERVED: &str = "_ abs and arccos arcsin arctan as bv cos cosh cot csc di
     false forall implies int is_int ite let map match max min mod not or par pi pow real rem sec select sin sinh sqrt store \
     tan tanh to_int to_real true xor Int Real Bool";
 
-/// Has z3 multiply out each branch before it searches, which is what makes a hint of use.
-const CHECK_WITH_HINTS: &str = "(check-sat-using (then simplify solve-eqs cofactor-term-ite
-  (using-params simplify :som true :som_blowup 1000000 :arith_lhs true) (or-else (try-for smt 3000) qfnra)))";
-
 /// Gives the term for an input.
 pub type Read<'a> = dyn FnMut(&mut Script, Key) -> String + 'a;
 
@@ -87,7 +83,8 @@ pub struct Script {
     taken: BTreeSet<String>,
     asserted: BTreeSet<String>,
     pub unknowns: Vec<String>,
-    pub has_hints: bool,
+    /// A command to use in place of `(check-sat)`.
+    pub check: Option<&'static str>,
 }
 
 impl Script {
@@ -291,7 +288,7 @@ impl Script {
     }
 
     pub fn finish(mut self) -> Export {
-        self.command(if self.has_hints { CHECK_WITH_HINTS } else { "(check-sat)" });
+        self.command(self.check.unwrap_or("(check-sat)"));
         Export::Problem(self.text)
     }
 }

@@ -61,10 +61,10 @@ pub fn problem(subject: &Subject, region: &Region, bound: Option<&Polynomial>) -
     let multiple = if model.fields.len() == 1 { MultipleRoots::Fail } else { MultipleRoots::Pass };
     let grows = plane.grows(&mut script, &p, &bound, multiple);
     failures.push(all([format!("(not {})", plane.is_zero(top)), grows]));
-    script.assert(&all([is_image, any(failures)]));
     if let Some(margin) = plane.margin(&mut script, &p, &bound).filter(|_| model.dimensions == 1) {
         hint::add(&mut script, &margin, region, &point, &plane.cosines());
     }
+    script.assert(&all([is_image, any(failures)]));
     script.finish()
 }
 

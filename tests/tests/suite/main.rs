@@ -11,6 +11,7 @@ mod memory;
 mod paper;
 mod schedule;
 mod snapshots;
+mod stencil_numbers;
 mod stepping;
 
 /// Asserts that an error has a kind, and says each of some things.

@@ -1,5 +1,7 @@
 //! What the compiler says of a declaration. Nothing here is expanded or run.
 
+mod audit;
+mod cases;
 mod claims;
 mod limits;
 mod manual;

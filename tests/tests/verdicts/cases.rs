@@ -1,0 +1,65 @@
+//! Cases that a prover loses if it divides, substitutes or cancels without care.
+
+use crate::claims::{ADVECTION, assert_verdicts};
+use scheme_compiler::prove::Status::{Proved, Refuted, Undecided};
+use scheme_tests::{blocks, check, files, root};
+
+/// Each claim in `tests/cases` ends with a comment that gives its right verdict.
+#[test]
+fn every_marked_claim_has_its_verdict() {
+    for path in files(&root("tests/cases")) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let (lines, mut judged) = (Vec::from_iter(text.lines()), 0);
+        for checked in blocks(&text).into_iter().map(scheme_compiler::check) {
+            assert!(checked.errors.is_empty(), "{}: {:?}", path.display(), checked.errors);
+            for verdict in checked.verdicts() {
+                let line = lines[verdict.place.start.start().line - 1];
+                let right = match line.split_once("; // ").map(|(_, mark)| mark) {
+                    Some("true") => Proved,
+                    Some("false") => Refuted,
+                    Some("false, and undecided" | "true, and undecided") => Undecided,
+                    _ => panic!("{}: no mark on {line}", path.display()),
+                };
+                assert_eq!(verdict.status, right, "{}: {verdict}", path.display());
+                judged += 1;
+            }
+        }
+        assert_eq!(judged, lines.iter().filter(|line| line.trim().starts_with("prove ")).count());
+    }
+}
+
+#[test]
+fn help_offers_no_region_in_which_nothing_moves() {
+    let help = |step: &str| {
+        let checked = check(&format!("scheme S {{ {ADVECTION} {step} prove stable(c in 0..=2); }}"));
+        checked.verdicts().next().unwrap().error().unwrap().help.unwrap_or_default()
+    };
+    assert!(help("step q[n+1, i] = q[i] - c * (q[i] - q[i-1]);").contains("proved stable for `c in 0..=1`"));
+    assert!(!help("step q[n+1, i] = q[i] - c/2 * (q[i+1] - q[i-1]);").contains("proved stable"));
+}
+
+#[test]
+fn a_defective_root_is_named_beside_the_proof() {
+    let waves = "field u, v; param a; pde d_t(u) + a * d_x(v) = 0; pde d_t(v) + a * d_x(u) = 0; number c = a * dt / dx;
+        step u[n+1, i] = u[i] - c * (v[i+1] - v[i]);
+        step v[n+1, i] = v[i] - c * (u[n+1, i] - u[n+1, i-1]);";
+    assert_verdicts(waves, &[("stable(c in 0..=1)", Proved, "defective")]);
+    let inside = check(&format!("scheme S {{ {waves} prove stable(c in 0..=9/10); }}"));
+    let verdict = inside.verdicts().next().unwrap();
+    assert!(verdict.status == Proved && verdict.notes.is_empty(), "{verdict}");
+}
+
+#[test]
+fn the_order_of_a_regions_names_does_not_matter() {
+    let body = "field q; param a, alpha; pde d_t(q) + a * d_x(q) = alpha * d_xx(q);
+        number c = a * dt / dx; number d = alpha * dt / dx^2;
+        step q[n+1, i] = q[i] - c/2 * (q[i+1] - q[i-1]) + d * (q[i+1] - 2 * q[i] + q[i-1]);";
+    for (first, second, status) in [
+        ("c in -1..=1", "d in c^2/2..=1/2", Proved),
+        ("c in -2*d..=2*d", "d in 0..=1/2", Proved),
+        ("c in -1..=1", "d in c^2/3..=1/2", Refuted),
+    ] {
+        let claims = [format!("stable({first}, {second})"), format!("stable({second}, {first})")];
+        assert_verdicts(body, &[(&claims[0], status, ""), (&claims[1], status, "")]);
+    }
+}
