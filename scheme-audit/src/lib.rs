@@ -107,7 +107,7 @@ fn audit_claim(model: &Model, claim: &Claim, verdict: &Verdict, effort: Effort) 
             is_scoped: verdict.scope.iter().any(|scope| scope.starts_with("where ")),
         },
     };
-    opinion(check, verdict, effort, || subject.work.get())
+    opinion(check, verdict, effort, std::slice::from_ref(subject))
 }
 
 fn audit_identity(a: &Model, b: &Model, verdict: &Verdict, effort: Effort) -> Opinion {
@@ -118,12 +118,11 @@ fn audit_identity(a: &Model, b: &Model, verdict: &Verdict, effort: Effort) -> Op
         };
     }
     let subjects = Subject::pair(a, b);
-    opinion(&Identity::new(&subjects, &verdict.scope), verdict, effort, || {
-        subjects.iter().map(|subject| subject.work.get()).sum()
-    })
+    opinion(&Identity::new(&subjects, &verdict.scope), verdict, effort, &subjects)
 }
 
-fn opinion(check: &dyn Check, verdict: &Verdict, effort: Effort, work: impl Fn() -> usize) -> Opinion {
+fn opinion(check: &dyn Check, verdict: &Verdict, effort: Effort, subjects: &[Subject]) -> Opinion {
+    let work = || subjects.iter().map(|subject| subject.work.get()).sum::<usize>();
     let mut rng = Rng::with_seed(2);
     match verdict.status {
         Status::Proved => {
@@ -153,6 +152,9 @@ fn opinion(check: &dyn Check, verdict: &Verdict, effort: Effort, work: impl Fn()
                 if work() > 20 * Effort::THOROUGH.work {
                     return Opinion::Unchecked("its witness is too large to replay");
                 }
+            }
+            if subjects.iter().any(|subject| subject.overflowed.get()) {
+                return Opinion::Unchecked("an exponential in its witness is too large to replay");
             }
             Opinion::Contradicted(reason.into())
         }

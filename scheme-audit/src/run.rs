@@ -1,6 +1,7 @@
 //! Evaluates a tape as it is written: only the branch that is taken, and with nothing cancelled.
 
 use crate::real::Real;
+use crate::setting::Subject;
 use scheme_compiler::model::{Item, Op, Tape};
 
 /// A kind of number.
@@ -17,15 +18,15 @@ pub trait Arithmetic {
 }
 
 /// Real numbers, with this value at each leaf.
-pub struct Reals<F>(pub F);
+pub struct Reals<'a, F>(pub &'a Subject<'a>, pub F);
 
-impl<F: Fn(&Item) -> Real> Arithmetic for Reals<F> {
+impl<F: Fn(&Item) -> Real> Arithmetic for Reals<'_, F> {
     type Number = Real;
 
     fn apply(&self, item: &Item, args: &[&Real]) -> Option<Real> {
         match (&item.op, args) {
             (Op::Const(value), _) => Some(Real::constant(value)),
-            (_, []) => Some(self.0(item)),
+            (_, []) => Some(self.1(item)),
             (Op::Add, &[a, b]) => Some(a + b),
             (Op::Sub, &[a, b]) => Some(a - b),
             (Op::Mul, &[a, b]) => Some(a * b),
@@ -33,7 +34,7 @@ impl<F: Fn(&Item) -> Real> Arithmetic for Reals<F> {
             (Op::Neg, &[a]) => Some(-a),
             (Op::Pow(exponent), &[a]) => a.pow(*exponent),
             (Op::Sqrt, &[a]) => a.sqrt(),
-            (Op::Exp, &[a]) => a.exp(),
+            (Op::Exp, &[a]) => self.0.exp(a),
             _ => None,
         }
     }

@@ -194,7 +194,9 @@ impl Arithmetic for Truncated<'_> {
                 let first = a.at_origin();
                 self.composed(a, &Real::ONE.over(&first)?, first.sqrt()?, |k| Real::ratio(3 - 2 * k, 2 * k))
             }
-            (Op::Exp, &[a]) => self.composed(a, &Real::ONE, a.at_origin().exp()?, |k| Real::ratio(1, k)),
+            (Op::Exp, &[a]) => {
+                self.composed(a, &Real::ONE, self.subject.exp(&a.at_origin())?, |k| Real::ratio(1, k))
+            }
             (&Op::Derivative(axis), &[a]) => {
                 let lowered = |(powers, term): (&[u8; 4], &Real)| {
                     let mut lower = *powers;

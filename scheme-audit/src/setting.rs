@@ -36,6 +36,8 @@ pub struct Subject<'a> {
     pub params: Vec<usize>,
     /// The operations that have been evaluated for it.
     pub work: Cell<usize>,
+    /// Whether an exponential has been beyond the range of the arithmetic.
+    pub overflowed: Cell<bool>,
 }
 
 impl<'a> Subject<'a> {
@@ -72,7 +74,7 @@ impl<'a> Subject<'a> {
                 inputs.push(input);
             }
         }
-        Subject { model, inputs, fields, params, work: Cell::new(0) }
+        Subject { model, inputs, fields, params, work: Cell::new(0), overflowed: Cell::new(false) }
     }
 
     pub fn input(&self, op: &Op) -> Option<usize> {
@@ -102,6 +104,12 @@ impl<'a> Subject<'a> {
             Update::Explicit(_, tape) => tape,
             Update::Implicit(_) => &self.model.residual,
         }
+    }
+
+    pub fn exp(&self, argument: &Real) -> Option<Real> {
+        let value = argument.exp();
+        self.overflowed.set(self.overflowed.get() || value.is_none());
+        value
     }
 
     pub fn is_explicit(&self) -> bool {
@@ -237,7 +245,7 @@ impl Setting {
         site: &Site,
     ) -> Option<Run<Real>> {
         subject.work.set(subject.work.get() + tape.items.len());
-        Run::new(tape, roots, &Reals(|leaf: &Item| self.read(subject, leaf, site)), &[])
+        Run::new(tape, roots, &Reals(subject, |leaf: &Item| self.read(subject, leaf, site)), &[])
     }
 
     pub fn read(&self, subject: &Subject, leaf: &Item, site: &Site) -> Real {

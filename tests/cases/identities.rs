@@ -14,6 +14,14 @@ scheme! {
         step q[n+1, i] = q[i] + dt * f[n, i];
     }
     prove SpaceFirst == TimeFirst; // false
+    scheme Second {
+        field q;
+        param g(x), f(t, x);
+        pde d_t(q) = f;
+        step q[n+1, i] = q[i] + dt * f[n, i];
+    }
+    prove SpaceFirst == Second; // false
+    prove Second == TimeFirst; // true
     // The mode that alternates in sign drops out of the left side, so neither has one new level.
     scheme Averaged {
         field q;

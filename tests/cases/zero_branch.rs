@@ -58,4 +58,14 @@ scheme! {
         prove stable(c in 0..=1, tol in 0..=1); // false
         prove stable(c in 0..=1, tol in 1/10..=1); // true
     }
+    // A smoothed size of a jump has no slope at a constant state. With tol = 0 it is steep on both sides.
+    scheme Smoothed {
+        field q;
+        param a, tol;
+        pde d_t(q) + a * d_x(q) = 0;
+        number c = a * dt / dx;
+        step q[n+1, i] = q[i] - c * (q[i] - q[i-1]) + 9 * c * (sqrt((q[i+1] - q[i])^2 + tol) - sqrt(tol));
+        prove stable(c in 0..=1, tol in 0..=1); // false, and undecided
+        prove stable(c in 0..=1, tol in 1/10..=1); // true
+    }
 }

@@ -156,7 +156,7 @@ impl<'a> Order<'a> {
             .map(|input| solution[input].0.len())
             .sum();
         subject.work.set(subject.work.get() + 4 * (terms + tape.items.len()));
-        let run = Run::new(tape, &tape.roots, &Reals(read), &[])?;
+        let run = Run::new(tape, &tape.roots, &Reals(self.subject, read), &[])?;
         // The error is scaled so that each field's time derivative has the weight 1.
         let mut weights = vec![vec![Real::ZERO; tape.roots.len()]; tape.roots.len()];
         for (row, &root) in weights.iter_mut().zip(&tape.roots) {

@@ -63,7 +63,7 @@ impl<'a> Stable<'a> {
             Op::Field(_) => setting.read(subject, leaf, &self.frozen) + &nudge(leaf),
             _ => setting.read(subject, leaf, &self.frozen),
         };
-        Run::new(tape, &tape.roots, &Reals(read), forced)
+        Run::new(tape, &tape.roots, &Reals(subject, read), forced)
     }
 
     fn weights(&self, run: &Run<Real>) -> Option<Weights> {

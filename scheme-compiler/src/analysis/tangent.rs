@@ -267,6 +267,13 @@ impl<'a, 'o> Tangent<'a, 'o> {
     }
 
     fn operation(&mut self, op: &Op, args: &[&Dual]) -> Attempt<Dual> {
+        // A root of the data has no derivative where it is zero, so that is a case of its own.
+        if let (Op::Sqrt, &[radicand]) = (op, args)
+            && radicand.drift != Signs::ZERO
+            && self.split.coverage == Coverage::Every
+        {
+            self.split.test(&radicand.value, Signs::NONZERO);
+        }
         let values: Vec<&Fraction> = args.iter().map(|arg| &arg.value).collect();
         let mut value = match smooth(self.split, op, &values) {
             // After a tie that was kept, the division may be in a branch that is never taken.

@@ -116,6 +116,29 @@ pub fn definitions(
     Ok(definitions)
 }
 
+/// A number of the region that measures differences which the step also feels, and which a constant state
+/// makes zero in its linearisation. Then that says nothing of the number's other values.
+pub fn lost_by_freezing<'a>(model: &'a Model, ranges: &[Range]) -> Option<&'a Number> {
+    let step = &model.residual;
+    let is_felt = |source: &Source| {
+        if source.is_field {
+            return !step.is_linear_in_fields();
+        }
+        let mut reads: Vec<bool> = Vec::new();
+        step.items.iter().any(|item| {
+            let count = item.args.iter().filter(|&&arg| reads[arg]).count();
+            reads.push(count > 0 || model.source(&item.op).as_ref() == Some(source));
+            count == 2 && !item.has_field && matches!(item.op, Op::Sub | Op::Div)
+        })
+    };
+    let numbers = ranges.iter().filter_map(|range| range.number).map(|k| &model.numbers[k]);
+    numbers.filter(|number| number.reads_stencil()).find(|number| {
+        let frozen = state_of(model, number);
+        let mut sources = number.tape.varying().filter_map(|item| model.source(&item.op));
+        sources.any(|source| !frozen.contains(&source) && is_felt(&source))
+    })
+}
+
 /// The fields and functions that a number still depends on when all of them are constant.
 fn state_of(model: &Model, number: &Number) -> BTreeSet<Source> {
     let leaf = |item: &Item| point_leaf(model, item);

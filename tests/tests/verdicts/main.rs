@@ -3,6 +3,7 @@
 mod audit;
 mod cases;
 mod claims;
+mod families;
 mod limits;
 mod manual;
 mod slips;

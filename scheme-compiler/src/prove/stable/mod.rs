@@ -7,7 +7,7 @@ mod defective;
 mod modes;
 mod schur_cohn;
 
-use super::part::{Data, Part, definitions, in_any_order};
+use super::part::{Data, Part, definitions, in_any_order, lost_by_freezing};
 use super::{Evidence, Finding, Proof};
 use crate::analysis::{
     CaseSplit, Circle, Linearised, UNDEFINED_AT_STATE, cases, characteristic, determinant, each_case,
@@ -114,6 +114,12 @@ fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort)
     }
     if let Some(reason) = doubt {
         return Err(reason);
+    }
+    if let (Effort::Prove, Some(number)) = (effort, lost_by_freezing(model, ranges)) {
+        return stuck(format!(
+            "`{}` measures differences that the step depends on, and at a constant state they are zero",
+            number.name
+        ));
     }
     let mut proof = Proof::within(scope(model, effort));
     if effort == Effort::Prove && model.fields.len() > 1 {
