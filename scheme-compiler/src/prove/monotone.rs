@@ -207,3 +207,19 @@ fn is_concave(poly: &Poly, on_data: impl Fn(Var) -> bool) -> bool {
         _ => false,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_bounds_that_hold_along_a_line_are_concave() {
+        let (u, v, b) = (Poly::var(0), Poly::var(1), Poly::var(2));
+        for poly in [&b * &u - &v, &b - u.pow(2)] {
+            assert!(is_concave(&poly, |var| var < 2));
+        }
+        for poly in [u.pow(2) - &b, -(&u * &v), -u.pow(3), -(&b * u.pow(2))] {
+            assert!(!is_concave(&poly, |var| var < 2));
+        }
+    }
+}
