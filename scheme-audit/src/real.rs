@@ -121,9 +121,9 @@ impl Real {
         let (mut sum, mut term) = (IBig::ZERO, IBig::ONE << PLACES);
         for k in 1..PLACES / (HALVINGS - 8) {
             sum += &term;
-            term = (term * &small >> PLACES) / k;
+            term = ((term * &small) >> PLACES) / k;
         }
-        let power = (0..HALVINGS).fold(sum, |power, _| &power * &power >> PLACES);
+        let power = (0..HALVINGS).fold(sum, |power, _| (&power * &power) >> PLACES);
         Some(Real::new(RBig::from_parts(power, UBig::ONE << PLACES), false))
     }
 

@@ -169,7 +169,7 @@ impl<'a> Stable<'a> {
 
     fn characteristic(&self, weights: &Weights, waves: &[Complex]) -> Vec<Complex> {
         let model = self.subject.model;
-        self.subject.work.set(self.subject.work.get() + (30 * model.levels.pow(2) << model.fields.len()));
+        self.subject.work.set(self.subject.work.get() + ((30 * model.levels.pow(2)) << model.fields.len()));
         let mut matrix = vec![vec![vec![Complex::ZERO; model.levels + 1]; weights.len()]; weights.len()];
         for (row, weights) in matrix.iter_mut().zip(weights) {
             for ((field, shift), weight) in weights {

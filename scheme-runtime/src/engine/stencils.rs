@@ -25,11 +25,11 @@ pub struct Stencils {
 impl Stencils {
     pub fn new(domain: &Domain, samples: &Samples, watch: &Watch, parameters: &[f64]) -> Stencils {
         let (mut inside, mut sides) = (domain.owned, [[false; 2]; 3]);
-        for axis in domain.major..3 {
+        for (axis, is_walled) in sides.iter_mut().enumerate().skip(domain.major) {
             let (line, reach) = (&domain.axes[axis], domain.spec.reach[axis] as isize);
             let (mut lo, mut hi) = (domain.owned.lo[axis] - reach, domain.owned.hi[axis] + reach);
             if !line.is_periodic() {
-                sides[axis] = [lo < 0, hi > line.cells as isize];
+                *is_walled = [lo < 0, hi > line.cells as isize];
                 (lo, hi) = (lo.max(0), hi.min(line.cells as isize));
             }
             inside = inside.with(axis, lo, hi);

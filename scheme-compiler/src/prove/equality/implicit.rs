@@ -83,8 +83,8 @@ impl Pair<'_> {
         let Symbol::Read(source, shift) = &*symbols.get(var) else { return Fraction::var(var) };
         let origin = std::array::from_fn(|axis| if axis == 0 { shift[0] } else { shift[axis].rem_euclid(2) });
         let mut mode = Monomial::power(symbols.var(Symbol::Read(source.clone(), origin)), 1);
-        for axis in 1..4 {
-            mode = mode.times(&Monomial::power(symbols.var(Symbol::Wave(axis)), shift[axis].div_euclid(2)));
+        for (axis, halves) in shift.iter().enumerate().skip(1) {
+            mode = mode.times(&Monomial::power(symbols.var(Symbol::Wave(axis)), halves.div_euclid(2)));
         }
         mode.into()
     }
