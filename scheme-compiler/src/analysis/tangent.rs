@@ -29,6 +29,8 @@ pub struct Linearised {
     pub provisos: Vec<(Fraction, Signs)>,
     /// Whether a tie was given a side, so that this need not be the step's derivative.
     pub one_sided: bool,
+    /// Whether a square root, such as the speed of a wave, is zero throughout the case.
+    pub has_zero_root: bool,
 }
 
 /// Linearises the residuals or the new values of a step.
@@ -101,6 +103,7 @@ struct Tangent<'a, 'o> {
     ties: Ties,
     /// Whether both branches of some `if` have been evaluated.
     on_both_branches: bool,
+    has_zero_root: bool,
     pins: Pins,
     /// The value of each field at the new level. Until it is known, that of the old levels stands for it.
     new_state: Vec<Fraction>,
@@ -118,6 +121,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
             split,
             ties,
             on_both_branches: false,
+            has_zero_root: false,
             pins,
             new_state: Vec::new(),
             provisos: Vec::new(),
@@ -138,7 +142,12 @@ impl<'a, 'o> Tangent<'a, 'o> {
                 Change::Steep => return stuck(ZERO_ROOT),
             });
         }
-        Ok(Linearised { rows, provisos: self.provisos, one_sided: self.ties == Ties::Sided })
+        Ok(Linearised {
+            rows,
+            provisos: self.provisos,
+            one_sided: self.ties == Ties::Sided,
+            has_zero_root: self.has_zero_root,
+        })
     }
 
     /// What a step makes of the constant state.
@@ -294,6 +303,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
         if self.follows_drift() && self.split.makes_zero(&value) {
             value = Fraction::ZERO;
         }
+        self.has_zero_root |= *op == Op::Sqrt && value.is_zero();
         match self.drift(op, args) {
             Signs::ZERO => Ok(Dual::constant(value)),
             drift => Ok(Dual { change: self.change(op, args, &value)?, value, drift }),

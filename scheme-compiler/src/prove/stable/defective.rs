@@ -17,7 +17,9 @@ const SUSPECTS: usize = 4;
 
 /// Where the first one that is found lies.
 pub fn note(problems: &[Modes]) -> Option<String> {
-    let search = || problems.iter().filter(|modes| modes.has_real_points()).find_map(search);
+    // Where a wave's speed is zero its roots meet in the equation itself, which says nothing of the scheme.
+    let is_wanted = |modes: &&Modes| modes.has_real_points() && !modes.step.has_zero_root;
+    let search = || problems.iter().filter(is_wanted).find_map(search);
     let place = work::limited(limits::CLAIM_WORK / 10, search).ok()??;
     Some(format!(
         "a defective root lies on the circle{}, so that mode grows linearly with the steps",
