@@ -1,15 +1,23 @@
 //! Setting up a run.
 
 use crate::boundary::erase;
-use crate::engine::{Axis, Engine, History, Pace, Sampler, Setup, Team, Tuning, Values};
+use crate::engine::{Engine, History, Sampler};
 use crate::error::{Error, Result, require};
 use crate::kernel::Spec;
+use crate::schedule::Tuning;
 use crate::scheme::sealed::Fields;
+use crate::stepper::{Problem, Stepper};
+use crate::stepping::Options;
+use crate::storage::Axis;
+use crate::walls::{Given, Sides};
 use crate::{Boundary, Grid, Scheme, Side, Solver, files};
 use std::path::PathBuf;
 
 /// The default share of the largest allowed step.
 const FRACTION: f64 = 0.9;
+
+/// Writes the fields at a position.
+type Values<'b> = dyn Fn([f64; 3], &mut [f64]) + 'b;
 
 enum Initial<'b, V> {
     Function(Box<Values<'b>>),
@@ -31,60 +39,84 @@ enum Earlier<'a> {
 pub struct Builder<'a, 'b, S: Scheme<D>, const D: usize = 1> {
     scheme: S,
     grid: Grid<D>,
-    setup: Setup<'a>,
+    problem: Problem<'a>,
+    start: f64,
+    options: Options,
     fraction: Option<f64>,
     initial: Vec<Initial<'b, S::Value>>,
     earlier: Vec<Earlier<'a>>,
     /// A side that the grid does not have.
     stray: Option<Side>,
-    /// Which sides have a boundary of their own.
-    own: [[bool; 2]; D],
+    /// The sides that have a boundary of their own.
+    own: Vec<Side>,
 }
 
 impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     pub(crate) fn new(scheme: S, grid: Grid<D>) -> Self {
-        let axes = (0..D)
-            .map(|axis| Axis { ends: grid.ends[axis], cells: grid.shape()[axis], walls: [None, None] })
-            .collect();
-        let pace = Pace { fraction: FRACTION, fixed: None, checked: true };
-        let setup =
-            Setup { axes, start: 0.0, pace, threads: None, tuning: Tuning::default(), team: Team::default() };
+        let axis = |k: usize| Axis { ends: grid.ends[k], cells: grid.shape()[k], periodic: false };
+        let problem = Problem {
+            axes: (0..D).map(axis).collect(),
+            sides: Sides(vec![Default::default(); D]),
+            threads: None,
+            tuning: Tuning::default(),
+            team: Default::default(),
+        };
         Builder {
             scheme,
             grid,
-            setup,
+            problem,
+            start: 0.0,
+            options: Options { fraction: FRACTION, fixed: None, checked: true },
             fraction: None,
             initial: Vec::new(),
             earlier: Vec::new(),
             stray: None,
-            own: [[false; 2]; D],
+            own: Vec::new(),
         }
+    }
+
+    /// The walls of a side. One that the grid does not have is noted.
+    fn given(&mut self, side: Side) -> Option<&mut Given<'a>> {
+        let place = Side::ALL.as_flattened()[..2 * D].iter().position(|&known| known == side);
+        if place.is_none() {
+            self.stray = Some(side);
+        }
+        place.map(|k| &mut self.problem.sides.0[k / 2][k % 2])
     }
 
     /// The boundary of every side that has none from [`boundary_at`](Builder::boundary_at).
     pub fn boundary(mut self, boundary: Boundary<'a, D, S::Value>) -> Self {
-        for (axis, side) in
-            (0..D).flat_map(|axis| [(axis, 0), (axis, 1)]).filter(|&(axis, side)| !self.own[axis][side])
-        {
-            self.setup.axes[axis].walls[side] = Some(boundary.wall.clone());
+        for (side, given) in Side::ALL.as_flattened().iter().zip(self.problem.sides.0.as_flattened_mut()) {
+            if !self.own.contains(side) {
+                given.common = Some(boundary.wall.clone());
+            }
         }
         self
     }
 
     /// The boundary of one side.
     pub fn boundary_at(mut self, side: Side, boundary: Boundary<'a, D, S::Value>) -> Self {
-        match Side::ALL.as_flattened()[..2 * D].iter().position(|&known| known == side) {
-            Some(k) => {
-                (self.setup.axes[k / 2].walls[k % 2], self.own[k / 2][k % 2]) = (Some(boundary.wall), true)
-            }
-            None => self.stray = Some(side),
+        if let Some(given) = self.given(side) {
+            given.common = Some(boundary.wall);
+        }
+        self.own.push(side);
+        self
+    }
+
+    /// The boundary of one field on one side, with scalar data. For that field it overrides
+    /// [`boundary`](Builder::boundary) and [`boundary_at`](Builder::boundary_at), in any order.
+    pub fn boundary_for(mut self, side: Side, field: &str, boundary: Boundary<'a, D>) -> Self {
+        if let Some(given) = self.given(side) {
+            given.single.retain(|(name, _)| name != field);
+            given.single.push((field.into(), boundary.wall));
         }
         self
     }
 
     /// The initial values, sampled at the centres of the cells. For a system `f` returns an array.
     pub fn initial(mut self, f: impl Fn([f64; D]) -> S::Value + 'b) -> Self {
-        self.initial.push(Initial::Function(Box::new(erase(move |at, _| f(at)))));
+        let values = erase(move |at, _| f(at));
+        self.initial.push(Initial::Function(Box::new(move |at, out| values(at, 0.0, out))));
         self
     }
 
@@ -104,7 +136,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
 
     /// The time of the initial values. It is 0 by default.
     pub fn start_time(mut self, time: f64) -> Self {
-        self.setup.start = time;
+        self.start = time;
         self
     }
 
@@ -126,58 +158,61 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         self
     }
 
-    /// Takes this share of the largest step inside a claimed region. It is 0.9 by default.
+    /// Takes this share of the largest step that the claims, the walls and the coefficients allow. It is 0.9 by default.
     pub fn cfl(mut self, fraction: f64) -> Self {
         self.fraction = Some(fraction);
         self
     }
 
-    /// Fixes the time step. One outside every claimed region is refused.
+    /// Fixes the time step. One outside every claimed region is refused, and so is one with which the
+    /// walls or the coefficients make the run grow.
     pub fn time_step(mut self, dt: f64) -> Self {
-        self.setup.pace.fixed = Some(dt);
+        self.options.fixed = Some(dt);
         self
     }
 
-    /// Accepts steps outside the claimed regions.
+    /// Accepts steps outside the claimed regions, and steps with which the run grows.
     pub fn allow_unproved(mut self) -> Self {
-        self.setup.pace.checked = false;
+        self.options.checked = false;
         self
     }
 
     /// Uses at most this many threads of rayon's pool. By default it is as many as pay, or one on each
-    /// MPI rank. Results do not depend on it.
+    /// MPI rank. A rank has more only if MPI was started with `Threading::Funneled` or above. Results do not
+    /// depend on it.
     pub fn threads(mut self, count: usize) -> Self {
-        self.setup.threads = Some(count);
+        self.problem.threads = Some(count);
         self
     }
 
     /// Divides the grid along `x` among the ranks of a communicator.
     ///
     /// Every rank makes the same calls in the same order, from this one on, and from one thread. Each
-    /// holds only its own [`part`](Solver::part). The solver must be dropped before MPI is finalised.
+    /// holds only its own [`part`](Solver::part). The solver must be dropped before MPI is finalised. A panic
+    /// on one rank aborts them all.
     #[cfg(feature = "mpi")]
     pub fn communicator(mut self, communicator: &impl mpi::traits::Communicator) -> Self {
-        self.setup.team = Team::new(communicator);
+        self.problem.team = crate::schedule::Team::new(communicator);
         self
     }
 
     #[doc(hidden)]
     pub fn tuning(mut self, tuning: Tuning) -> Self {
-        self.setup.tuning = tuning;
+        self.problem.tuning = tuning;
         self
     }
 
     fn check(&self) -> Result {
-        let (Setup { start, pace, threads, .. }, name) = (&self.setup, S::SPEC.name);
+        let (start, options, name) = (self.start, self.options, S::SPEC.name);
         self.stray
             .iter()
             .try_for_each(|side| require(false, || format!("a {D}-D grid has no Side::{side:?}")))?;
         require(start.is_finite(), || format!("the start time is {start}"))?;
-        require(*threads != Some(0), || "`.threads(0)` leaves no thread to run on".into())?;
-        require(self.fraction.is_none() || pace.fixed.is_none(), || {
+        require(self.problem.threads != Some(0), || "`.threads(0)` leaves no thread to run on".into())?;
+        require(self.fraction.is_none() || options.fixed.is_none(), || {
             "`.cfl(...)` has no effect beside `.time_step(...)`; give one of them".into()
         })?;
-        for (what, value) in [("`.cfl(...)`", self.fraction), ("`.time_step(...)`", pace.fixed)] {
+        for (what, value) in [("`.cfl(...)`", self.fraction), ("`.time_step(...)`", options.fixed)] {
             value.iter().try_for_each(|&value| {
                 require(value > 0.0 && value.is_finite(), || {
                     format!("{what} must be positive and finite, not {value}")
@@ -201,48 +236,72 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         }
     }
 
-    fn engine(&mut self) -> Result<Engine<'a>> {
-        self.check()?;
-        self.setup.pace.fraction = self.fraction.unwrap_or(FRACTION);
-        let mut engine = self.setup.clone().engine(S::SPEC, self.scheme.parameters())?;
-        engine.history = match self.earlier.pop() {
+    /// Settles what follows from the other settings.
+    fn complete(&mut self) {
+        self.options.fraction = self.fraction.unwrap_or(FRACTION);
+        for (k, axis) in self.problem.axes.iter_mut().enumerate() {
+            axis.periodic = self.problem.sides.is_periodic(k);
+        }
+        if self.options.needs_flat_walls(S::SPEC) {
+            self.problem.sides.flatten_dirichlet();
+        }
+    }
+
+    fn history(&mut self) -> Result<Option<History<'a>>> {
+        Ok(match self.earlier.pop() {
             Some(Earlier::Starter(spec, parameters, functions)) => {
                 require(spec.levels == 1, || {
                     format!("`{}` cannot be a starter: it needs earlier levels itself", spec.name)
                 })?;
-                Some(History::Starter(Box::new(self.setup.clone().engine(spec, parameters)?), functions))
+                Some(History::Starter(Box::new(Stepper::new(spec, parameters, &self.problem)?), functions))
             }
             Some(Earlier::Given(history)) => Some(history),
             None => None,
-        };
+        })
+    }
+
+    fn fill(&mut self, stepper: &mut Stepper) -> Result {
+        let Stepper { domain, levels, .. } = stepper;
         match self.initial.remove(0) {
-            Initial::Function(values) => engine.sample_level(0, &values),
-            Initial::File(path) => files::read(&path, &mut engine)?,
+            Initial::Function(values) => levels.sample(domain, 0, &values),
+            Initial::File(path) => files::read(&path, domain, levels)?,
             Initial::Values(values) => {
-                let (cells, first) = (self.grid.shape().iter().product(), files::first_cell(&engine.domain));
+                let (cells, first) = (self.grid.shape().iter().product(), files::first_cell(domain));
                 require(values.len() == cells, || {
                     format!("there are {} initial values for {cells} cells", values.len())
                 })?;
                 let mut fields = vec![0.0; S::SPEC.fields.len()];
                 for field in 0..fields.len() {
-                    for (cell, value) in engine.field_mut(field).iter_mut().zip(&values[first..]) {
+                    for (cell, value) in levels.field_mut(domain, field).iter_mut().zip(&values[first..]) {
                         value.write_to(&mut fields);
                         *cell = fields[field];
                     }
                 }
             }
         }
-        Ok(engine)
+        Ok(())
+    }
+
+    /// All that a rank does without the others.
+    fn prepare(&mut self) -> Result<(Stepper<'a>, Option<History<'a>>)> {
+        self.check()?;
+        self.complete();
+        let mut stepper = Stepper::new(S::SPEC, self.scheme.parameters(), &self.problem)?;
+        let history = self.history()?;
+        self.fill(&mut stepper)?;
+        Ok((stepper, history))
     }
 
     /// Checks the settings, fills the grid, and chooses the first step.
     ///
     /// # Errors
-    /// If a setting is missing or invalid, an initial value is not finite, or no time step fits.
+    /// If a setting is missing or invalid, a wall makes no sense for the scheme, an initial value is not
+    /// finite, or no time step fits.
     pub fn build(mut self) -> std::result::Result<Solver<'a, S, D>, Error> {
-        let engine = self.engine();
-        let mut engine = self.setup.team.agree(engine)?;
-        engine.start(&|k, line, out| self.scheme.sample(k, line, out))?;
+        let prepared = self.prepare();
+        let (stepper, history) = self.problem.team.agree(prepared)?;
+        let mut engine = Engine::new(stepper, history, &self.problem, self.options, self.start)?;
+        engine.choose_step(&|k, line, out| self.scheme.sample(k, line, out))?;
         Ok(Solver { scheme: self.scheme, grid: self.grid, engine })
     }
 }

@@ -30,16 +30,23 @@
 
 mod boundary;
 mod builder;
+mod coefficients;
 mod engine;
 mod error;
 mod files;
 mod grid;
 mod kernel;
 mod norms;
+mod schedule;
 mod scheme;
 mod solver;
+mod solves;
+mod stepper;
+mod stepping;
+mod storage;
+mod walls;
 
-pub use boundary::{Boundary, Side};
+pub use boundary::{Boundary, Ghost, Side};
 pub use builder::Builder;
 pub use error::{Error, ErrorKind};
 pub use grid::Grid;
@@ -47,6 +54,7 @@ pub use norms::{Convergence, Errors, Norms};
 pub use num_complex::Complex64;
 pub use scheme::{Scheme, Value};
 pub use solver::{Progress, Solver};
+pub use stepping::StepLimit;
 
 #[cfg(feature = "mpi")]
 pub use mpi;
@@ -99,8 +107,9 @@ macro_rules! scheme {
 /// What generated code and this project's own tests need. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::engine::{Line, Tuning};
+    pub use crate::coefficients::Line;
     pub use crate::kernel::*;
+    pub use crate::schedule::Tuning;
     pub use num_complex::Complex64;
     pub use scheme_macros::expand;
     pub use std::vec::Vec;

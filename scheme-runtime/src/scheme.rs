@@ -1,6 +1,6 @@
 //! What the solver asks of a scheme.
 
-use crate::engine::Line;
+use crate::coefficients::Line;
 use crate::kernel::Spec;
 
 /// A scheme in `D` space dimensions.
@@ -29,6 +29,7 @@ impl<const N: usize> Value for [f64; N] {}
 pub(crate) mod sealed {
     pub trait Fields {
         fn write_to(self, out: &mut [f64]);
+        fn read_from(field: impl Fn(usize) -> f64) -> Self;
     }
 
     impl Fields for f64 {
@@ -36,12 +37,20 @@ pub(crate) mod sealed {
         fn write_to(self, out: &mut [f64]) {
             out[0] = self;
         }
+
+        fn read_from(field: impl Fn(usize) -> f64) -> f64 {
+            field(0)
+        }
     }
 
     impl<const N: usize> Fields for [f64; N] {
         #[inline]
         fn write_to(self, out: &mut [f64]) {
             out[..N].copy_from_slice(&self);
+        }
+
+        fn read_from(field: impl Fn(usize) -> f64) -> Self {
+            std::array::from_fn(field)
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Running a scheme, and looking at its fields.
 
-use crate::engine::{Engine, Goal};
-use crate::{Builder, Error, Errors, Grid, Norms, Scheme, files};
+use crate::engine::Engine;
+use crate::stepper::Stepper;
+use crate::stepping::Goal;
+use crate::{Builder, Error, Errors, Grid, Norms, Scheme, StepLimit, files};
 use std::fmt;
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
@@ -35,6 +37,7 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     }
 
     fn advance(&mut self, goal: Goal, most: u64) -> Result<u64, Error> {
+        let _guard = self.engine.stepper.team.guard();
         self.engine.advance(&|k, line, out| self.scheme.sample(k, line, out), goal, most)
     }
 
@@ -53,7 +56,8 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// Lands exactly on `time`, with full steps and at most one short one.
     ///
     /// A scheme with several time levels takes no short step. Unless its step was given, the first call
-    /// shortens the step to fit.
+    /// shortens the step to fit. A system that a pattern of short steps could make grow, such as Verlet's,
+    /// goes on from its last full step at the next call.
     ///
     /// # Errors
     /// As for [`step`](Solver::step), and if `time` is in the past or cannot be landed on.
@@ -72,14 +76,14 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
         time: f64,
         mut report: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let start = self.time();
+        let (start, _guard) = (self.time(), self.engine.stepper.team.guard());
         while self.advance(Goal::Time(time), u64::MAX)? > 0 {
             let progress = Progress {
                 time: self.time(),
                 steps: self.steps(),
                 fraction: (self.time() - start) / (time - start),
             };
-            if self.engine.team.any(report(progress).is_break()) {
+            if self.engine.stepper.team.any(report(progress).is_break()) {
                 break;
             }
         }
@@ -119,19 +123,20 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// # Panics
     /// If there is no such field.
     pub fn field_error(&self, k: usize, exact: impl Fn([f64; D], f64) -> f64) -> Norms {
-        let (time, first) = (self.time(), files::first_cell(&self.engine.domain));
+        let _guard = self.engine.stepper.team.guard();
+        let (time, first) = (self.time(), files::first_cell(&self.engine.stepper.domain));
         let errors = self
             .field(k)
             .iter()
             .zip(first..)
             .map(|(value, cell)| value - exact(self.grid.centre_of(cell), time));
         let own = Norms::of(errors, self.grid.spacing().iter().product());
-        if self.engine.team.size() == 1 {
+        if self.engine.stepper.team.size() == 1 {
             return own;
         }
         let (mut sums, mut most) = ([own.l1, own.l2 * own.l2], [own.linf]);
-        self.engine.team.sum(&mut sums);
-        self.engine.team.max(&mut most);
+        self.engine.stepper.team.sum(&mut sums);
+        self.engine.stepper.team.max(&mut most);
         Norms { l1: sums[0], l2: sums[1].sqrt(), linf: if sums[0].is_nan() { f64::NAN } else { most[0] } }
     }
 
@@ -147,12 +152,17 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
 
     /// The last full step that was chosen.
     pub fn time_step(&self) -> f64 {
-        self.engine.chosen.unwrap_or(f64::NAN)
+        self.engine.control.step()
+    }
+
+    /// What set that step: the user, a claim, a wall or the coefficients in a cell.
+    pub fn step_limit(&self) -> StepLimit<D> {
+        self.engine.control.limit().describe(&self.engine.stepper.domain)
     }
 
     /// The first field, with the last axis contiguous.
     pub fn values(&self) -> &[f64] {
-        self.engine.field(0)
+        self.field(0)
     }
 
     /// Field `k`, in the order of the declaration.
@@ -166,7 +176,7 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
             S::SPEC.name,
             S::SPEC.fields
         );
-        self.engine.field(k)
+        self.engine.stepper.field(k)
     }
 
     /// Field `k`, with the shape of this process's part of the grid.
@@ -175,7 +185,7 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// If there is no such field.
     #[cfg(feature = "ndarray")]
     pub fn view(&self, k: usize) -> ndarray::ArrayViewD<'_, f64> {
-        let domain = &self.engine.domain;
+        let domain = &self.engine.stepper.domain;
         ndarray::ArrayViewD::from_shape(&domain.owned.shape()[domain.major..], self.field(k))
             .expect("a field has the grid's shape")
     }
@@ -187,8 +197,13 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
 
     /// The cells along `x` whose values this process holds: all of them, unless it is one of several ranks.
     pub fn part(&self) -> Range<usize> {
-        let domain = &self.engine.domain;
+        let domain = &self.engine.stepper.domain;
         domain.owned.lo[domain.major] as usize..domain.owned.hi[domain.major] as usize
+    }
+
+    fn fields(&self) -> files::Fields<'_> {
+        let Stepper { domain, levels, team, .. } = &self.engine.stepper;
+        files::Fields { domain, levels, team, time: self.time() }
     }
 
     /// Writes a header, and then the centre and the fields of each cell, with every digit.
@@ -198,7 +213,7 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// # Errors
     /// If the file cannot be written, or the grid is divided among ranks.
     pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        files::write_csv(path.as_ref(), &self.engine)
+        files::write_csv(path.as_ref(), &self.fields())
     }
 
     /// Writes a NumPy array with the shape of the grid. A system has one more axis, first, for its fields.
@@ -207,7 +222,7 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// # Errors
     /// If the file cannot be written.
     pub fn write_npy(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        files::write_npy(path.as_ref(), &self.engine)
+        files::write_npy(path.as_ref(), &self.fields())
     }
 
     /// Writes a legacy `.vtk` file with one cell array for each field, for ParaView.
@@ -215,7 +230,7 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// # Errors
     /// If the file cannot be written or has another VTK extension, or the grid is divided among ranks.
     pub fn write_vtk(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        files::write_vtk(path.as_ref(), &self.engine)
+        files::write_vtk(path.as_ref(), &self.fields())
     }
 }
 

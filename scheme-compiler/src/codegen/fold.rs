@@ -5,20 +5,20 @@
 //! values. A linear scheme folds into one multiply-add for each cell of its stencil. Only identities of
 //! real arithmetic are used, so the result differs from the declaration by rounding alone.
 
+use super::weights::Weights;
 use crate::limits;
 use crate::model::{Graph, Op, Value};
-use scheme_algebra::{Monomial, Poly, Rational, Var, work};
+use scheme_algebra::{Poly, Rational, work};
 use std::collections::BTreeMap;
 
-/// The most terms in a weight, and in a sum that is written into the sums that use it.
-const WEIGHT_TERMS: usize = 64;
+/// The most terms in a sum that is written into the sums that use it.
 const SUM_TERMS: usize = 256;
 
 /// The cheapest form of `roots` that is found.
 pub fn fold(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
     let attempt = |graph: &mut Graph, share: bool| {
         work::limited(limits::FORMULA_WORK, || {
-            Folder { graph, atoms: Vec::new(), sums: BTreeMap::new() }.run(roots, share)
+            Folder { graph, weights: Weights::default(), sums: BTreeMap::new() }.run(roots, share)
         })
         .ok()
     };
@@ -71,8 +71,7 @@ type Sum = BTreeMap<Option<Value>, Poly>;
 
 struct Folder<'a> {
     graph: &'a mut Graph,
-    /// The uniform value that each variable of the weights stands for.
-    atoms: Vec<Value>,
+    weights: Weights,
     sums: BTreeMap<usize, Sum>,
 }
 
@@ -101,33 +100,10 @@ impl Folder<'_> {
         roots.iter().map(|&root| self.whole(root)).collect()
     }
 
-    fn atom(&mut self, value: Value) -> Poly {
-        work::charge(1 + self.atoms.len() / 16);
-        let place = self.atoms.iter().position(|&known| known == value).unwrap_or(self.atoms.len());
-        self.atoms.extend((place == self.atoms.len()).then_some(value));
-        Poly::var(Var::try_from(place).unwrap_or_else(|_| work::stop(work::Exceeded::Terms)))
-    }
-
-    /// A uniform value as one term. The user's sums stay whole: multiplied out, they could lose digits.
-    fn weight(&mut self, value: Value, depth: usize) -> (Rational, Monomial) {
-        let (op, args) = (self.graph[value].op.clone(), self.graph[value].args.clone());
-        let opened = depth < 8 && matches!(op, Op::Neg | Op::Mul | Op::Div | Op::Pow(-4..=4));
-        let args: Vec<_> = args.iter().filter(|_| opened).map(|&arg| self.weight(arg, depth + 1)).collect();
-        let term = match (&op, args.as_slice()) {
-            (Op::Const(constant), _) => Some((constant.clone(), Monomial::ONE)),
-            (Op::Neg, [(a, m)]) => Some((-a, *m)),
-            (Op::Mul, [(a, m), (b, n)]) => Some((a * b, m.times(n))),
-            (Op::Div, [(a, m), (b, n)]) => b.recip().map(|b| (a * b, m.times(&n.recip()))),
-            (Op::Pow(power), [(a, m)]) => a.pow(*power).map(|a| (a, m.map(|_, exponent| exponent * power))),
-            _ => None,
-        };
-        term.unwrap_or_else(|| (Rational::ONE, self.atom(value).lowest_powers()))
-    }
-
     fn sum(&mut self, value: Value) -> Sum {
         if self.graph[value].uniform() {
-            let (scale, monomial) = self.weight(value, 0);
-            return if scale.is_zero() { Sum::new() } else { [(None, Poly::term(scale, monomial))].into() };
+            let weight = self.weights.of(self.graph, value);
+            return if weight.is_zero() { Sum::new() } else { [(None, weight)].into() };
         }
         let terms = self.sums[&value.node].iter();
         terms
@@ -138,11 +114,8 @@ impl Folder<'_> {
     /// `sum + factor * more`
     fn add(&mut self, mut sum: Sum, factor: &Poly, more: Sum) -> Sum {
         for (term, weight) in more {
-            let mut total = sum.remove(&term).unwrap_or(Poly::ZERO) + weight * factor;
-            if total.size() > WEIGHT_TERMS {
-                let value = self.uniform(&total);
-                total = self.atom(value);
-            }
+            let total = sum.remove(&term).unwrap_or(Poly::ZERO) + weight * factor;
+            let total = self.weights.shortened(self.graph, total);
             sum.extend((!total.is_zero()).then_some((term, total)));
         }
         sum
@@ -229,7 +202,7 @@ impl Folder<'_> {
         // A parameter may be zero, so no new divisor but a step is allowed.
         let is_safe = |poly: &Poly| {
             poly.lowest_powers().powers().all(|(var, power)| {
-                power >= 0 || matches!(self.graph[self.atoms[usize::from(var)]].op, Op::Step(_))
+                power >= 0 || matches!(self.graph[self.weights.atom_of(var)].op, Op::Step(_))
             })
         };
         let divided = |(_, scale): (&Option<Value>, &Poly)| {
@@ -262,13 +235,14 @@ impl Folder<'_> {
                 None => groups.push((weight.clone(), [vec![term], Vec::new()])),
             }
         }
-        let mut total = sum.get(&None).map(|constant| self.uniform(constant));
+        let mut total = sum.get(&None).map(|constant| self.weights.value(self.graph, constant));
         // With only minus signs, the values of weight 1 are best subtracted last.
         if groups[0].1[0].is_empty() {
             groups.rotate_left(1);
         }
         for (weight, [plus, minus]) in groups {
-            let (plus, minus, weight) = (self.total(&plus), self.total(&minus), self.uniform(&weight));
+            let (plus, minus, weight) =
+                (self.total(&plus), self.total(&minus), self.weights.value(self.graph, &weight));
             let graph = &mut *self.graph;
             total = match (total, plus, minus) {
                 (total, None, None) => total,
@@ -289,20 +263,5 @@ impl Folder<'_> {
 
     fn total(&mut self, values: &[Value]) -> Option<Value> {
         values.iter().copied().reduce(|a, b| self.graph.make(Op::Add, &[a, b]))
-    }
-
-    fn uniform(&mut self, weight: &Poly) -> Value {
-        let mut total = self.graph.constant(0);
-        for (monomial, scale) in weight.terms() {
-            let mut term = self.graph.constant(scale.abs());
-            for op in [Op::Mul, Op::Div] {
-                for (var, power) in monomial.powers().filter(|power| (power.1 > 0) == (op == Op::Mul)) {
-                    let factor = self.graph.make(Op::Pow(power.abs()), &[self.atoms[usize::from(var)]]);
-                    term = self.graph.make(op.clone(), &[term, factor]);
-                }
-            }
-            total = self.graph.make(if scale.sign() > 0 { Op::Add } else { Op::Sub }, &[total, term]);
-        }
-        total
     }
 }

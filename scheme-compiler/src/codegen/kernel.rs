@@ -52,6 +52,14 @@ impl Kernels<'_> {
         }
     }
 
+    /// The place of a function's array among the scheme's samples.
+    pub fn sample(&mut self, array: Array) -> usize {
+        self.samples.iter().position(|&known| known == array).unwrap_or_else(|| {
+            self.samples.push(array);
+            self.samples.len() - 1
+        })
+    }
+
     /// Defines a kernel that gives `roots`, and returns an expression for its `Program`.
     pub fn program(&mut self, name: &str, roots: &[Value], pointwise: bool) -> TokenStream {
         let roots = super::fold::fold(&mut self.graph, roots);
@@ -65,10 +73,7 @@ impl Kernels<'_> {
                     quote!(rt::Array::Field { field: #field, back: #back })
                 }
                 sample => {
-                    let place =
-                        self.samples.iter().position(|&known| known == sample).unwrap_or(self.samples.len());
-                    self.samples.extend((place == self.samples.len()).then_some(sample));
-                    let place = index(place);
+                    let place = index(self.sample(sample));
                     quote!(rt::Array::Sample(#place))
                 }
             };
@@ -93,6 +98,7 @@ impl Kernels<'_> {
         let warm_up = aligned(stream.warm_up, dimensions).map(offset);
         let (name, operations) = (Ident::new(name, Span::call_site()), index(stream.lines.len()));
         let slow = stream.lines.iter().any(|line| line.risky);
+        let keeps_failures = super::character::keeps_failures(&self.graph, &roots, self.model.fields.len());
         self.items.extend(quote! {
             struct #name;
 
@@ -102,6 +108,7 @@ impl Kernels<'_> {
                 const WARM_UP: [usize; 3] = [#(#warm_up),*];
                 const OPERATIONS: usize = #operations;
                 const SLOW: bool = #slow;
+                const KEEPS_FAILURES: bool = #keeps_failures;
 
                 #[inline]
                 fn weights(parameters: &[f64], steps: [f64; 4]) -> [f64; #weight_count] {

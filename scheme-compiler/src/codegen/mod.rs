@@ -3,13 +3,17 @@
 //! Generated code holds a scheme's arithmetic and tables. Loops, lanes, tiles and threads live in the
 //! runtime.
 
+mod character;
 mod factor;
 mod fold;
 mod kernel;
+mod numeric;
+mod recipe;
 mod scalar;
 mod schedule;
 mod spec;
 mod structure;
+mod weights;
 
 use crate::{Checked, Diagnostic};
 use proc_macro2::{Literal, TokenStream};

@@ -19,6 +19,21 @@ pub enum Array {
     Sample(usize, i32, [bool; 3]),
 }
 
+impl Array {
+    /// The array that holds `value`, if that is a leaf which varies.
+    pub fn of(graph: &Graph, value: Value) -> Option<Array> {
+        match graph[value].op {
+            Op::Field(field) => Some(Array::Field(field, -value.shift[0] / 2)),
+            Op::Function(function, _) => Some(Array::Sample(
+                function,
+                value.shift[0],
+                [1, 2, 3].map(|axis| value.shift[axis] % 2 != 0),
+            )),
+            _ => None,
+        }
+    }
+}
+
 /// One row of an array, and the first and last offset read along it.
 pub struct Tap {
     pub array: Array,
@@ -150,13 +165,7 @@ impl Scheduler<'_> {
 
     /// The tap and the offset of a leaf.
     fn tap(&mut self, value: Value) -> Option<(usize, i32)> {
-        let array = match self.graph[value].op {
-            Op::Field(field) => Array::Field(field, -value.shift[0] / 2),
-            Op::Function(function, _) => {
-                Array::Sample(function, value.shift[0], [1, 2, 3].map(|axis| value.shift[axis] % 2 != 0))
-            }
-            _ => return None,
-        };
+        let array = Array::of(self.graph, value)?;
         let mut row = cells(value.shift);
         let (offset, taps) = (std::mem::take(&mut row[self.last - 1]), &mut self.stream.taps);
         let place = taps.iter().position(|tap| (tap.array, tap.row) == (array, row)).unwrap_or(taps.len());

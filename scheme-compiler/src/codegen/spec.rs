@@ -1,9 +1,10 @@
 //! The `Spec` of a scheme: its kernels, and the tables that the runtime needs to run them.
 
+use super::character::{character, role};
 use super::kernel::{Kernels, aligned, index, offset};
 use super::scalar::{self, comparison, constants};
 use super::schedule::{Array, cells};
-use crate::model::{Model, Op, Range, Row, Update, Value};
+use crate::model::{Claim, Model, Op, Property, Range, Row, Update, Value};
 use proc_macro2::TokenStream;
 use quote::quote;
 use scheme_algebra::{Poly, Signs};
@@ -32,6 +33,8 @@ pub fn spec(model: &Model) -> TokenStream {
     };
     let variants = kernels.variants(&roots);
     let limits = kernels.limits();
+    let recipe = super::recipe::recipe(&mut kernels);
+    let character = character(model);
 
     let functions: Vec<usize> =
         (0..model.params.len()).filter(|&k| !model.params[k].arguments.is_empty()).collect();
@@ -47,7 +50,8 @@ pub fn spec(model: &Model) -> TokenStream {
     let functions = functions.iter().map(|&k| {
         let (name, has) = (&model.params[k].name, |axis: usize| model.params[k].arguments.contains(&axis));
         let (timed, axes) = (has(0), aligned([1, 2, 3].map(has), model.dimensions));
-        quote!(rt::Function { name: #name, timed: #timed, axes: [#(#axes),*] })
+        let role = role(model, k);
+        quote!(rt::Function { name: #name, timed: #timed, axes: [#(#axes),*], role: #role })
     });
     let parameters = constants(model).map(|k| &model.params[k].name);
     let (Model { name, fields, .. }, levels) = (model, index(model.levels));
@@ -66,6 +70,8 @@ pub fn spec(model: &Model) -> TokenStream {
             #variants,
             matrix: #implicit,
             limits: #limits,
+            recipe: #recipe,
+            character: #character,
         };
     }
 }
@@ -140,11 +146,8 @@ impl Kernels<'_> {
     /// The claimed regions, and the code that finds their names' values where `dt` is 1.
     fn limits(&mut self) -> TokenStream {
         let model = self.model;
-        let claims: Vec<(&str, &[Range])> = model
-            .claims
-            .iter()
-            .filter_map(|claim| Some((claim.text.as_str(), claim.property.ranges()?)))
-            .collect();
+        let claims: Vec<(&Claim, &[Range])> =
+            model.claims.iter().filter_map(|claim| Some((claim, claim.property.ranges()?))).collect();
         let mut names: Vec<&Range> = Vec::new();
         for range in claims.iter().flat_map(|claim| as_written(claim.1)) {
             if names.iter().all(|known| known.var != range.var) {
@@ -180,7 +183,7 @@ impl Kernels<'_> {
             }
         });
         let place = |var| index(names.iter().position(|name| name.var == var).unwrap_or(0));
-        let bound = |range: &Range, margin: Poly| {
+        let terms = |poly: &Poly| {
             let term = |(monomial, weight): (scheme_algebra::Monomial, _)| {
                 let (weight, powers) = (
                     scalar::number(&weight),
@@ -189,14 +192,27 @@ impl Kernels<'_> {
                 let powers = powers.map(|(name, power)| quote!((#name, #power)));
                 quote!((#weight, &[#(#powers),*]))
             };
-            let (name, terms) = (place(range.var), margin.terms().map(term));
-            quote!(rt::Bound { name: #name, terms: &[#(#terms),*] })
+            let terms = poly.terms().map(term);
+            quote!(&[#(#terms),*])
         };
         let regions = claims.iter().map(|(claim, ranges)| {
-            let bounds = as_written(ranges)
-                .flat_map(|range| range.constraints().into_iter().map(move |margin| (range, margin.poly)));
-            let bounds = bounds.map(|(range, margin)| bound(range, margin));
-            quote!(rt::Region { claim: #claim, bounds: &[#(#bounds),*] })
+            let mut bounds = Vec::new();
+            for range in as_written(ranges) {
+                for margin in range.constraints() {
+                    let (name, terms) = (place(range.var), terms(&margin.poly));
+                    bounds.push(quote!(rt::Bound { name: #name, terms: #terms }));
+                }
+            }
+            let (kind, loss) = match &claim.property {
+                Property::Stable(_, Some(bound)) => (quote!(Stable), Poly::one() - bound),
+                Property::Stable(_, None) => (quote!(Stable), Poly::ZERO),
+                Property::Monotone(_) => (quote!(Monotone), Poly::ZERO),
+                _ => (quote!(Tvd), Poly::ZERO),
+            };
+            let (text, proved, loss) = (&claim.text, !claim.assumed, terms(&loss));
+            quote!(rt::Region {
+                claim: #text, kind: rt::Claim::#kind, proved: #proved, bounds: &[#(#bounds),*], loss: #loss
+            })
         });
         let names = names.iter().map(|range| {
             let (text, power) =

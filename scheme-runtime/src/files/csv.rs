@@ -3,9 +3,9 @@
 //! Columns are found by their names. Rows are placed by their coordinates, if they have any, so a
 //! sorted table loads right and a table for another grid is refused.
 
-use super::{first_cell, invalid, shape, write_alone};
-use crate::engine::{Domain, Engine};
+use super::{Fields, first_cell, invalid, shape, write_alone};
 use crate::error::Result;
+use crate::storage::{Domain, Levels};
 use csv::{ReaderBuilder, StringRecord, Trim};
 use std::io::{self, Read};
 use std::path::Path;
@@ -28,9 +28,9 @@ fn coordinates(domain: &Domain) -> Vec<String> {
     AXES[..3 - domain.major].iter().map(name).collect()
 }
 
-pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
-    let domain = &engine.domain;
-    write_alone(path, engine, |out| {
+pub(crate) fn write(path: &Path, state: &Fields) -> Result {
+    let domain = state.domain;
+    write_alone(path, state, |out| {
         let mut table = csv::Writer::from_writer(out);
         table.write_record(
             coordinates(domain).iter().map(String::as_str).chain(domain.spec.fields.iter().copied()),
@@ -38,7 +38,7 @@ pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
         let cells =
             domain.owned.lines(2).flat_map(|[i, j, _]| (0..domain.owned.hi[2]).map(move |k| [i, j, k]));
         for (place, cell) in cells.enumerate() {
-            let values = (0..domain.spec.fields.len()).map(|field| engine.field(field)[place]);
+            let values = (0..domain.spec.fields.len()).map(|field| state.field(field)[place]);
             table.write_record(
                 domain
                     .centre(cell)
@@ -192,12 +192,12 @@ impl Layout {
     }
 }
 
-pub fn read(mut file: impl Read, engine: &mut Engine) -> io::Result<()> {
+pub fn read(mut file: impl Read, domain: &Domain, levels: &mut Levels) -> io::Result<()> {
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes)?;
     let text = decode(bytes)?;
-    let layout = Layout::find(&text, &engine.domain)?;
-    let (first, cells) = (first_cell(&engine.domain), shape(&engine.domain).iter().product::<usize>());
+    let layout = Layout::find(&text, domain)?;
+    let (first, cells) = (first_cell(domain), shape(domain).iter().product::<usize>());
     let data = || rows(&text, layout.separator).skip(layout.skipped).filter(|(_, row)| !is_comment(&row[0]));
     let (mut seen, mut marks) = (vec![false; cells], [false; 2]);
     let count = data().count();
@@ -234,13 +234,13 @@ pub fn read(mut file: impl Read, engine: &mut Engine) -> io::Result<()> {
             continue;
         }
         let (point, values) = values.split_at(layout.coordinates.len());
-        let index = if point.is_empty() { order } else { cell_at(&engine.domain, point, line)? };
+        let index = if point.is_empty() { order } else { cell_at(domain, point, line)? };
         if std::mem::replace(&mut seen[index], true) {
             return invalid(format!("line {line} gives a cell for the second time"));
         }
         for (field, value) in values.iter().enumerate() {
-            engine
-                .field_mut(field)
+            levels
+                .field_mut(domain, field)
                 .get_mut(index.wrapping_sub(first))
                 .into_iter()
                 .for_each(|cell| *cell = *value);

@@ -6,12 +6,27 @@ mod vtk;
 
 pub(crate) use {csv::write as write_csv, npy::write as write_npy, vtk::write as write_vtk};
 
-use crate::engine::{Domain, Engine};
 use crate::error::{Error, ErrorKind, Result, fail};
+use crate::schedule::Team;
+use crate::storage::{Domain, Levels};
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
+
+/// What a file is written from.
+pub(crate) struct Fields<'a> {
+    pub domain: &'a Domain,
+    pub levels: &'a Levels,
+    pub team: &'a Team,
+    pub time: f64,
+}
+
+impl Fields<'_> {
+    fn field(&self, field: usize) -> &[f64] {
+        self.levels.field(self.domain, field)
+    }
+}
 
 /// The index in the whole grid of this process's first cell.
 pub(crate) fn first_cell(domain: &Domain) -> usize {
@@ -28,13 +43,13 @@ fn file_error(verb: &str, path: &Path, cause: impl std::fmt::Display) -> Error {
 }
 
 /// Sets the fields from a file, whose format is told by its content.
-pub(crate) fn read(path: &Path, engine: &mut Engine) -> Result {
+pub(crate) fn read(path: &Path, domain: &Domain, levels: &mut Levels) -> Result {
     let mut load = || -> io::Result<()> {
         let mut file = BufReader::new(File::open(path)?);
         if file.fill_buf()?.starts_with(npy::MAGIC) {
-            npy::read(file, engine)
+            npy::read(file, domain, levels)
         } else {
-            csv::read(file, engine)
+            csv::read(file, domain, levels)
         }
     };
     load().map_err(|cause| file_error("read", path, cause))
@@ -94,10 +109,10 @@ fn fill(file: File, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>
 /// Writes a file that one process holds all of.
 fn write_alone(
     path: &Path,
-    engine: &Engine,
+    fields: &Fields,
     content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result {
-    if engine.team.size() > 1 {
+    if fields.team.size() > 1 {
         return fail(
             ErrorKind::Unsupported,
             "a grid that is divided among ranks is written with `write_npy`",

@@ -2,9 +2,9 @@
 //!
 //! A library for it would bring a parser of Python, which adds a third to every user's first build.
 
-use super::{Draft, file_error, fill, first_cell, invalid, shape, ticket};
-use crate::engine::{Domain, Engine};
+use super::{Draft, Fields, file_error, fill, first_cell, invalid, shape, ticket};
 use crate::error::Result;
+use crate::storage::{Domain, Levels};
 use std::fs::File;
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 use std::path::Path;
@@ -20,8 +20,8 @@ fn array_shape(domain: &Domain) -> Vec<usize> {
 }
 
 /// Each rank writes at its own offsets, which a streaming writer cannot.
-pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
-    let (domain, team) = (&engine.domain, &engine.team);
+pub(crate) fn write(path: &Path, state: &Fields) -> Result {
+    let (domain, team) = (state.domain, state.team);
     let sizes: String = array_shape(domain).iter().map(|size| format!("{size}, ")).collect();
     let text = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}), }}", sizes.trim_end());
     let width = (text.len() + 11).next_multiple_of(64) - 11;
@@ -40,7 +40,7 @@ pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
         fill(file, |out| {
             (0..domain.spec.fields.len()).try_for_each(|field| {
                 out.seek(SeekFrom::Start((header.len() + 8 * (field * cells + first_cell(domain))) as u64))?;
-                engine.field(field).iter().try_for_each(|value| out.write_all(&value.to_le_bytes()))
+                state.field(field).iter().try_for_each(|value| out.write_all(&value.to_le_bytes()))
             })
         })
     }))?;
@@ -87,10 +87,10 @@ impl Header {
 }
 
 /// Reads every value, and keeps those of this process.
-pub fn read(mut file: impl BufRead, engine: &mut Engine) -> io::Result<()> {
+pub fn read(mut file: impl BufRead, domain: &Domain, levels: &mut Levels) -> io::Result<()> {
     let Header { kind, fortran, shape: found } =
         Header::read(&mut file).or_else(|cause| ended(cause, "in its header"))?;
-    let wanted = array_shape(&engine.domain);
+    let wanted = array_shape(domain);
     let long = |shape: &[usize]| shape.iter().copied().filter(|&size| size != 1).collect::<Vec<_>>();
     if long(&found) != long(&wanted) {
         return invalid(format!(
@@ -108,7 +108,7 @@ pub fn read(mut file: impl BufRead, engine: &mut Engine) -> io::Result<()> {
             ));
         }
     };
-    let (first, cells) = (first_cell(&engine.domain), shape(&engine.domain).iter().product::<usize>());
+    let (first, cells) = (first_cell(domain), shape(domain).iter().product::<usize>());
     let (total, mut bytes) = (wanted.iter().product(), [0; 8]);
     for mut index in 0..total {
         file.read_exact(&mut bytes[..width])
@@ -119,7 +119,9 @@ pub fn read(mut file: impl BufRead, engine: &mut Engine) -> io::Result<()> {
                 .fold((0, index), |(place, rest), size| (place * size + rest % size, rest / size))
                 .0;
         }
-        if let Some(cell) = engine.field_mut(index / cells).get_mut((index % cells).wrapping_sub(first)) {
+        if let Some(cell) =
+            levels.field_mut(domain, index / cells).get_mut((index % cells).wrapping_sub(first))
+        {
             *cell = decode(bytes);
         }
     }

@@ -1,12 +1,11 @@
 //! VTK's legacy format: structured points, with big-endian cell data in which `x` varies fastest.
 
-use super::{file_error, shape, write_alone};
-use crate::engine::Engine;
+use super::{Fields, file_error, shape, write_alone};
 use crate::error::Result;
 use std::io::Write;
 use std::path::Path;
 
-pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
+pub(crate) fn write(path: &Path, state: &Fields) -> Result {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     if extension.starts_with("vt") && extension != "vtk" {
         return Err(file_error(
@@ -15,17 +14,17 @@ pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
             "ParaView picks its reader by the extension, so this must be `.vtk`",
         ));
     }
-    let (domain, fields) = (&engine.domain, engine.domain.spec.fields);
+    let (domain, fields) = (state.domain, state.domain.spec.fields);
     let (axes, shape) = (&domain.axes[domain.major..], shape(domain));
     let triple = |value: &dyn Fn(usize) -> String, absent: &str| {
         [0, 1, 2].map(|k| if k < axes.len() { value(k) } else { absent.into() }).join(" ")
     };
     let ([nx, ny, nz], cells) = ([0, 1, 2].map(|k| shape.get(k).copied().unwrap_or(1)), domain.owned.cells());
-    write_alone(path, engine, |out| {
+    write_alone(path, state, |out| {
         writeln!(
             out,
             "# vtk DataFile Version 3.0\nfields at t = {:?}\nBINARY\nDATASET STRUCTURED_POINTS",
-            engine.time()
+            state.time
         )?;
         writeln!(out, "DIMENSIONS {}", triple(&|k| (shape[k] + 1).to_string(), "1"))?;
         writeln!(out, "ORIGIN {}", triple(&|k| format!("{:?}", axes[k].ends[0]), "0"))?;
@@ -44,7 +43,7 @@ pub(crate) fn write(path: &Path, engine: &Engine) -> Result {
             }
             for (k, j) in (0..nz).flat_map(|k| (0..ny).map(move |j| (k, j))) {
                 (0..nx).try_for_each(|i| {
-                    out.write_all(&engine.field(field)[(i * ny + j) * nz + k].to_be_bytes())
+                    out.write_all(&state.field(field)[(i * ny + j) * nz + k].to_be_bytes())
                 })?;
             }
             writeln!(out)?;

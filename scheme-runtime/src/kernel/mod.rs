@@ -4,15 +4,20 @@
 #![allow(missing_docs, reason = "hidden from users, and public only for generated code")]
 
 mod pair;
+mod recipe;
 mod support;
 mod sweep;
 mod vector;
 
+pub use recipe::{Balance, Node, Operation, Read, Recipe, Stage};
 pub use support::{amplification, max, min, steps, stub};
 pub(crate) use sweep::{Input, Pass};
 pub use sweep::{Kernel, Site};
 pub use vector::Vector;
 pub(crate) use vector::{Simd, with_simd};
+
+/// The most fields in a scheme.
+pub(crate) const FIELDS: usize = 16;
 
 /// A scheme, as the solver sees it.
 pub struct Spec {
@@ -32,6 +37,20 @@ pub struct Spec {
     pub variant: fn(&[f64], [f64; 4]) -> usize,
     pub matrix: Option<Matrix>,
     pub limits: Limits,
+    pub recipe: Recipe,
+    pub character: Character,
+}
+
+/// Facts about a scheme's form.
+pub struct Character {
+    /// Whether the step is affine in the fields.
+    pub linear: bool,
+    /// The highest derivative of a field in the equations, along each axis.
+    pub derivatives: [usize; 3],
+    /// Whether a step mixes neighbours however short it is.
+    pub averages: bool,
+    /// Whether steps of different lengths have different modes, so that a pattern of them can grow.
+    pub resonates: bool,
 }
 
 /// A parameter that is a closure, and what it depends on.
@@ -39,6 +58,17 @@ pub struct Function {
     pub name: &'static str,
     pub timed: bool,
     pub axes: [bool; 3],
+    pub role: Role,
+}
+
+/// What a function does to the fields.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// It is only added to them.
+    Source,
+    Factor,
+    /// It is in the denominator of a weight.
+    Divisor,
 }
 
 /// A function's values at one time. On faces, cell `i` holds the value at `i+1/2`.
@@ -67,6 +97,7 @@ pub struct Program {
     pub(crate) taps: fn(&mut dyn FnMut(Tap)),
     pub(crate) rings: fn(&mut dyn FnMut(usize)),
     pub(crate) operations: usize,
+    pub(crate) keeps_failures: bool,
     pub(crate) weights: fn(&[f64], [f64; 4], &mut Vec<f64>),
     /// Gives `false` if a result may not be finite.
     pub(crate) run: fn(&Pass) -> bool,
@@ -82,6 +113,7 @@ impl Program {
             taps: |each| K::TAPS.into_iter().for_each(each),
             rings: |each| K::RINGS.into_iter().for_each(each),
             operations: K::OPERATIONS,
+            keeps_failures: K::KEEPS_FAILURES,
             weights: |parameters, steps, out| {
                 out.clear();
                 out.extend(K::weights(parameters, steps));
@@ -141,11 +173,26 @@ pub struct Watch {
 
 pub struct Region {
     pub claim: &'static str,
+    pub kind: Claim,
+    /// It is assumed otherwise.
+    pub proved: bool,
     pub bounds: &'static [Bound],
+    /// One less the factor by which a step may grow.
+    pub loss: Polynomial,
 }
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Claim {
+    Stable,
+    Monotone,
+    Tvd,
+}
+
+/// Each term's weight, and the power of each name in it.
+pub type Polynomial = &'static [(f64, &'static [(usize, i32)])];
 
 /// One end of a name's range, as a polynomial in the names that must not be negative.
 pub struct Bound {
     pub name: usize,
-    pub terms: &'static [(f64, &'static [(usize, i32)])],
+    pub terms: Polynomial,
 }

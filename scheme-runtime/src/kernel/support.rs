@@ -32,7 +32,7 @@ pub fn amplification(terms: &[(bool, [i32; 3], f64)], theta: &[f64]) -> Complex6
 
 /// Stands in for a scheme that has a compile error. It never runs.
 pub mod stub {
-    use crate::kernel::{Limits, Spec};
+    use crate::kernel::{Character, Limits, Recipe, Spec};
 
     pub const SPEC: Spec = Spec {
         name: "",
@@ -46,6 +46,8 @@ pub mod stub {
         variant: |_, _| 0,
         matrix: None,
         limits: Limits { names: &[], uniform: |_, _, _| (), watch: None, stencils: None, regions: &[] },
+        recipe: Recipe { nodes: &[], stages: &[], reaches: &[] },
+        character: Character { linear: false, derivatives: [0; 3], averages: false, resonates: false },
     };
 
     pub fn amplification(_: &[f64], _: [f64; 4], _: &[f64]) -> num_complex::Complex64 {

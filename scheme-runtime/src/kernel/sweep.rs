@@ -27,6 +27,8 @@ pub trait Kernel<const T: usize, const W: usize, const C: usize, const R: usize,
     const OPERATIONS: usize;
     /// Whether one of them is a division, a root or an exponential.
     const SLOW: bool;
+    /// Whether a value that is not finite always leaves another in its cell.
+    const KEEPS_FAILURES: bool;
 
     /// What is the same in every cell, from the parameters and `[dt, dx, dy, dz]`.
     fn weights(parameters: &[f64], steps: [f64; 4]) -> [f64; W];
@@ -92,6 +94,20 @@ const INTERLEAVED: usize = 128;
 /// How many values ahead a slow kernel asks for memory, because the processor cannot look that far.
 const AHEAD: usize = 128;
 
+/// A kernel reaches less than 2 to this power.
+const FARTHEST: u32 = 9;
+
+const fn is_modest(taps: &[Tap], warm_up: [usize; 3]) -> bool {
+    let (mut all, mut k) = (warm_up[0] | warm_up[1] | warm_up[2], 0);
+    while k < taps.len() {
+        let Tap { row, span, .. } = taps[k];
+        all |=
+            row[0].unsigned_abs() | row[1].unsigned_abs() | span[0].unsigned_abs() | span[1].unsigned_abs();
+        k += 1;
+    }
+    all < 1 << FARTHEST
+}
+
 pub(super) fn run<K, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>(
     pass: &Pass,
 ) -> bool
@@ -137,6 +153,9 @@ where
     let lanes = S::f64s::LEN;
     let strides = [pass.strides[0], pass.strides[1], if LIFTED { lanes } else { 1 }];
     assert!(lanes <= WIDEST && strides[2] == pass.strides[2]);
+    // Any type may implement `Kernel`. Within these limits none of the sums below can wrap.
+    const { assert!(is_modest(&K::TAPS, K::WARM_UP), "a kernel reaches too far") };
+    assert!((strides[0] | strides[1] | pass.count) < 1 << (usize::BITS - FARTHEST - 4));
     let warm_up = K::WARM_UP[0] * strides[0] + K::WARM_UP[1] * strides[1] + K::WARM_UP[2] * strides[2];
     let (count, warm_up) = (pass.count, warm_up.next_multiple_of(lanes));
     let (whole, end) = (warm_up + count / lanes * lanes, warm_up + count.next_multiple_of(lanes));
@@ -150,6 +169,7 @@ where
     for k in 0..T {
         let (Tap { array, row, span }, step) = (K::TAPS[k], strides[2] as isize);
         let input = (pass.inputs)(array);
+        assert!(input.first <= input.len);
         let first = input.first as isize - warm_up as isize
             + row[0] * strides[0] as isize
             + row[1] * strides[1] as isize;

@@ -1,11 +1,8 @@
 //! The extremes over the grid of the numbers that depend on a field or a function.
 
-use super::domain::Domain;
-use super::frame::{Block, Buffer, Index, LINE, cells};
-use super::samples::Samples;
-use super::walls::FIELDS;
-use crate::boundary::Kind;
-use crate::kernel::{Array, Input, Pass, Simd, Watch, with_simd};
+use crate::coefficients::Coefficients;
+use crate::kernel::{Array, FIELDS, Input, Pass, Simd, Watch, with_simd};
+use crate::storage::{Block, Buffer, Domain, Index, LINE, cells};
 use fearless_simd::SimdBase;
 
 /// Cells that are looked at together.
@@ -16,10 +13,10 @@ pub const NOTHING: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 /// What every thread needs to find the numbers.
 #[derive(Clone, Copy)]
 pub struct Gauge<'a> {
-    pub domain: &'a Domain<'a>,
+    pub domain: &'a Domain,
     pub watch: &'a Watch,
     pub weights: &'a [f64],
-    pub samples: &'a Samples,
+    pub coefficients: &'a Coefficients,
     pub simd: Simd,
 }
 
@@ -58,34 +55,6 @@ impl Extremes {
         }
     }
 
-    /// Looks at the states that the walls bring in at `time`.
-    pub fn observe_walls(&mut self, gauge: &Gauge, time: f64) {
-        let (domain, owned) = (gauge.domain, gauge.domain.owned);
-        for (axis, side) in (domain.major..3).flat_map(|axis| [(axis, 0), (axis, 1)]) {
-            let line = &domain.axes[axis];
-            let (end, Some(data)) = (
-                [0, line.cells as isize - 1][side],
-                line.walls[side].as_ref().and_then(|wall| wall.data.as_ref()),
-            ) else {
-                continue;
-            };
-            let at = match line.kind(side) {
-                Kind::Dirichlet => line.ends[side],
-                Kind::Ghost => line.position([-1, end + 1][side], false),
-                _ => continue,
-            };
-            for cell in owned.with(axis, end.max(owned.lo[axis]), (end + 1).min(owned.hi[axis])).lines(2) {
-                for k in cell[2]..if axis == 2 { cell[2] + 1 } else { owned.hi[2] } {
-                    let (cell, mut values) = ([cell[0], cell[1], k], [0.0; FIELDS + LINE]);
-                    let mut point = domain.centre(cell);
-                    point[axis] = at;
-                    data(point, time, &mut values);
-                    self.measure(gauge, cell, 1, &|field, _| Input::new(&values[field..], 0));
-                }
-            }
-        }
-    }
-
     /// Looks at `count` cells of a row. `fields` gives a field at a level, from the first of them on.
     pub fn measure<'v>(
         &mut self,
@@ -97,12 +66,12 @@ impl Extremes {
         let outputs = cells(&mut self.room);
         let finite = (gauge.watch.program.run)(&Pass {
             simd: gauge.simd,
-            strides: gauge.samples.frame.strides,
+            strides: gauge.coefficients.frame.strides,
             count,
             weights: gauge.weights,
             inputs: &|array| match array {
                 Array::Field { field, back } => fields(field, back),
-                Array::Sample(sample) => gauge.samples.input(sample, first),
+                Array::Sample(sample) => gauge.coefficients.input(sample, first),
             },
             outputs: &|k| &outputs[k * PITCH..],
             rings: &[],

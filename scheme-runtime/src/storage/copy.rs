@@ -35,6 +35,17 @@ pub fn gather(
     }
 }
 
+/// The top bit is set if the value is not finite. Unlike a test, this is vectorised.
+#[inline(always)]
+fn overflow(value: f64) -> u64 {
+    const EXPONENT: u64 = 0x7ff << 52;
+    (value.to_bits() & EXPONENT) + (1 << 52)
+}
+
+pub fn all_finite(simd: Simd, values: &[f64]) -> bool {
+    with_simd!(simd, _token => values.iter().fold(0, |carried, &value| carried | overflow(value)) >> 63 == 0)
+}
+
 /// Copies a box between arrays with the given strides, and tells whether every value is finite.
 pub fn copy(
     simd: Simd,
@@ -42,12 +53,11 @@ pub fn copy(
     (source, from): (&[f64], [usize; 3]),
     (target, to): (&mut [f64], [usize; 3]),
 ) -> bool {
-    const EXPONENT: u64 = 0x7ff << 52;
     with_simd!(simd, _token => {
         let mut carried = 0;
         let mut copy = |to: &mut f64, from: f64| {
             *to = from;
-            carried |= (from.to_bits() & EXPONENT) + (1 << 52);
+            carried |= overflow(from);
         };
         for plane in 0..shape[0] {
             let (source, target) = (&source[plane * from[0]..], &mut target[plane * to[0]..]);

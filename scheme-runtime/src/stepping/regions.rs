@@ -3,7 +3,7 @@
 //! Each number is `dt` to a power, times a factor whose range over the grid is known. So each bound of
 //! a region is at least a polynomial in `dt`, and the largest step is one of its roots.
 
-use crate::kernel::{Bound, Limits, Region};
+use crate::kernel::{Bound, Claim, Limits, Polynomial, Region};
 
 /// The lowest and the highest value of each name where `dt` is 1.
 pub type Ranges = [[f64; 2]];
@@ -20,13 +20,13 @@ struct Sum {
     len: usize,
 }
 
-/// The least value of each term of a bound, with its power of `dt`.
+/// The least value of each term of a polynomial, with its power of `dt`.
 fn terms<'a>(
     limits: &'a Limits,
-    bound: &'a Bound,
+    polynomial: Polynomial,
     ranges: &'a Ranges,
 ) -> impl Iterator<Item = (i32, f64)> + 'a {
-    bound.terms.iter().map(|&(weight, powers)| {
+    polynomial.iter().map(|&(weight, powers)| {
         let (mut power, mut ends) = (0, [weight; 2]);
         for &(name, exponent) in powers {
             let [lo, hi] = ranges[name];
@@ -42,7 +42,7 @@ fn terms<'a>(
 }
 
 fn holds(limits: &Limits, bound: &Bound, ranges: &Ranges, dt: f64) -> bool {
-    let values = terms(limits, bound, ranges)
+    let values = terms(limits, bound.terms, ranges)
         .map(|(power, weight)| if weight == 0.0 { 0.0 } else { weight * dt.powi(power) });
     let (sum, size) = values.fold((0.0, 0.0), |(sum, size), value: f64| (sum + value, size + value.abs()));
     sum >= 0.0 || sum + ROUNDING * size >= 0.0
@@ -112,24 +112,68 @@ pub fn allows(limits: &Limits, ranges: &Ranges, dt: f64) -> bool {
     limits.regions.iter().any(|region| inside(limits, region, ranges, dt))
 }
 
-/// The largest step in any region. It is infinite if nothing limits it.
-pub fn largest(limits: &Limits, ranges: &Ranges) -> Option<f64> {
-    let mut best = 0.0;
+/// The regions of a kind that hold the step.
+pub fn holding<'a>(
+    limits: &'a Limits,
+    ranges: &'a Ranges,
+    kind: Claim,
+    dt: f64,
+) -> impl Iterator<Item = &'static Region> + 'a {
+    limits.regions.iter().filter(move |region| region.kind == kind && inside(limits, region, ranges, dt))
+}
+
+/// By how much more than the factor 1 a region lets a step grow.
+pub fn growth(limits: &Limits, region: &Region, ranges: &Ranges, dt: f64) -> f64 {
+    -terms(limits, region.loss, ranges).map(|(power, weight)| weight * dt.powi(power)).sum::<f64>()
+}
+
+/// A step on the edge of a region, and that region's claim. An infinite one has none.
+#[derive(Clone, Copy)]
+pub struct Largest {
+    pub dt: f64,
+    pub claim: &'static str,
+}
+
+/// The largest step that `fits`, which changes its answer only on the edges of regions.
+fn largest_that(limits: &Limits, ranges: &Ranges, fits: &dyn Fn(f64) -> bool) -> Option<Largest> {
+    let (mut best, mut last) = (Largest { dt: 0.0, claim: "" }, 0.0f64);
     for region in limits.regions {
-        let mut last = 0.0f64;
         for bound in region.bounds {
-            Sum::new(terms(limits, bound, ranges)).roots(&mut |root| {
+            Sum::new(terms(limits, bound.terms, ranges)).roots(&mut |root| {
                 last = last.max(root);
-                if root > best && inside(limits, region, ranges, root) {
-                    best = root;
+                if root > best.dt && fits(root) && inside(limits, region, ranges, root) {
+                    best = Largest { dt: root, claim: region.claim };
                 }
             });
         }
-        if inside(limits, region, ranges, if last > 0.0 { 2.0 * last } else { 1.0 }) {
-            return Some(f64::INFINITY);
+    }
+    if fits(if last > 0.0 { 2.0 * last } else { 1.0 }) {
+        return Some(Largest { dt: f64::INFINITY, claim: "" });
+    }
+    (best.dt > 0.0).then_some(best)
+}
+
+/// The largest step in any region.
+pub fn largest_in_any(limits: &Limits, ranges: &Ranges) -> Option<Largest> {
+    largest_that(limits, ranges, &|dt| allows(limits, ranges, dt))
+}
+
+/// The largest step that is in a region of every kind. A kind is left out if no step is in one of its
+/// regions and in one of each kind before it.
+pub fn largest(limits: &Limits, ranges: &Ranges) -> Option<Largest> {
+    let (mut kinds, mut count, mut best) = ([Claim::Stable; 3], 0, None);
+    for kind in [Claim::Stable, Claim::Monotone, Claim::Tvd] {
+        if limits.regions.iter().all(|region| region.kind != kind) {
+            continue;
+        }
+        kinds[count] = kind;
+        let fits =
+            |dt: f64| kinds[..=count].iter().all(|&kind| holding(limits, ranges, kind, dt).next().is_some());
+        if let Some(found) = largest_that(limits, ranges, &fits) {
+            (best, count) = (Some(found), count + 1);
         }
     }
-    (best > 0.0).then_some(best)
+    best
 }
 
 /// The region that `dt` misses by the fewest bounds, and the first of those.

@@ -3,13 +3,12 @@
 //! The state has ghost cells along one axis only. So each level is copied into the layout of the
 //! coefficients, which has them along every axis, and the walls are filled there.
 
-use super::copy::gather;
-use super::domain::Domain;
-use super::frame::{Block, Buffer, LINE, cells};
-use super::samples::Samples;
-use super::walls::Walls;
-use super::watch::{Extremes, Gauge, NOTHING};
+use crate::coefficients::Coefficients;
 use crate::kernel::{Input, Watch};
+use crate::schedule::{CHUNK, Extremes, Gauge, NOTHING};
+use crate::stepper::Stepper;
+use crate::storage::{Block, Buffer, LINE, cells, gather};
+use crate::walls::{Customs, FieldSet, Rules, Walls};
 use std::array::from_fn;
 
 pub struct Stencils {
@@ -17,26 +16,28 @@ pub struct Stencils {
     pub extremes: Extremes,
     /// The cells that are copied: the own ones, and those beyond them that are behind no wall.
     inside: Block,
-    walls: Walls,
+    rules: Rules,
     levels: Vec<Buffer>,
     pitch: usize,
 }
 
 impl Stencils {
-    pub fn new(domain: &Domain, samples: &Samples, watch: &Watch, parameters: &[f64]) -> Stencils {
+    pub fn new(stepper: &Stepper, watch: &Watch) -> Stencils {
+        let Stepper { domain, walls, coefficients, parameters, .. } = stepper;
         let (mut inside, mut sides) = (domain.owned, [[false; 2]; 3]);
         for (axis, is_walled) in sides.iter_mut().enumerate().skip(domain.major) {
             let (line, reach) = (&domain.axes[axis], domain.spec.reach[axis] as isize);
             let (mut lo, mut hi) = (domain.owned.lo[axis] - reach, domain.owned.hi[axis] + reach);
-            if !line.is_periodic() {
+            if !line.periodic {
                 *is_walled = [lo < 0, hi > line.cells as isize];
                 (lo, hi) = (lo.max(0), hi.min(line.cells as isize));
             }
             inside = inside.with(axis, lo, hi);
         }
-        let mut walls = Walls::default();
-        walls.plan(domain, inside, sides, [true; 3], &|cell| samples.frame.place(cell));
-        let pitch = (Samples::block(domain).cells() + 2 * samples.frame.origin + LINE).next_multiple_of(LINE);
+        let mut rules = Rules::new(Customs::Called);
+        rules.plan(domain, walls, inside, sides, domain.spec.reach, &|cell| coefficients.frame.place(cell));
+        let pitch = (Coefficients::block(domain).cells() + 2 * coefficients.frame.origin + LINE)
+            .next_multiple_of(LINE);
         let levels =
             (0..domain.spec.levels).map(|colour| Buffer::new(domain.spec.fields.len() * pitch, colour));
         let mut weights = Vec::new();
@@ -45,14 +46,14 @@ impl Stencils {
             weights,
             extremes: Extremes::new(Some(watch)),
             inside,
-            walls,
+            rules,
             levels: levels.collect(),
             pitch,
         }
     }
 
     /// Copies the level that is `back` steps old.
-    pub fn load(&mut self, gauge: &Gauge, back: usize, level: &[f64], time: f64) {
+    pub fn load(&mut self, gauge: &Gauge, walls: &Walls, back: usize, level: &[f64], time: f64) {
         let domain = gauge.domain;
         for (source, target) in level.chunks(domain.pitch).zip(self.levels[back].chunks_mut(self.pitch)) {
             gather(
@@ -60,10 +61,11 @@ impl Stencils {
                 (source, &domain.frame),
                 domain.periods(),
                 self.inside,
-                (target, &gauge.samples.frame),
+                (target, &gauge.coefficients.frame),
             );
         }
-        self.walls.fill(domain, cells(&mut self.levels[back]), self.pitch, time);
+        let level = cells(&mut self.levels[back]);
+        self.rules.fill(domain, walls, |field| &level[field * self.pitch..], FieldSet::ALL, time);
     }
 
     /// Looks at every own cell of the levels that were loaded.
@@ -71,10 +73,10 @@ impl Stencils {
         let (gauge, owned) = (Gauge { weights: &self.weights, ..*gauge }, gauge.domain.owned);
         self.extremes.seen.fill(NOTHING);
         for first in owned.lines(2) {
-            for k in (first[2]..owned.hi[2]).step_by(super::watch::CHUNK) {
+            for k in (first[2]..owned.hi[2]).step_by(CHUNK) {
                 let cell = from_fn(|axis| if axis == 2 { k } else { first[axis] });
-                let count = super::watch::CHUNK.min((owned.hi[2] - k) as usize);
-                let place = gauge.samples.frame.place(cell);
+                let count = CHUNK.min((owned.hi[2] - k) as usize);
+                let place = gauge.coefficients.frame.place(cell);
                 let input =
                     |field: usize, back: usize| Input::new(&self.levels[back][field * self.pitch..], place);
                 self.extremes.measure(&gauge, cell, count, &input);

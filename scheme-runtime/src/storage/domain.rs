@@ -1,36 +1,34 @@
-//! The grid with its walls, and this process's part of it.
+//! The grid, and this process's part of it.
 
 use super::frame::{Block, Frame, Index, LINE};
-use crate::boundary::{Kind, Side, Wall};
 use crate::error::{Result, require};
 use crate::kernel::Spec;
 use std::array::from_fn;
 
+pub const COORDINATES: [&str; 3] = ["x", "y", "z"];
+
 /// One axis of the grid.
-#[derive(Clone)]
-pub struct Axis<'a> {
+#[derive(Clone, Copy)]
+pub struct Axis {
     pub ends: [f64; 2],
     pub cells: usize,
-    pub walls: [Option<Wall<'a>>; 2],
+    pub periodic: bool,
 }
 
-impl Axis<'_> {
+impl Axis {
     pub fn spacing(&self) -> f64 {
         (self.ends[1] - self.ends[0]) / self.cells as f64
     }
 
-    pub fn kind(&self, side: usize) -> Kind {
-        self.walls[side].as_ref().map_or(Kind::Periodic, |wall| wall.kind)
-    }
-
-    pub fn is_periodic(&self) -> bool {
-        self.kind(0) == Kind::Periodic
+    /// The cell next to a side, and the way from it into the grid.
+    pub fn end(&self, side: usize) -> (isize, isize) {
+        if side == 0 { (0, 1) } else { (self.cells as isize - 1, -1) }
     }
 
     /// The centre of a cell, or its upper face. On a periodic axis it is wrapped into the grid.
     pub fn position(&self, cell: isize, face: bool) -> f64 {
         let mut count = cell + isize::from(face);
-        if self.is_periodic() && !(0..self.cells as isize).contains(&count) {
+        if self.periodic && !(0..self.cells as isize).contains(&count) {
             count = count.rem_euclid(self.cells as isize);
         }
         match face {
@@ -39,42 +37,19 @@ impl Axis<'_> {
         }
     }
 
-    fn check(&self, own: usize, reach: usize, spec: &Spec) -> Result {
-        let (name, [lo, hi], cells) = (["x", "y", "z"][own], self.ends, self.cells);
+    fn check(&self, own: usize) -> Result {
+        let (name, [lo, hi], cells) = (COORDINATES[own], self.ends, self.cells);
         require(cells > 0, || format!("the grid has no cells along {name}"))?;
         require((hi - lo).is_finite(), || format!("the interval {lo:?}..{hi:?} along {name} is not finite"))?;
         require(lo < hi, || format!("the interval {lo:?}..{hi:?} along {name} is empty or reversed"))?;
-        require(self.spacing().is_normal(), || format!("the cells along {name} are too small for an f64"))?;
-        for (wall, side) in self.walls.iter().zip(Side::ALL[own]) {
-            require(wall.is_some(), || {
-                format!(
-                    "there is no boundary for Side::{side:?}; call `.boundary(...)` or `.boundary_at(...)`"
-                )
-            })?;
-            for field in wall.iter().flat_map(|wall| &wall.odd) {
-                require(spec.fields.contains(&field.as_str()), || {
-                    format!("`reflecting` names `{field}`, but the fields are {:?}", spec.fields)
-                })?;
-            }
-        }
-        require(self.is_periodic() == (self.kind(1) == Kind::Periodic), || {
-            format!("only one side along {name} is periodic; set both or neither")
-        })?;
-        let needed =
-            reach.max(if self.kind(0) == Kind::Pinned || self.kind(1) == Kind::Pinned { 2 } else { 1 });
-        require(self.is_periodic() || cells >= needed, || {
-            format!(
-                "the grid is narrower than the stencil: `{}` needs {needed} cells between the walls along {name}, not {cells}",
-                spec.name
-            )
-        })
+        require(self.spacing().is_normal(), || format!("the cells along {name} are too small for an f64"))
     }
 }
 
-pub struct Domain<'a> {
+pub struct Domain {
     pub spec: &'static Spec,
     /// Those before `major` have one cell, and are not the scheme's.
-    pub axes: [Axis<'a>; 3],
+    pub axes: [Axis; 3],
     /// The scheme's first axis, along which threads and ranks divide the grid.
     pub major: usize,
     pub owned: Block,
@@ -86,15 +61,15 @@ pub struct Domain<'a> {
     pub pitch: usize,
 }
 
-impl<'a> Domain<'a> {
+impl Domain {
     /// The whole grid, with no layout yet.
-    pub fn new(spec: &'static Spec, own: &[Axis<'a>]) -> Result<Domain<'a>> {
+    pub fn new(spec: &'static Spec, own: &[Axis]) -> Result<Domain> {
         let major = 3 - own.len();
-        own.iter().enumerate().try_for_each(|(k, axis)| axis.check(k, spec.reach[major + k], spec))?;
+        own.iter().enumerate().try_for_each(|(k, axis)| axis.check(k))?;
         let cells: f64 = own.iter().map(|axis| axis.cells as f64).product();
         require(cells < 1e17, || format!("the grid is too large to allocate: it has {cells:.1e} cells"))?;
-        let absent = Axis { ends: [0.0, 1.0], cells: 1, walls: [None, None] };
-        let axes: [Axis; 3] = from_fn(|axis| axis.checked_sub(major).map_or(&absent, |k| &own[k]).clone());
+        let absent = Axis { ends: [0.0, 1.0], cells: 1, periodic: true };
+        let axes: [Axis; 3] = from_fn(|axis| axis.checked_sub(major).map_or(absent, |k| own[k]));
         let owned = Block { lo: [0; 3], hi: from_fn(|axis| axes[axis].cells as isize) };
         Ok(Domain { spec, axes, major, owned, halo: None, frame: Frame::default(), pitch: 0 })
     }
@@ -119,8 +94,7 @@ impl<'a> Domain<'a> {
 
     /// The period of each axis that wraps around within this process.
     pub fn periods(&self) -> [Option<isize>; 3] {
-        let wraps =
-            |axis: usize| self.axes[axis].is_periodic() && (axis != self.major || self.halo.is_none());
+        let wraps = |axis: usize| self.axes[axis].periodic && (axis != self.major || self.halo.is_none());
         from_fn(|axis| wraps(axis).then_some(self.axes[axis].cells as isize))
     }
 
@@ -133,14 +107,22 @@ impl<'a> Domain<'a> {
         from_fn(|k| if k == 0 { dt } else { self.axes.get(self.major + k - 1).map_or(1.0, Axis::spacing) })
     }
 
-    /// `cell 7 (x = 0.75)`, for the value at `place` in a field.
-    pub fn describe(&self, place: usize) -> String {
+    /// The cells of the whole grid.
+    pub fn whole(&self) -> Block {
+        Block { lo: [0; 3], hi: from_fn(|axis| self.axes[axis].cells as isize) }
+    }
+
+    /// The cell whose value is at `place` in a field.
+    pub fn cell_at(&self, place: usize) -> Index {
         let shape = self.owned.shape();
-        let cell: Index =
-            from_fn(|axis| self.owned.lo[axis] + (place / self.frame.strides[axis] % shape[axis]) as isize);
+        from_fn(|axis| self.owned.lo[axis] + (place / self.frame.strides[axis] % shape[axis]) as isize)
+    }
+
+    /// `cell 7 (x = 0.75)`
+    pub fn describe(&self, cell: Index) -> String {
         let at: Vec<String> = self.centre(cell)[self.major..]
             .iter()
-            .zip(["x", "y", "z"])
+            .zip(COORDINATES)
             .map(|(at, name)| format!("{name} = {at}"))
             .collect();
         let index = if self.major == 2 { cell[2].to_string() } else { format!("{:?}", &cell[self.major..]) };

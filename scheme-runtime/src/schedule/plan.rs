@@ -2,10 +2,8 @@
 //!
 //! No choice here can change a result: every cell gets the same operations in the same order.
 
-use super::domain::Domain;
-use super::frame::Block;
-use super::walls::FIELDS;
-use crate::kernel::Program;
+use crate::kernel::{FIELDS, Program};
+use crate::storage::{Block, Domain};
 use std::array::from_fn;
 
 /// Overrides for tests and benchmarks.
@@ -136,10 +134,6 @@ impl Plan {
 
     /// Nearly equal tiles that cover a block.
     pub fn tiles(&self, block: Block) -> impl Iterator<Item = Block> {
-        let counts: [usize; 3] = from_fn(|axis| block.shape()[axis].div_ceil(self.tile[axis].max(1)));
-        (0..counts.iter().product()).map(move |k: usize| {
-            let index = [k / (counts[1] * counts[2]), k / counts[2] % counts[1], k % counts[2]];
-            (0..3).fold(block, |tile, axis| tile.share(axis, index[axis], counts[axis], 1))
-        })
+        block.pieces(self.tile)
     }
 }

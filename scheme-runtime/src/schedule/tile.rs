@@ -7,26 +7,25 @@
 //! A tile that is larger than the cache is crossed by a wavefront. Each round copies a slab in, moves
 //! every step on by a slab, and copies one out, so only the slabs between those need to stay in cache.
 
-use super::copy::{copy, gather};
-use super::frame::{Block, Buffer, Frame, cells};
 use super::layout::Layout;
 use super::lift::{join_lanes, lift, lower};
 use super::sweep::{Job, Target};
-use super::walls::Walls;
 use crate::kernel::{Array, Input, Pass};
+use crate::storage::{Block, Buffer, Frame, all_finite, cells, copy, gather};
+use crate::walls::{FieldSet, Rules};
 
 /// What a thread keeps from one tile to the next.
 #[derive(Default)]
 pub struct Workspace {
     room: Buffer,
-    walls: Walls,
+    rules: Rules,
 }
 
 /// A tile in a workspace.
 struct Tile<'a> {
     job: &'a Job<'a>,
     layout: Layout,
-    walls: &'a mut Walls,
+    rules: &'a mut Rules,
     /// The levels, each with all its fields, and then the samples.
     arrays: &'a mut [f64],
     /// The rings of a sweep, or a line in its natural layout.
@@ -34,7 +33,7 @@ struct Tile<'a> {
 }
 
 impl Workspace {
-    /// Advances the cells of `core`, and tells whether they are all finite.
+    /// Advances the cells of `core`, and tells whether they were finite at every step.
     pub fn advance(&mut self, job: &Job, core: Block, target: &mut Target) -> bool {
         let (layout, spec, major) = (Layout::new(job, core), job.domain.spec, job.domain.major);
         let arrays = (spec.levels * spec.fields.len() + spec.samples.len()) * layout.pitch;
@@ -42,7 +41,7 @@ impl Workspace {
             arrays + if layout.lanes > 1 { layout.size } else { job.program.ring_cells(layout.strides()) },
         );
         let (arrays, spare) = self.room.split_at_mut(arrays);
-        let (mut tile, mut finite) = (Tile { job, layout, walls: &mut self.walls, arrays, spare }, true);
+        let (mut tile, mut finite) = (Tile { job, layout, rules: &mut self.rules, arrays, spare }, true);
         tile.load_samples();
         for round in 0..tile.layout.rounds(job) {
             for step in 0..=job.depth {
@@ -54,9 +53,13 @@ impl Workspace {
                     tile.plan_walls(part);
                 }
                 if step == 0 {
-                    tile.load(part)
+                    tile.load(part);
                 } else {
-                    tile.step(step as isize, &part)
+                    finite &= tile.step(step as isize, &part);
+                }
+                // The store looks at the last step. An earlier one is looked at if a failure could vanish.
+                if !job.program.keeps_failures && (1..job.depth).contains(&step) {
+                    finite &= tile.is_finite(step, part);
                 }
                 if step == job.depth {
                     let (lo, hi) = (core.lo[major].max(part.lo[major]), core.hi[major].min(part.hi[major]));
@@ -73,7 +76,8 @@ impl Tile<'_> {
         let (Layout { inside, mut sides, .. }, major) = (self.layout, self.job.domain.major);
         sides[major][0] &= part.lo[major] == inside.lo[major];
         sides[major][1] &= part.hi[major] == inside.hi[major];
-        self.walls.plan(self.job.domain, part, sides, [true; 3], &|cell| self.layout.place(cell));
+        let (domain, place) = (self.job.domain, |cell| self.layout.place(cell));
+        self.rules.plan(domain, self.job.walls, part, sides, domain.spec.reach, &place);
     }
 
     fn copy_in(&mut self, source: &[f64], from: &Frame, block: Block, start: usize) {
@@ -97,7 +101,7 @@ impl Tile<'_> {
     }
 
     fn load_samples(&mut self) {
-        let samples = self.job.samples;
+        let samples = self.job.coefficients;
         for sample in 0..self.job.domain.spec.samples.len() {
             self.copy_in(
                 samples.values(sample),
@@ -120,15 +124,23 @@ impl Tile<'_> {
         }
     }
 
-    /// Fills the ghost cells of the level so many steps from now.
+    /// Fills the ghost cells of the level so many steps from now, and tells whether pinned cells are finite.
     #[inline]
-    fn complete(&mut self, step: isize) {
+    fn complete(&mut self, step: isize) -> bool {
         let (start, time) = (self.layout.level(step), self.job.clock.after(step as f64));
-        self.walls.fill(self.job.domain, cells(&mut self.arrays[start..]), self.layout.pitch, time);
-        (0..self.job.domain.spec.fields.len()).for_each(|field| self.join(start + field * self.layout.pitch));
+        let (level, pitch) = (cells(&mut self.arrays[start..]), self.layout.pitch);
+        let finite = self.rules.fill(
+            self.job.domain,
+            self.job.walls,
+            |field| &level[field * pitch..],
+            FieldSet::ALL,
+            time,
+        );
+        (0..self.job.domain.spec.fields.len()).for_each(|field| self.join(start + field * pitch));
+        finite
     }
 
-    fn step(&mut self, step: isize, part: &Block) {
+    fn step(&mut self, step: isize, part: &Block) -> bool {
         let (job, layout, major) = (self.job, &self.layout, self.job.domain.major);
         let place = |cell: isize| (cell - layout.extent.lo[major]) as usize * layout.frame.strides[major];
         let (first, end) =
@@ -147,7 +159,25 @@ impl Tile<'_> {
             outputs: &|k| &arrays[field(step, k)..],
             rings: cells(self.spare),
         });
-        self.complete(step);
+        self.complete(step)
+    }
+
+    /// Whether the cells that a step has made are finite. What lies around them may be anything.
+    fn is_finite(&mut self, step: usize, part: Block) -> bool {
+        let (job, layout) = (self.job, &self.layout);
+        let valid = layout.valid(job, step, part);
+        (0..job.domain.spec.fields.len()).all(|field| {
+            let mut values = &self.arrays[layout.level(step as isize) + field * layout.pitch..];
+            if layout.lanes > 1 {
+                if all_finite(job.simd, &values[..layout.size]) {
+                    return true;
+                }
+                lower(job.simd, values, self.spare, layout.size / layout.lanes);
+                values = self.spare;
+            }
+            let row = |start| &values[layout.frame.place(start)..][..valid.shape()[2]];
+            valid.lines(2).all(|start| all_finite(job.simd, row(start)))
+        })
     }
 
     /// A strip may straddle the start of a periodic axis. Its cells before that go to the end.

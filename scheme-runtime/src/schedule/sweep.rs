@@ -1,14 +1,13 @@
 //! Advances this process's cells by a block of steps: divides them among threads, and then into tiles.
 
-use super::clock::Clock;
-use super::domain::Domain;
-use super::frame::{Block, Buffer, Frame, Index, LINE, cells};
+use super::gauge::{Extremes, Gauge};
 use super::plan::Plan;
-use super::samples::Samples;
 use super::tile::Workspace;
-use super::walls::FIELDS;
-use super::watch::{Extremes, Gauge};
-use crate::kernel::{Array, Input, Pass, Program, Simd};
+use crate::coefficients::Coefficients;
+use crate::kernel::{Array, FIELDS, Input, Pass, Program, Simd};
+use crate::stepping::Clock;
+use crate::storage::{Block, Buffer, Domain, Frame, Index, LINE, cells, copy};
+use crate::walls::{Edge, Inputs, Patch, Scratch, Walls};
 use std::cell::Cell;
 
 /// Cells that are swept before their numbers are looked at, while they are still in cache.
@@ -16,14 +15,15 @@ const WATCHED: usize = 8192;
 
 /// What every thread shares.
 pub struct Job<'a> {
-    pub domain: &'a Domain<'a>,
+    pub domain: &'a Domain,
+    pub walls: &'a Walls<'a>,
     pub plan: &'a Plan,
     pub simd: Simd,
     pub program: &'a Program,
     pub weights: &'a [f64],
     /// From the newest.
     pub levels: &'a [Buffer],
-    pub samples: &'a Samples,
+    pub coefficients: &'a Coefficients,
     pub clock: Clock,
     pub depth: usize,
     /// Whether to sweep the arrays where they lie, with no tiles.
@@ -33,9 +33,19 @@ pub struct Job<'a> {
 }
 
 /// What each thread owns.
+#[derive(Default)]
 pub struct Worker {
-    pub tiles: Workspace,
+    tiles: Workspace,
     pub extremes: Extremes,
+    /// The block that it last had, and the patches of the edge in that.
+    patches: (Block, Vec<Patch>),
+    scratch: Scratch,
+}
+
+impl Worker {
+    pub fn new(extremes: Extremes) -> Worker {
+        Worker { extremes, ..Worker::default() }
+    }
 }
 
 /// One slab of each new array: the fields of the newest level, then those of the one before.
@@ -86,7 +96,12 @@ impl Job<'_> {
     pub fn run(&self, levels: &mut [Buffer], workers: &mut [Worker]) -> bool {
         let domain = self.domain;
         // On a short line, dividing the work would take as long as doing it.
-        if self.whole && domain.major == 2 && workers.len() == 1 && self.gauge.is_none() {
+        if self.whole
+            && domain.major == 2
+            && workers.len() == 1
+            && self.gauge.is_none()
+            && self.edge().is_none()
+        {
             let level = cells(&mut levels[0]);
             return self.sweep_into(&domain.owned, &|field| &level[domain.field(field)]);
         }
@@ -105,10 +120,55 @@ impl Job<'_> {
                 rayon::join(|| self.divide(lower, target, these), || self.divide(upper, &mut rest, those));
             return a && b;
         };
-        if !self.whole {
-            return self.tiles(block, target, worker);
+        let finite =
+            if self.whole { self.sweeps(block, target, worker) } else { self.tiles(block, target, worker) };
+        self.edge().is_none_or(|edge| self.redo_edge(edge, block, target, worker)) && finite
+    }
+
+    /// That of an implicit step belongs to its solve.
+    #[inline]
+    fn edge(&self) -> Option<&Edge> {
+        self.walls.edge.as_ref().filter(|_| self.domain.spec.matrix.is_none())
+    }
+
+    /// Calls `task` with what the cells near the walls read.
+    pub fn with_inputs<T>(&self, edge: &Edge, task: impl FnOnce(&Inputs) -> T) -> T {
+        let Job { domain, walls, coefficients, levels, simd, clock, .. } = *self;
+        task(&Inputs {
+            domain,
+            walls,
+            edge,
+            coefficients,
+            levels,
+            simd,
+            dt: clock.dt,
+            time: &|steps| clock.after(steps),
+        })
+    }
+
+    fn redo_edge(&self, edge: &Edge, block: Block, target: &mut Target, worker: &mut Worker) -> bool {
+        let (domain, mut finite) = (self.domain, true);
+        if worker.patches.0 != block {
+            worker.patches = (block, edge.patches(domain, self.walls, block));
         }
-        let mut finite = true;
+        self.with_inputs(edge, |inputs| {
+            for patch in &worker.patches.1 {
+                patch.load(inputs, &mut worker.scratch);
+                patch.run(inputs, &mut worker.scratch);
+                for field in 0..domain.spec.fields.len() {
+                    let values =
+                        &patch.result(inputs, &worker.scratch, field)[patch.frame.place(patch.core.lo)..];
+                    let to = (target.starting_at(field, patch.core.lo), domain.frame.strides);
+                    finite &= copy(self.simd, patch.core.shape(), (values, patch.frame.strides), to);
+                }
+            }
+        });
+        finite
+    }
+
+    /// One step on the arrays where they lie.
+    fn sweeps(&self, block: Block, target: &mut Target, worker: &mut Worker) -> bool {
+        let (major, mut finite) = (self.domain.major, true);
         let piece = if self.gauge.is_some() { WATCHED } else { usize::MAX };
         for first in (block.lo[major]..block.hi[major]).step_by(piece) {
             let piece = block.with(major, first, first.saturating_add_unsigned(piece).min(block.hi[major]));
@@ -118,7 +178,7 @@ impl Job<'_> {
         // The arrays have no ghost cells along the other axes, so the cells near those sides are redone.
         for axis in major + 1..3 {
             let width = (self.domain.spec.reach[axis] as isize).min(block.hi[axis]);
-            if self.domain.axes[axis].is_periodic() && 2 * width < block.hi[axis] {
+            if self.domain.axes[axis].periodic && 2 * width < block.hi[axis] {
                 finite &= self.tiles(block.with(axis, -width, width), target, worker);
                 continue;
             }
@@ -163,7 +223,7 @@ impl Job<'_> {
             weights: self.weights,
             inputs: &|array| match array {
                 Array::Field { field, back } => Input::new(&self.levels[back], field * domain.pitch + first),
-                Array::Sample(sample) => self.samples.input(sample, block.lo),
+                Array::Sample(sample) => self.coefficients.input(sample, block.lo),
             },
             outputs: &|k| outputs(k),
             rings: &[],

@@ -1,7 +1,7 @@
 //! Where a tile's cells lie in its workspace, and which of them each step computes.
 
-use super::frame::{Block, Frame, Index, LINE};
 use super::sweep::Job;
+use crate::storage::{Block, Frame, Index, LINE};
 
 /// The cells of a tile and their places in the workspace.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ impl Layout {
             // A wavefront reaches the far end last, so it cannot wrap around.
             let wraps =
                 periods[axis] == Some(core.shape()[axis] as isize) && !(sliced && axis == domain.major);
-            sides[axis] = if line.is_periodic() { [wraps; 2] } else { [lo <= 0, hi >= cells] };
+            sides[axis] = if line.periodic { [wraps; 2] } else { [lo <= 0, hi >= cells] };
             inside = inside.with(
                 axis,
                 if sides[axis][0] { 0 } else { lo },
@@ -86,6 +86,16 @@ impl Layout {
 
     pub fn sample(&self, sample: usize) -> usize {
         (self.levels * self.fields + sample) * self.pitch + self.lead
+    }
+
+    /// The cells of a step's `part` that are right: along the other axes too, each step loses a stencil.
+    pub fn valid(&self, job: &Job, step: usize, mut part: Block) -> Block {
+        for axis in job.domain.major + 1..3 {
+            let lost = (step * job.domain.spec.reach[axis]) as isize;
+            let [below, above] = self.sides[axis].map(|side| if side { 0 } else { lost });
+            part = part.with(axis, part.lo[axis] + below, part.hi[axis] - above);
+        }
+        part
     }
 
     /// The rounds in which a wavefront crosses the tile.

@@ -2,9 +2,8 @@
 //!
 //! Every method is collective: all ranks call it, in the same order.
 
-use super::domain::Domain;
-use super::frame::Buffer;
 use crate::error::Result;
+use crate::storage::{Buffer, Domain};
 
 #[cfg(feature = "mpi")]
 pub use ranks::Team;
@@ -21,6 +20,18 @@ impl Team {
 
     pub fn size(&self) -> usize {
         1
+    }
+
+    pub fn allows_threads(&self) -> bool {
+        true
+    }
+
+    pub fn alone(&self) -> Team {
+        Team(())
+    }
+
+    pub fn guard(&self) -> Team {
+        Team(())
     }
 
     pub fn max(&self, _: &mut [f64]) {}
@@ -55,26 +66,58 @@ mod ranks {
     use send_wrapper::SendWrapper;
     use std::sync::Arc;
 
-    /// The wrapper lets a solver with no communicator move between threads, with this feature on too.
     #[derive(Clone, Default)]
-    pub struct Team(Option<Arc<SendWrapper<SimpleCommunicator>>>);
+    pub struct Team {
+        /// The wrapper lets a solver with no communicator move between threads, with this feature on too.
+        world: Option<Arc<SendWrapper<SimpleCommunicator>>>,
+        /// Whether MPI was told that the process has one thread.
+        single: bool,
+    }
+
+    /// A rank that panics would leave the others waiting for it, so it ends them all.
+    impl Drop for Team {
+        fn drop(&mut self) {
+            if let Some(world) = self.world.as_ref().filter(|world| std::thread::panicking() && world.valid())
+            {
+                world.abort(101);
+            }
+        }
+    }
 
     impl Team {
         /// Works on a duplicate, so that its messages never meet the user's.
         pub fn new(communicator: &impl Communicator) -> Team {
-            Team((communicator.size() > 1).then(|| Arc::new(SendWrapper::new(communicator.duplicate()))))
+            Team {
+                world: (communicator.size() > 1)
+                    .then(|| Arc::new(SendWrapper::new(communicator.duplicate()))),
+                single: mpi::environment::threading_support() == mpi::Threading::Single,
+            }
+        }
+
+        pub fn allows_threads(&self) -> bool {
+            !self.single
+        }
+
+        /// This rank with no others.
+        pub fn alone(&self) -> Team {
+            Team { world: None, single: self.single }
+        }
+
+        /// To hold while the user's code runs, in case its panic is caught before the solver is dropped.
+        pub fn guard(&self) -> Team {
+            self.clone()
         }
 
         pub fn rank(&self) -> usize {
-            self.0.as_ref().map_or(0, |world| world.rank() as usize)
+            self.world.as_ref().map_or(0, |world| world.rank() as usize)
         }
 
         pub fn size(&self) -> usize {
-            self.0.as_ref().map_or(1, |world| world.size() as usize)
+            self.world.as_ref().map_or(1, |world| world.size() as usize)
         }
 
         fn reduce(&self, values: &mut [f64], operation: fn() -> SystemOperation) {
-            let Some(world) = &self.0 else { return };
+            let Some(world) = &self.world else { return };
             for chunk in values.chunks_mut(32) {
                 let mut own = [0.0; 32];
                 own[..chunk.len()].copy_from_slice(chunk);
@@ -96,7 +139,7 @@ mod ranks {
             const KINDS: [ErrorKind; 6] = [Input, TimeStep, NotFinite, Singular, Unsupported, File];
             let mut first = [if result.is_err() { -(self.rank() as f64) } else { f64::MIN }];
             self.max(&mut first);
-            let Some(world) = self.0.as_ref().filter(|_| first[0] > f64::MIN) else { return result };
+            let Some(world) = self.world.as_ref().filter(|_| first[0] > f64::MIN) else { return result };
             let kind = |error: &Error| KINDS.iter().position(|&kind| kind == error.kind()).unwrap_or(0);
             let (kind, mut text) =
                 result.err().map_or((0, Vec::new()), |error| (kind(&error), error.to_string().into_bytes()));
@@ -107,13 +150,13 @@ mod ranks {
             Err(Error::new(KINDS[head[0]], String::from_utf8_lossy(&text)))
         }
 
-        /// Fills the halos of every field with as many cells as `depth` steps reach.
-        pub fn exchange(&self, domain: &Domain, levels: &mut [Buffer], depth: usize) {
-            let Some(world) = &self.0 else { return };
-            let width = depth * domain.spec.reach[domain.major] * domain.frame.strides[domain.major];
+        /// Fills the halos of every field with so many layers of cells.
+        pub fn exchange(&self, domain: &Domain, levels: &mut [Buffer], layers: usize) {
+            let Some(world) = &self.world else { return };
+            let width = layers * domain.frame.strides[domain.major];
             let neighbour = |side: usize| {
                 let rank = world.rank() + [-1, 1][side];
-                let exists = domain.axes[domain.major].is_periodic() || (0..world.size()).contains(&rank);
+                let exists = domain.axes[domain.major].periodic || (0..world.size()).contains(&rank);
                 exists.then(|| world.process_at_rank(rank.rem_euclid(world.size())))
             };
             for field in levels.iter_mut().flat_map(|level| level.chunks_mut(domain.pitch)) {

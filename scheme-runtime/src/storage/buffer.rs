@@ -1,84 +1,12 @@
-//! Boxes of cells, and where their values lie in memory.
+//! Memory for values.
 
+use super::LINE;
 use crate::error::{Result, require};
-use std::array::from_fn;
 use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
 
-pub type Index = [isize; 3];
-
-/// Values in a cache line.
-pub const LINE: usize = 8;
 /// Values in a page.
 const PAGE: usize = 512;
-
-/// The cells from `lo` up to but not including `hi`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Block {
-    pub lo: Index,
-    pub hi: Index,
-}
-
-impl Block {
-    pub fn shape(&self) -> [usize; 3] {
-        from_fn(|axis| (self.hi[axis] - self.lo[axis]).max(0) as usize)
-    }
-
-    pub fn cells(&self) -> usize {
-        self.shape().iter().product()
-    }
-
-    pub fn with(mut self, axis: usize, lo: isize, hi: isize) -> Block {
-        (self.lo[axis], self.hi[axis]) = (lo, hi);
-        self
-    }
-
-    /// The first cell of each line along `axis`.
-    pub fn lines(self, axis: usize) -> impl Iterator<Item = Index> {
-        let Block { lo, hi } = self.with(axis, self.lo[axis], self.hi[axis].min(self.lo[axis] + 1));
-        (lo[0]..hi[0])
-            .flat_map(move |i| (lo[1]..hi[1]).flat_map(move |j| (lo[2]..hi[2]).map(move |k| [i, j, k])))
-    }
-
-    /// Share `k` of `count` nearly equal ones along `axis`. Cuts fall on multiples of `grain`.
-    pub fn share(self, axis: usize, k: usize, count: usize, grain: usize) -> Block {
-        let length = self.shape()[axis];
-        let cut = |k: usize| {
-            self.lo[axis]
-                + ((length.div_ceil(grain) as u128 * k as u128 / count as u128) as usize * grain).min(length)
-                    as isize
-        };
-        self.with(axis, cut(k), cut(k + 1))
-    }
-}
-
-/// The layout of an array.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Frame {
-    /// A cell, and its place.
-    pub first: Index,
-    pub origin: usize,
-    pub strides: [usize; 3],
-}
-
-impl Frame {
-    /// Rows of `row` values, one after another.
-    pub fn new(block: Block, row: usize, origin: usize) -> Frame {
-        Frame { first: block.lo, origin, strides: [block.shape()[1] * row, row, 1] }
-    }
-
-    #[inline]
-    pub fn place(&self, cell: Index) -> usize {
-        let offset: isize =
-            (0..3).map(|axis| (cell[axis] - self.first[axis]) * self.strides[axis] as isize).sum();
-        self.origin.wrapping_add_signed(offset)
-    }
-
-    /// The distance in memory that `reach` spans.
-    pub fn span(&self, reach: [usize; 3]) -> usize {
-        (0..3).map(|axis| reach[axis] * self.strides[axis]).sum()
-    }
-}
 
 /// Zeroed values that start on a cache line.
 #[derive(Default)]

@@ -1,0 +1,229 @@
+//! A scheme's `Recipe`: its step as a table of operations, cut at its stages and its fluxes.
+//!
+//! The kernel takes a whole step at once, so a wall can only fill the ghost cells that the step starts
+//! from. The runtime follows the recipe in the cells where a wall must do more.
+
+mod balance;
+mod stages;
+mod stand_ins;
+
+use super::kernel::{Kernels, aligned, index, offset};
+use super::scalar::{constants, number};
+use super::schedule::{Array, Cells, cells};
+use crate::limits;
+use crate::model::{Op, Update, Value};
+use balance::{Balance, Balancer};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use scheme_algebra::work;
+use stages::{Reads, cell_of};
+use stand_ins::{StandIn, StandIns};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Level `n+1`, in half steps.
+const NEW: i32 = 2;
+
+/// The values that differ by whole cells are one array. This is the one in cell 0, or on its upper faces.
+fn family(value: Value) -> Value {
+    let [time, x, y, z] = value.shift;
+    Value { shift: [time, x.rem_euclid(2), y.rem_euclid(2), z.rem_euclid(2)], ..value }
+}
+
+/// An expression for the recipe.
+pub fn recipe(kernels: &mut Kernels) -> TokenStream {
+    let model = kernels.model;
+    let tape = match &model.update {
+        Update::Explicit(_, tape) => tape,
+        Update::Implicit(_) => &model.residual,
+    };
+    let roots: Vec<Value> = tape.roots.iter().map(|&root| tape.items[root].value).collect();
+    let stand_ins = stand_ins::stand_ins(model, tape);
+    let (stages, times) = stages::stages(model, &mut kernels.graph, &roots, &stand_ins);
+
+    // A stage comes a pass after those that it reads, and the new level after all of them.
+    let mut passes: Vec<Vec<(StandIn, Value)>> = Vec::new();
+    let mut pass_of: BTreeMap<Value, usize> = BTreeMap::new();
+    for (key, stage) in &stages {
+        let reads = Reads::of(&kernels.graph, stage.own, &stages);
+        let pass = reads.stand_ins.keys().map(|read| pass_of[read] + 1).max().unwrap_or(0);
+        pass_of.insert(*key, pass);
+        passes.resize(passes.len().max(pass + 1), Vec::new());
+        passes[pass].push((*stage, times[key]));
+    }
+    let end = kernels.graph.constant(1);
+    passes.push(roots.iter().enumerate().map(|(field, &own)| (StandIn { field, own }, end)).collect());
+
+    let mut table = Table::new(kernels, &stand_ins, &stages);
+    let reaches: Vec<TokenStream> = passes.iter().enumerate().map(|(k, pass)| table.pass(k, pass)).collect();
+    let Table { nodes, results, .. } = table;
+    quote!(rt::Recipe { nodes: &[#(#nodes),*], stages: &[#(#results),*], reaches: &[#(#reaches),*] })
+}
+
+/// A node of the table, and the offset at which it is read. A uniform one has none.
+#[derive(Clone, Copy)]
+struct Read {
+    node: usize,
+    offset: Option<Cells>,
+}
+
+impl Read {
+    fn moved(self, by: Cells) -> Read {
+        Read { offset: self.offset.map(|offset| [0, 1, 2].map(|axis| offset[axis] + by[axis])), ..self }
+    }
+}
+
+struct Table<'a, 'm> {
+    kernels: &'a mut Kernels<'m>,
+    stand_ins: &'a StandIns,
+    stages: &'a StandIns,
+    nodes: Vec<TokenStream>,
+    results: Vec<TokenStream>,
+    /// Where each family is.
+    known: BTreeMap<Value, Read>,
+}
+
+impl<'a, 'm> Table<'a, 'm> {
+    fn new(kernels: &'a mut Kernels<'m>, stand_ins: &'a StandIns, stages: &'a StandIns) -> Self {
+        let (nodes, results, known) = Default::default();
+        Table { kernels, stand_ins, stages, nodes, results, known }
+    }
+
+    /// Adds the stages of one pass, each with its time, and gives the pass's reach.
+    fn pass(&mut self, pass: usize, stages: &[(StandIn, Value)]) -> TokenStream {
+        let (mut reach, mut held) = ([0; 3], Vec::new());
+        for &(StandIn { field, own }, time) in stages {
+            let own_reach = Reads::of(&self.kernels.graph, own, self.stages).reach();
+            reach = [0, 1, 2].map(|axis| reach[axis].max(own_reach[axis]));
+            let declared = self.add(own);
+            let balance = match self.flux_form(field, own) {
+                Some(balance) => self.balance(&balance),
+                None => quote!(::core::option::Option::None),
+            };
+            let (time, declared) = (index(self.add(time).node), self.read(declared));
+            let (field, pass, place) = (index(field), index(pass), index(self.results.len()));
+            let array = self.push(quote!(rt::Node::Stage(#place)), Some([0; 3]));
+            let node = index(array.node);
+            self.results.push(quote!(rt::Stage {
+                field: #field, pass: #pass, time: #time, node: #node, declared: #declared, balance: #balance
+            }));
+            held.push((family(own), array.moved(cell_of(family(own), own))));
+        }
+        self.known.extend(held.into_iter().filter(|(key, _)| self.stages.contains_key(key)));
+        self.kernels.reach = [0, 1, 2].map(|axis| self.kernels.reach[axis].max(reach[axis]));
+        let reach = aligned(reach, self.kernels.model.dimensions).map(offset);
+        quote!([#(#reach),*])
+    }
+
+    fn flux_form(&mut self, field: usize, own: Value) -> Option<Balance> {
+        let Kernels { model, graph, .. } = &mut *self.kernels;
+        let balancer = Balancer::new(model, graph, self.stand_ins, self.stages);
+        work::limited(limits::FORMULA_WORK, || balancer.balance(field, own)).ok().flatten()
+    }
+
+    fn balance(&mut self, balance: &Balance) -> TokenStream {
+        let (stage, dimensions) = (index(self.results.len()), self.kernels.model.dimensions);
+        let (mut total, mut sources) = (self.add(balance.inside), BTreeSet::new());
+        for (axis, &flux) in balance.fluxes.iter().enumerate() {
+            let reads = Reads::of(&self.kernels.graph, flux, self.stages);
+            sources.extend(reads.stand_ins.keys().map(|key| Some(self.known[key].node)));
+            sources.extend(reads.fields.map(|_| None));
+            let flux = self.add(flux);
+            let (flux, place) = (self.read(flux), index(axis + 3 - dimensions));
+            let upper =
+                self.push(quote!(rt::Node::Face { stage: #stage, axis: #place, flux: #flux }), Some([0; 3]));
+            let lower = upper.moved([0, 1, 2].map(|other| -i32::from(other == axis)));
+            let difference = self.operation(&Op::Sub, &[upper, lower]);
+            total = self.operation(&Op::Add, &[total, difference]);
+        }
+        let divisor = self.add(balance.divisor);
+        if !self.kernels.graph.is(balance.divisor, 1) {
+            total = self.operation(&Op::Div, &[total, divisor]);
+        }
+        let mut shares = Vec::new();
+        for &(value, weight) in &balance.shares {
+            let (node, weight) = (index(self.add(value).node), index(self.add(weight).node));
+            shares.push(quote!((#node, #weight)));
+        }
+        let sources = sources.into_iter().map(|source| match source.map(index) {
+            Some(node) => quote!(::core::option::Option::Some(#node)),
+            None => quote!(::core::option::Option::None),
+        });
+        let (value, divisor) = (self.read(total), index(divisor.node));
+        quote!(::core::option::Option::Some(rt::Balance {
+            value: #value, divisor: #divisor, shares: &[#(#shares),*], sources: &[#(#sources),*]
+        }))
+    }
+
+    /// Adds whatever `root` needs that is not there yet.
+    fn add(&mut self, root: Value) -> Read {
+        let (mut missing, mut open) = (BTreeSet::new(), vec![root]);
+        while let Some(key) = open.pop().map(family) {
+            if !self.known.contains_key(&key) && missing.insert(key) {
+                open.extend(self.kernels.graph.args(key));
+            }
+        }
+        for key in missing {
+            let args: Vec<Read> =
+                self.kernels.graph.args(key).into_iter().map(|arg| self.find(arg)).collect();
+            let op = self.kernels.graph[key].op.clone();
+            let read = if args.is_empty() { self.leaf(key) } else { self.operation(&op, &args) };
+            self.known.insert(key, read);
+        }
+        self.find(root)
+    }
+
+    fn find(&self, value: Value) -> Read {
+        self.known[&family(value)].moved(cells(value.shift))
+    }
+
+    fn leaf(&mut self, value: Value) -> Read {
+        let (model, graph) = (self.kernels.model, &self.kernels.graph);
+        let (name, argument, place) = match (Array::of(graph, value), &graph[value].op) {
+            (Some(Array::Field(field, back)), _) => {
+                let (field, level) = (index(field), offset(-back));
+                return self.push(quote!(rt::Node::Level { field: #field, level: #level }), Some([0; 3]));
+            }
+            (Some(array), _) => {
+                (quote!(Sample), index(self.kernels.sample(array)).into_token_stream(), Some([0; 3]))
+            }
+            (None, Op::Step(axis)) => (quote!(Step), index(*axis).into_token_stream(), None),
+            (None, Op::Param(k)) => {
+                let place = constants(model).take_while(|other| other < k).count();
+                (quote!(Parameter), index(place).into_token_stream(), None)
+            }
+            (None, _) => (quote!(Constant), graph.as_constant(value).map(number).unwrap_or_default(), None),
+        };
+        self.push(quote!(rt::Node::#name(#argument)), place)
+    }
+
+    /// The result lies where its first array does. So it is never needed beyond the cells that are read.
+    fn operation(&mut self, op: &Op, args: &[Read]) -> Read {
+        let anchor = args.iter().find_map(|arg| arg.offset);
+        let back = anchor.unwrap_or_default().map(|by| -by);
+        let args: Vec<TokenStream> = args.iter().map(|arg| self.read(arg.moved(back))).collect();
+        let operation = match op {
+            Op::Pow(power) => {
+                let power = offset(*power);
+                quote!(Pow(#power))
+            }
+            Op::If(signs) => {
+                let taken = [-1, 0, 1].map(|sign| signs.admits(sign));
+                quote!(If([#(#taken),*]))
+            }
+            other => quote::format_ident!("{}", format!("{other:?}")).into_token_stream(),
+        };
+        self.push(quote!(rt::Node::Apply(rt::Operation::#operation, &[#(#args),*])), anchor)
+    }
+
+    fn push(&mut self, node: TokenStream, offset: Option<Cells>) -> Read {
+        self.nodes.push(node);
+        Read { node: self.nodes.len() - 1, offset }
+    }
+
+    fn read(&self, read: Read) -> TokenStream {
+        let (node, by) =
+            (index(read.node), aligned(read.offset.unwrap_or_default(), self.kernels.model.dimensions));
+        let by = by.map(offset);
+        quote!((#node, [#(#by),*]))
+    }
+}

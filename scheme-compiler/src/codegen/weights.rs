@@ -1,0 +1,74 @@
+//! Values that are the same in every cell, as polynomials, so that equal weights are seen to cancel.
+
+use crate::model::{Graph, Op, Value};
+use scheme_algebra::{Monomial, Poly, Rational, Var, work};
+
+/// The most terms in a weight.
+const TERMS: usize = 64;
+
+#[derive(Default)]
+pub struct Weights {
+    /// The uniform value that each variable stands for.
+    atoms: Vec<Value>,
+}
+
+impl Weights {
+    /// A uniform value as one term. The user's sums stay whole: multiplied out, they could lose digits.
+    pub fn of(&mut self, graph: &Graph, value: Value) -> Poly {
+        let (scale, monomial) = self.term(graph, value, 0);
+        if scale.is_zero() { Poly::ZERO } else { Poly::term(scale, monomial) }
+    }
+
+    pub fn atom_of(&self, var: Var) -> Value {
+        self.atoms[usize::from(var)]
+    }
+
+    /// `weight`, or one variable for it if it has grown long.
+    pub fn shortened(&mut self, graph: &mut Graph, weight: Poly) -> Poly {
+        if weight.size() <= TERMS {
+            return weight;
+        }
+        let value = self.value(graph, &weight);
+        self.atom(value)
+    }
+
+    /// A weight as a node of the graph.
+    pub fn value(&self, graph: &mut Graph, weight: &Poly) -> Value {
+        let mut total = graph.constant(0);
+        for (monomial, scale) in weight.terms() {
+            let mut term = graph.constant(scale.abs());
+            for op in [Op::Mul, Op::Div] {
+                for (var, power) in monomial.powers().filter(|power| (power.1 > 0) == (op == Op::Mul)) {
+                    let factor = graph.make(Op::Pow(power.abs()), &[self.atom_of(var)]);
+                    term = graph.make(op.clone(), &[term, factor]);
+                }
+            }
+            total = graph.make(if scale.sign() > 0 { Op::Add } else { Op::Sub }, &[total, term]);
+        }
+        total
+    }
+
+    fn atom(&mut self, value: Value) -> Poly {
+        work::charge(1 + self.atoms.len() / 16);
+        let place = self.atoms.iter().position(|&known| known == value).unwrap_or(self.atoms.len());
+        self.atoms.extend((place == self.atoms.len()).then_some(value));
+        Poly::var(Var::try_from(place).unwrap_or_else(|_| work::stop(work::Exceeded::Terms)))
+    }
+
+    fn term(&mut self, graph: &Graph, value: Value, depth: usize) -> (Rational, Monomial) {
+        let op = &graph[value].op;
+        let mut args = Vec::new();
+        if depth < 8 && matches!(op, Op::Neg | Op::Mul | Op::Div | Op::Pow(-4..=4)) {
+            args.extend(graph[value].args.iter().map(|&arg| self.term(graph, arg, depth + 1)));
+        }
+        let term = match (op, args.as_slice()) {
+            (Op::Const(constant), _) => Some((constant.clone(), Monomial::ONE)),
+            (Op::Neg, [(a, m)]) => Some((-a, *m)),
+            (Op::Mul, [(a, m), (b, n)]) => Some((a * b, m.times(n))),
+            (Op::Div, [(a, m), (b, n)]) => b.recip().map(|b| (a * b, m.times(&n.recip()))),
+            (Op::Pow(power), [(a, m)]) => a.pow(*power).map(|a| (a, m.map(|_, exponent| exponent * power))),
+            _ => None,
+        };
+        term.unwrap_or_else(|| (Rational::ONE, self.atom(value).lowest_powers()))
+    }
+}

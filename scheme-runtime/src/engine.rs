@@ -1,0 +1,172 @@
+//! A run of any scheme. Nothing here is generic: a scheme is a table and a few kernels.
+//!
+//! The control chooses each step, and the stepper takes it. Equal steps are taken in blocks. A block in
+//! which a value is not finite is taken again, a step at a time, to find where.
+
+use crate::coefficients::{Functions, Line};
+use crate::error::{Error, Result};
+use crate::stepper::{Outcome, Problem, Stepper};
+use crate::stepping::{Clock, Control, Goal, Leg, Options, Past};
+
+/// Writes the fields at a position and a time.
+type Solution<'a> = dyn Fn([f64; 3], f64, &mut [f64]) + Send + 'a;
+/// The [`Functions`] of a scheme that a solver keeps.
+pub type Sampler<'a> = dyn Fn(usize, &Line, &mut [f64]) + Send + 'a;
+
+const ADVICE: &str = "; check the step, the data, and any divisor or root that an `if` should guard";
+
+/// Where the earlier levels of a scheme come from.
+pub enum History<'a> {
+    Given(Box<Solution<'a>>),
+    /// Another scheme, with its functions, takes the first steps.
+    Starter(Box<Stepper<'a>>, Box<Sampler<'a>>),
+}
+
+pub struct Engine<'a> {
+    pub stepper: Stepper<'a>,
+    pub control: Control<'a>,
+    clock: Clock,
+    pub steps: u64,
+    /// Until the earlier levels are there.
+    history: Option<History<'a>>,
+    /// After a short step that the run will not go on from: the clock before it. That level is the spare.
+    junction: Option<Clock>,
+    /// Once a value is not finite, every step gives this.
+    failure: Option<Error>,
+}
+
+impl<'a> Engine<'a> {
+    /// `stepper` holds the first values.
+    pub fn new(
+        mut stepper: Stepper<'a>,
+        history: Option<History<'a>>,
+        problem: &Problem<'a>,
+        options: Options,
+        start: f64,
+    ) -> Result<Engine<'a>> {
+        stepper.seal(0, start);
+        stepper.check_finite(0, start, "")?;
+        let control = Control::new(&stepper, problem, options, start);
+        let clock = Clock::new(start, f64::NAN);
+        Ok(Engine { stepper, control, clock, steps: 0, history, junction: None, failure: None })
+    }
+
+    pub fn time(&self) -> f64 {
+        self.clock.now
+    }
+
+    /// Sets the clock's step to the next full one.
+    #[inline]
+    pub fn choose_step(&mut self, functions: Functions) -> Result {
+        let past = if self.history.is_some() { Past::Missing } else { Past::Held };
+        self.control.choose(&mut self.stepper, functions, &mut self.clock, past)
+    }
+
+    /// Takes at most `most` steps toward the goal, and tells how many. None means that it is reached.
+    pub fn advance(&mut self, functions: Functions, goal: Goal, most: u64) -> Result<u64> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        self.clock.forget_landing();
+        if goal.is_reached(&self.clock)? {
+            return Ok(0);
+        }
+        self.rejoin(goal);
+        self.choose_step(functions)?;
+        let before = self.clock;
+        let wanted = match self.control.aim(&mut self.clock, goal)? {
+            Leg::Full(count) => count.min(most),
+            Leg::Short => {
+                self.block(functions, 1)?;
+                self.junction = self.stepper.domain.spec.character.resonates.then_some(before);
+                return Ok(1);
+            }
+        };
+        if wanted == 0 || (self.history.is_some() && self.make_history()?) {
+            return Ok(wanted.min(1));
+        }
+        let depth = if self.control.acts_each_step() { 1 } else { self.stepper.schedule.depth(wanted) };
+        if self.block(functions, depth)? == Outcome::Dropped {
+            (0..depth).try_for_each(|_| self.block(functions, 1).map(drop))?;
+        }
+        Ok(depth as u64)
+    }
+
+    /// A pattern of full and short steps can resonate, though each alone is stable. So on the way to a later
+    /// time such a scheme goes back to its last full step, and the times of output never change its run.
+    #[inline]
+    fn rejoin(&mut self, goal: Goal) {
+        if let (Some(clock), Goal::Time(_)) = (self.junction.take(), goal) {
+            self.stepper.levels.commit(1);
+            self.clock = clock;
+            self.control.state_changed();
+        }
+    }
+
+    #[inline]
+    fn block(&mut self, functions: Functions, depth: usize) -> Result<Outcome> {
+        self.stepper.sample(functions, &self.clock);
+        let outcome = self.stepper.step(&mut self.clock, depth, self.control.number_weights())?;
+        if outcome != Outcome::Dropped {
+            self.steps += depth as u64;
+            self.control.stepped();
+        }
+        if outcome == Outcome::Suspect {
+            self.stop_at(self.stepper.check_finite(0, self.clock.now, ADVICE))?;
+        }
+        Ok(outcome)
+    }
+
+    /// Ends the run for good, if this is an error.
+    fn stop_at(&mut self, result: Result) -> Result {
+        self.failure = result.clone().err();
+        result
+    }
+
+    /// Works on the earlier levels, and tells whether that took a step.
+    fn make_history(&mut self) -> Result<bool> {
+        match self.history.take() {
+            Some(History::Given(values)) => {
+                for back in 1..self.stepper.levels.current.len() {
+                    let time = self.clock.after(-(back as f64));
+                    self.stepper
+                        .levels
+                        .sample(&self.stepper.domain, back, &|point, out| values(point, time, out));
+                    self.stepper.seal(back, time);
+                    self.stop_at(self.stepper.check_finite(back, time, ", as given by `.earlier(...)`"))?;
+                }
+                Ok(false)
+            }
+            Some(History::Starter(mut starter, functions)) => {
+                let started = self.start_with(&mut starter, &functions);
+                self.stop_at(started)?;
+                if self.steps + 1 < self.stepper.levels.current.len() as u64 {
+                    self.history = Some(History::Starter(starter, functions));
+                }
+                Ok(true)
+            }
+            None => Ok(false),
+        }
+    }
+
+    /// Takes one step of another scheme.
+    fn start_with(&mut self, starter: &mut Stepper, functions: Functions) -> Result {
+        let (own, mut clock) = (&mut self.stepper, self.clock);
+        let fields = 0..own.domain.spec.fields.len();
+        for field in fields.clone() {
+            starter.levels.field_mut(&starter.domain, field).copy_from_slice(own.field(field));
+        }
+        starter.seal(0, clock.now);
+        starter.sample(functions, &clock);
+        starter.step(&mut clock, 1, None)?;
+        starter.check_finite(0, clock.now, ADVICE)?;
+        for field in fields {
+            own.levels.spare[0][own.domain.field(field)].copy_from_slice(starter.field(field));
+        }
+        own.levels.commit(1);
+        own.seal(0, clock.now);
+        (self.clock, self.steps) = (clock, self.steps + 1);
+        self.control.state_changed();
+        Ok(())
+    }
+}

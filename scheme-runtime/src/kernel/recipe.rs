@@ -1,0 +1,75 @@
+//! A step as a table of operations on whole arrays, cut at its stages and its fluxes.
+
+pub struct Recipe {
+    /// Each comes after those that it reads.
+    pub nodes: &'static [Node],
+    /// By pass. The last pass gives the new value of each field, or the residual of an implicit step.
+    pub stages: &'static [Stage],
+    /// The cells that each pass reads to either side.
+    pub reaches: &'static [[usize; 3]],
+}
+
+/// A node, and the offset at which it is read.
+pub type Read = (usize, [isize; 3]);
+
+#[derive(Clone, Copy)]
+pub enum Node {
+    Constant(f64),
+    /// `dt`, `dx`, `dy` or `dz`.
+    Step(usize),
+    Parameter(usize),
+    /// A field so many levels after `n`.
+    Level {
+        field: usize,
+        level: isize,
+    },
+    Sample(usize),
+    Apply(Operation, &'static [Read]),
+    /// The values of a stage, with its walls.
+    Stage(usize),
+    /// A stage's flux through the upper face of each cell, which a wall may replace.
+    Face {
+        stage: usize,
+        axis: usize,
+        flux: Read,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub enum Operation {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Neg,
+    Pow(i32),
+    Min,
+    Max,
+    Abs,
+    Sqrt,
+    Exp,
+    /// Whether the first branch is taken for a negative test, for zero and for a positive one.
+    If([bool; 3]),
+}
+
+/// A grid function that stands for a field.
+pub struct Stage {
+    pub field: usize,
+    pub pass: usize,
+    /// The node that gives its time, in steps from `n`, and the node that holds it.
+    pub time: usize,
+    pub node: usize,
+    pub declared: Read,
+    /// `None` if it has no flux form.
+    pub balance: Option<Balance>,
+}
+
+/// A stage as `(what is in the cell + the differences of its faces) / divisor`.
+pub struct Balance {
+    pub value: Read,
+    pub divisor: usize,
+    /// The nodes of the field's own levels and stages that are in the cell, each with that of its weight.
+    pub shares: &'static [(usize, usize)],
+    /// The nodes of the stages that the fluxes read. `None` is a level.
+    pub sources: &'static [Option<usize>],
+}

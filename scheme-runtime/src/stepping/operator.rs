@@ -1,0 +1,216 @@
+//! The largest step of a linear scheme's actual operator, with its walls and its coefficients.
+//!
+//! A step is stable if a disturbance does not grow in a trial, and monotone if no weight is negative. Each
+//! limit is found by bisection. Growth that no step removes is an error, unless it is the equation's own.
+
+use super::limit::Limit;
+use super::regions::{Ranges, growth, holding};
+use super::trial::{Growth, Trial};
+use super::{Clock, Options, UNPROVED};
+use crate::coefficients::Functions;
+use crate::error::{ErrorKind, Result, fail};
+use crate::kernel::{Claim, Role};
+use crate::stepper::{Problem, Stepper};
+
+/// How much longer than the one that was tried a step may be, before it is tried itself.
+const SLACK: f64 = 1.02;
+
+/// The step that the regions give, or that the user did.
+pub struct Aim<'a> {
+    pub most: f64,
+    pub options: Options,
+    pub ranges: &'a Ranges,
+}
+
+/// A step, and why it is no longer.
+type Shortened = Option<(f64, Limit)>;
+
+pub struct Operator<'a> {
+    /// The problem that a disturbance obeys, and a trial of it. That is kept only if it is needed again.
+    problem: Problem<'a>,
+    trial: Option<Trial<'a>>,
+    /// Whether a weight depends on time.
+    pub timed: bool,
+    /// The step that was tried last, and what came of it.
+    tried: f64,
+    shortened: Shortened,
+}
+
+/// What a search for a stable step found.
+enum Search {
+    Stable,
+    Shortened(f64, Growth),
+    /// The growth with this step, which a shorter one only slows down in proportion.
+    Persistent(f64, Growth),
+}
+
+impl<'a> Operator<'a> {
+    /// `None` if the scheme is not linear, or if it has neither walls nor weights that vary.
+    pub fn new(stepper: &Stepper, problem: &Problem<'a>, start: f64) -> Option<Operator<'a>> {
+        let spec = stepper.domain.spec;
+        let factors = || spec.functions.iter().filter(|function| function.role != Role::Source);
+        if !spec.character.linear || (factors().next().is_none() && stepper.walls.each().next().is_none()) {
+            return None;
+        }
+        // A closure that the user wrote is linearised about the largest values, where it is likely stiffest.
+        let mut state = vec![0.0; spec.fields.len()];
+        if stepper.walls.any(|closure| closure.wall.custom.is_some()) {
+            for (field, value) in state.iter_mut().enumerate() {
+                let values = stepper.field(field).iter();
+                let mut sizes =
+                    values.fold([f64::MIN; 2], |[up, down], value| [up.max(*value), down.max(-value)]);
+                stepper.team.max(&mut sizes);
+                *value = if sizes[0] >= sizes[1] { sizes[0] } else { -sizes[1] };
+            }
+        }
+        let problem =
+            Problem { sides: problem.sides.clone().homogeneous(spec, &state, start), ..problem.clone() };
+        let timed = factors().any(|function| function.timed);
+        Some(Operator { problem, trial: None, timed, tried: 0.0, shortened: None })
+    }
+
+    /// The largest step, if that is below the aim.
+    pub fn shortened(
+        &mut self,
+        stepper: &mut Stepper,
+        functions: Functions,
+        clock: &Clock,
+        aim: &Aim,
+    ) -> Result<Shortened> {
+        let known = self.shortened.filter(|shortened| shortened.0 < aim.most);
+        let mut is_stale = self.shortened.is_none() && aim.most > SLACK * self.tried;
+        if is_stale || self.timed {
+            // These are the samples of the next step, unless the step changes.
+            let (mut clock, most) = (*clock, known.map_or(aim.most, |known| known.0));
+            clock.set_step(aim.options.fixed.unwrap_or(aim.options.fraction * most));
+            stepper.sample(functions, &clock);
+            is_stale = is_stale || self.trial.as_ref().is_none_or(|trial| trial.has_drifted(stepper));
+        }
+        if !is_stale {
+            return Ok(known);
+        }
+        let trial = self.trial.take().map_or_else(|| Trial::new(stepper, &self.problem), Ok);
+        let mut trial = stepper.team.agree(trial)?;
+        trial.freeze(stepper);
+        self.shortened = stepper.team.agree(examine(&mut trial, stepper, aim, clock.now))?;
+        (self.tried, self.trial) = (aim.most, self.timed.then_some(trial));
+        Ok(self.shortened)
+    }
+}
+
+fn examine(trial: &mut Trial, stepper: &Stepper, aim: &Aim, now: f64) -> Result<Shortened> {
+    let limits = &stepper.domain.spec.limits;
+    let regions = |kind: Claim| holding(limits, aim.ranges, kind, aim.most);
+    let mut shortened = None;
+    if let Some(allowed) =
+        regions(Claim::Stable).map(|region| growth(limits, region, aim.ranges, aim.most)).reduce(f64::min)
+    {
+        let promised = aim.options.checked && regions(Claim::Stable).any(|region| region.proved);
+        match stable_step(trial, aim.most, allowed.max(0.0) / aim.most, promised) {
+            Ok(found) => shortened = found,
+            Err(growth) => return hopeless(trial, stepper, growth, now),
+        }
+    }
+    let is_bounded = regions(Claim::Monotone).chain(regions(Claim::Tvd)).next().is_some();
+    if is_bounded && aim.options.fixed.is_none() && stepper.walls.any(|closure| closure.has_negative_weight())
+    {
+        shortened = monotone_step(trial, shortened.map_or(aim.most, |found| found.0)).or(shortened);
+    }
+    Ok(shortened)
+}
+
+/// The largest stable step below `most`, where a step of `dt` may grow by the factor `1 + rate * dt`. If the
+/// run is `promised` not to grow, growth that no step removes is an error.
+fn stable_step(
+    trial: &mut Trial,
+    most: f64,
+    mut rate: f64,
+    promised: bool,
+) -> std::result::Result<Shortened, Growth> {
+    let mut found = search(trial, most, rate);
+    if let Search::Persistent(dt, growth) = found {
+        // A mode that the grid resolves grows because the equation says so, as in a flow that converges.
+        let is_own = growth.is_smooth && !trial.has_gaining_wall();
+        if promised && !is_own {
+            return Err(growth);
+        }
+        rate += 1.5 * growth.rate / dt;
+        found = if rate.is_finite() { search(trial, most, rate) } else { Search::Stable };
+    }
+    let shortened = match found {
+        Search::Shortened(dt, growth) => Some((dt, trial.blame(growth.cell))),
+        Search::Persistent(_, growth) if promised && !growth.is_smooth => return Err(growth),
+        _ => None,
+    };
+    if promised && trial.has_gaining_wall() {
+        let dt = shortened.map_or(most, |found| found.0);
+        trial.growth(dt, trial.steps_to_settle(), rate).map_or(Ok(()), Err)?;
+    }
+    Ok(shortened)
+}
+
+fn search(trial: &mut Trial, most: f64, rate: f64) -> Search {
+    let steps = trial.steps;
+    let Some(mut growth) = trial.growth(most, steps, rate) else { return Search::Stable };
+    let (mut lo, mut hi) = (most / 2.0, most);
+    while let Some(found) = trial.growth(lo, steps, rate) {
+        if lo < 1e-30 * most {
+            return Search::Persistent(lo, found);
+        }
+        (growth, hi, lo) = (found, lo, lo / 2.0);
+    }
+    // A trial of `n` steps sees a step that is too long by about `2/n`.
+    let resolution = 4.0 / steps as f64;
+    while hi > (1.0 + resolution) * lo {
+        let middle = (lo + hi) / 2.0;
+        match trial.growth(middle, steps, rate) {
+            Some(found) => (growth, hi) = (found, middle),
+            None => lo = middle,
+        }
+    }
+    // A shorter step may only have made the growth too slow to see. Then a longer trial shows it again.
+    match trial.growth(0.8 * lo, 2 * steps, rate) {
+        Some(found) => Search::Persistent(0.8 * lo, Growth { is_smooth: trial.is_smooth(), ..found }),
+        None => Search::Shortened(lo / (1.0 + 1.5 * resolution), growth),
+    }
+}
+
+/// The largest monotone step below `most`. If none is, the walls are not monotone and limit nothing.
+fn monotone_step(trial: &mut Trial, most: f64) -> Shortened {
+    let mut cell = trial.negative_weight(most)?;
+    let (mut lo, mut hi) = (most / 2.0, most);
+    while let Some(found) = trial.negative_weight(lo) {
+        if lo < most / 64.0 {
+            return None;
+        }
+        (cell, hi, lo) = (found, lo, lo / 2.0);
+    }
+    while hi > (1.0 + 1.0 / trial.steps as f64) * lo {
+        let middle = (lo + hi) / 2.0;
+        match trial.negative_weight(middle) {
+            Some(found) => (cell, hi) = (found, middle),
+            None => lo = middle,
+        }
+    }
+    Some((lo, trial.blame(cell)))
+}
+
+fn hopeless<T>(trial: &Trial, stepper: &Stepper, growth: Growth, now: f64) -> Result<T> {
+    let (name, place) = (stepper.domain.spec.name, trial.blame(growth.cell).place(&stepper.domain));
+    if growth.rate.is_infinite() {
+        let message =
+            format!("a step of `{name}` is not finite at t = {now} in {place}; check the functions there");
+        return fail(ErrorKind::NotFinite, message);
+    }
+    let advice = if trial.has_gaining_wall() {
+        "a `robin` wall that cools has `a` and `b` of opposite signs on a lower side, and of one sign on an upper side; check them"
+    } else {
+        "check the walls and the coefficients there"
+    };
+    fail(
+        ErrorKind::TimeStep,
+        format!(
+            "no time step fits `{name}` at t = {now}: with any step the run grows from {place}; {advice}, {UNPROVED}"
+        ),
+    )
+}

@@ -1,0 +1,210 @@
+//! One block of an edge, with all the cells that it depends on.
+//!
+//! Every array has the same layout, and each operation runs over the whole of it. Cells that read beyond the
+//! patch hold nothing of use, and none of the core's depends on them.
+
+use super::Edge;
+use super::arithmetic::{Operand, apply};
+use super::method::level_slot;
+use crate::coefficients::Coefficients;
+use crate::kernel::{FIELDS, Node, Read, Simd, Stage};
+use crate::storage::{Block, Buffer, Domain, Frame, LINE, cells, gather};
+use crate::walls::{Customs, FieldSet, Kind, Rules, Walls};
+use std::array::from_fn;
+use std::cell::Cell;
+
+/// What a step near a wall reads.
+#[derive(Clone, Copy)]
+pub struct Inputs<'a> {
+    pub domain: &'a Domain,
+    pub walls: &'a Walls<'a>,
+    pub edge: &'a Edge,
+    pub coefficients: &'a Coefficients,
+    /// From the newest.
+    pub levels: &'a [Buffer],
+    pub dt: f64,
+    /// The time so many steps from now.
+    pub time: &'a dyn Fn(f64) -> f64,
+    pub simd: Simd,
+}
+
+/// The arrays of a patch, which one thread keeps for all of its patches.
+#[derive(Default)]
+pub struct Scratch(Vec<Vec<f64>>);
+
+pub struct Patch {
+    /// The cells that it gives, those that it reads, and those with the ghost cells.
+    pub core: Block,
+    pub inside: Block,
+    extent: Block,
+    pub frame: Frame,
+    /// The values that an operation writes, from the frame's origin.
+    size: usize,
+    sides: [[bool; 2]; 3],
+    rules: Rules,
+}
+
+impl Patch {
+    pub fn new(domain: &Domain, walls: &Walls, edge: &Edge, core: Block) -> Patch {
+        let (mut inside, mut extent, mut room, mut sides) = (core, core, core, [[false; 2]; 3]);
+        for axis in domain.major..3 {
+            let (line, reach) = (&domain.axes[axis], edge.reach[axis] as isize);
+            let (mut lo, mut hi) = (core.lo[axis] - reach, core.hi[axis] + reach);
+            if !line.periodic {
+                sides[axis] = [lo <= 0, hi >= line.cells as isize];
+                (lo, hi) = (lo.max(0), hi.min(line.cells as isize));
+            }
+            let [below, above] = sides[axis].map(|side| isize::from(side) * edge.depths[axis] as isize);
+            inside = inside.with(axis, lo, hi);
+            extent = extent.with(axis, lo - below, hi + above);
+            // The face on a lower wall belongs to the first ghost cell.
+            room = room.with(axis, lo - below.max(isize::from(sides[axis][0])), hi + above);
+        }
+        let mut frame = Frame::new(room, room.shape()[2], 0);
+        frame.origin = frame.span(edge.depths.map(|depth| 2 * depth + 1));
+        let mut rules = Rules::new(Customs::Called);
+        rules.plan(domain, walls, inside, sides, edge.depths, &|cell| frame.place(cell));
+        Patch { core, inside, extent, frame, size: room.cells().next_multiple_of(LINE), sides, rules }
+    }
+
+    /// Copies the levels in.
+    pub fn load(&self, inputs: &Inputs, scratch: &mut Scratch) {
+        let (domain, length) = (inputs.domain, self.size + 2 * self.frame.origin);
+        scratch.0.resize_with(scratch.0.len().max(inputs.edge.method.slot_count), Vec::new);
+        for array in scratch.0.iter_mut().filter(|array| array.len() < length) {
+            array.resize(length, 0.0);
+        }
+        for (level, back) in inputs.levels.iter().zip(0..) {
+            for field in 0..domain.spec.fields.len() {
+                let (source, target) =
+                    (&level[field * domain.pitch..], self.level(inputs, scratch, field, -back));
+                gather(
+                    inputs.simd,
+                    (source, &domain.frame),
+                    domain.periods(),
+                    self.inside,
+                    (target, &self.frame),
+                );
+            }
+        }
+    }
+
+    /// The array of a field, so many levels after `n`. An implicit step is given its new level here.
+    pub fn level<'s>(
+        &self,
+        inputs: &Inputs,
+        scratch: &'s mut Scratch,
+        field: usize,
+        level: isize,
+    ) -> &'s mut [f64] {
+        &mut scratch.0[level_slot(inputs.domain, field, level)]
+    }
+
+    /// The new values of a field, or the residuals of its implicit step.
+    pub fn result<'s>(&self, inputs: &Inputs, scratch: &'s Scratch, field: usize) -> &'s [f64] {
+        let spec = inputs.domain.spec;
+        let stage = &spec.recipe.stages[spec.recipe.stages.len() - spec.fields.len() + field];
+        &scratch.0[inputs.edge.method.slots[stage.node]]
+    }
+
+    /// Takes the step from the levels that were loaded.
+    pub fn run(&self, inputs: &Inputs, scratch: &mut Scratch) {
+        let (domain, method, recipe) = (inputs.domain, &inputs.edge.method, &inputs.domain.spec.recipe);
+        let slots_of = |level: isize| from_fn(|field| level_slot(domain, field, level));
+        for level in 1 - domain.spec.levels as isize..=isize::from(domain.spec.matrix.is_some()) {
+            self.fill(inputs, scratch, slots_of(level), FieldSet::ALL, level as f64);
+        }
+        let mut latest = slots_of(0);
+        for &node in &method.order {
+            let mut array = std::mem::take(&mut scratch.0[method.slots[node]]);
+            self.compute(inputs, scratch, node, &mut array);
+            scratch.0[method.slots[node]] = array;
+            // The walls wait for the whole pass, since a closure may read other fields than its own.
+            let Node::Stage(k) = recipe.nodes[node] else { continue };
+            let pass = recipe.stages[k].pass;
+            if recipe.stages.get(k + 1).is_some_and(|next| next.pass > pass) {
+                self.finish_pass(inputs, scratch, pass, &mut latest);
+            }
+        }
+    }
+
+    fn compute(&self, inputs: &Inputs, scratch: &Scratch, node: usize, array: &mut [f64]) {
+        let (domain, method, recipe) = (inputs.domain, &inputs.edge.method, &inputs.domain.spec.recipe);
+        if let Node::Sample(sample) = recipe.nodes[node] {
+            let source = (inputs.coefficients.values(sample), &inputs.coefficients.frame);
+            return gather(inputs.simd, source, domain.periods(), self.extent, (array, &self.frame));
+        }
+        let operand = |&(arg, by): &Read| {
+            let shift: isize = (0..3).map(|axis| by[axis] * self.frame.strides[axis] as isize).sum();
+            let values =
+                || &scratch.0[method.slots[arg]][self.frame.origin.wrapping_add_signed(shift)..][..self.size];
+            method.uniform[arg].map_or_else(|| Operand::Array(values()), Operand::Uniform)
+        };
+        let (operation, args) = method.definition(recipe, node);
+        let operands = from_fn(|k| args.get(k).map_or(Operand::Uniform(0.0), operand));
+        apply(inputs.simd, operation, &mut array[self.frame.origin..][..self.size], operands);
+        if let Node::Face { stage, axis, .. } = recipe.nodes[node] {
+            self.admit(inputs, stage, axis, array);
+        }
+    }
+
+    /// Replaces a stage's flux on each `flux` wall along an axis. A face holds what the cell below it gains.
+    fn admit(&self, inputs: &Inputs, stage: usize, axis: usize, faces: &mut [f64]) {
+        let (domain, line) = (inputs.domain, &inputs.domain.axes[axis]);
+        let (field, inflow) = (domain.spec.recipe.stages[stage].field, inputs.edge.method.inflows[stage]);
+        let (time, weight) = ((inputs.time)(inflow.time), -inflow.weight * inputs.dt / line.spacing());
+        for side in (0..2).filter(|&side| self.sides[axis][side]) {
+            let (closure, face) = (inputs.walls.of([axis, side], field), [-1, line.cells as isize - 1][side]);
+            if closure.kind() != Kind::Flux {
+                continue;
+            }
+            let mut values = [0.0; FIELDS];
+            for cell in self.inside.with(axis, face, face + 1).each() {
+                let mut point = domain.centre(cell);
+                point[axis] = line.ends[side];
+                closure.data(0, point, time, &mut values);
+                faces[self.frame.place(cell)] = weight * values[field];
+            }
+        }
+    }
+
+    /// Fills the walls of a pass's stages. `latest` has the slot of each field's most recent values.
+    fn finish_pass(&self, inputs: &Inputs, scratch: &mut Scratch, pass: usize, latest: &mut [usize; FIELDS]) {
+        let method = &inputs.edge.method;
+        let stages = || inputs.domain.spec.recipe.stages.iter().filter(|stage| stage.pass == pass);
+        stages().for_each(|stage| latest[stage.field] = method.slots[stage.node]);
+        let is_shown = |stage: &Stage| latest[stage.field] == method.slots[stage.node];
+        for stage in stages() {
+            // Those of one time are filled together, so that the data are read once.
+            let time = method.time(stage);
+            let mut together =
+                stages().filter(|other| is_shown(other) && method.time(other) == time).peekable();
+            if !is_shown(stage) {
+                let mut slots = *latest;
+                slots[stage.field] = method.slots[stage.node];
+                self.fill(inputs, scratch, slots, FieldSet::of([stage.field]), time);
+            } else if together.peek().is_some_and(|first| first.node == stage.node) {
+                self.fill(inputs, scratch, *latest, FieldSet::of(together.map(|other| other.field)), time);
+            }
+        }
+    }
+
+    /// Fills the walls of `fields`, which are in `slots`, for the time so many steps from now.
+    fn fill(
+        &self,
+        inputs: &Inputs,
+        scratch: &mut Scratch,
+        slots: [usize; FIELDS],
+        fields: FieldSet,
+        steps: f64,
+    ) {
+        let slots = &slots[..inputs.domain.spec.fields.len()];
+        let mut arrays: [&[Cell<f64>]; FIELDS] = Default::default();
+        for (slot, array) in scratch.0.iter_mut().enumerate() {
+            if let Some(field) = slots.iter().position(|&own| own == slot) {
+                arrays[field] = cells(array);
+            }
+        }
+        self.rules.fill(inputs.domain, inputs.walls, |field| arrays[field], fields, (inputs.time)(steps));
+    }
+}
