@@ -5,9 +5,6 @@ use crate::kernel::Role;
 use crate::storage::{Domain, Index};
 use std::array::from_fn;
 
-/// The share by which a coefficient may change before the copy is out of date.
-const DRIFT: f64 = 0.02;
-
 pub struct Frozen {
     /// The axes along which the copy has every cell. Along the others it repeats `first`.
     whole: [bool; 3],
@@ -47,11 +44,17 @@ impl Frozen {
         }
     }
 
-    /// Whether a weight may have changed much. Where the step divides by a function, a small value can matter
+    /// Whether a factor has changed by more than `share`. Where the step divides by a function, a small value can matter
     /// as much as a large one. Otherwise a change counts against the largest value.
-    pub fn has_drifted(&self, domain: &Domain, original: &Coefficients, copy: &Coefficients) -> bool {
+    pub fn has_drifted(
+        &self,
+        domain: &Domain,
+        original: &Coefficients,
+        copy: &Coefficients,
+        share: f64,
+    ) -> bool {
         let (spec, length) = (domain.spec, copy.block.shape()[2]);
-        let divides = spec.functions.iter().any(|function| function.role == Role::Divisor);
+        let divides = spec.divides_by_function();
         spec.samples.iter().enumerate().any(|(k, sample)| {
             let (function, floor) =
                 (&spec.functions[sample.function], if divides { 0.0 } else { self.sizes[k] });
@@ -62,7 +65,7 @@ impl Frozen {
                     .zip(&copy.values(k)[copy.frame.place(start)..]);
                 pairs.fold(false, |found, (new, old)| {
                     let change = (new - old).abs();
-                    found | ((change > DRIFT * floor) & (change > DRIFT * old.abs()))
+                    found | ((change > share * floor) & (change > share * old.abs()))
                 })
             };
             function.timed && function.role != Role::Source && copy.block.lines(2).any(differs)

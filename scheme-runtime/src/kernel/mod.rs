@@ -41,6 +41,17 @@ pub struct Spec {
     pub character: Character,
 }
 
+impl Spec {
+    /// The functions that are in the weights of the fields.
+    pub(crate) fn factors(&self) -> impl Iterator<Item = &Function> {
+        self.functions.iter().filter(|function| function.role != Role::Source)
+    }
+
+    pub(crate) fn divides_by_function(&self) -> bool {
+        self.functions.iter().any(|function| function.role == Role::Divisor)
+    }
+}
+
 /// Facts about a scheme's form.
 pub struct Character {
     /// Whether the step is affine in the fields.

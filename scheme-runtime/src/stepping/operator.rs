@@ -1,7 +1,8 @@
 //! The largest step of a linear scheme's actual operator, with its walls and its coefficients.
 //!
-//! A step is stable if a disturbance does not grow in a trial, and monotone if no weight is negative. Each
-//! limit is found by bisection. Growth that no step removes is an error, unless it is the equation's own.
+//! A step is stable if the sizes of each cell's weights add up to at most 1. Where they do not, it is stable
+//! if a disturbance does not grow in a trial. It is monotone if no weight is negative. Each limit is found by
+//! bisection. Growth that no step removes is an error, unless it is the equation's own.
 
 use super::limit::Limit;
 use super::regions::{Ranges, growth, holding};
@@ -9,11 +10,17 @@ use super::trial::{Growth, Trial};
 use super::{Clock, Options, UNPROVED};
 use crate::coefficients::Functions;
 use crate::error::{ErrorKind, Result, fail};
-use crate::kernel::{Claim, Role};
+use crate::kernel::Claim;
 use crate::stepper::{Problem, Stepper};
 
 /// How much longer than the one that was tried a step may be, before it is tried itself.
 const SLACK: f64 = 1.02;
+
+/// The shares by which a coefficient may change before the step is tried again. The margin of the default step
+/// covers the first. The second holds for the first `REST` steps after a trial that shortened nothing, if no
+/// weight divides by a function: then the regions bound every factor, and trials would take most of the time.
+const DRIFT: [f64; 2] = [0.02, 0.25];
+const REST: usize = 256;
 
 /// The step that the regions give, or that the user did.
 pub struct Aim<'a> {
@@ -34,6 +41,8 @@ pub struct Operator<'a> {
     /// The step that was tried last, and what came of it.
     tried: f64,
     shortened: Shortened,
+    /// The steps since.
+    age: usize,
 }
 
 /// What a search for a stable step found.
@@ -48,8 +57,9 @@ impl<'a> Operator<'a> {
     /// `None` if the scheme is not linear, or if it has neither walls nor weights that vary.
     pub fn new(stepper: &Stepper, problem: &Problem<'a>, start: f64) -> Option<Operator<'a>> {
         let spec = stepper.domain.spec;
-        let factors = || spec.functions.iter().filter(|function| function.role != Role::Source);
-        if !spec.character.linear || (factors().next().is_none() && stepper.walls.each().next().is_none()) {
+        if !spec.character.linear
+            || (spec.factors().next().is_none() && stepper.walls.each().next().is_none())
+        {
             return None;
         }
         // A closure that the user wrote is linearised about the largest values, where it is likely stiffest.
@@ -65,8 +75,8 @@ impl<'a> Operator<'a> {
         }
         let problem =
             Problem { sides: problem.sides.clone().homogeneous(spec, &state, start), ..problem.clone() };
-        let timed = factors().any(|function| function.timed);
-        Some(Operator { problem, trial: None, timed, tried: 0.0, shortened: None })
+        let timed = spec.factors().any(|function| function.timed);
+        Some(Operator { problem, trial: None, timed, tried: 0.0, shortened: None, age: 0 })
     }
 
     /// The largest step, if that is below the aim.
@@ -84,7 +94,10 @@ impl<'a> Operator<'a> {
             let (mut clock, most) = (*clock, known.map_or(aim.most, |known| known.0));
             clock.set_step(aim.options.fixed.unwrap_or(aim.options.fraction * most));
             stepper.sample(functions, &clock);
-            is_stale = is_stale || self.trial.as_ref().is_none_or(|trial| trial.has_drifted(stepper));
+            let is_safe = self.shortened.is_none() && !stepper.domain.spec.divides_by_function();
+            let drift = DRIFT[usize::from(is_safe && self.age < REST)];
+            is_stale = is_stale || self.trial.as_ref().is_none_or(|trial| trial.has_drifted(stepper, drift));
+            self.age += 1;
         }
         if !is_stale {
             return Ok(known);
@@ -93,7 +106,8 @@ impl<'a> Operator<'a> {
         let mut trial = stepper.team.agree(trial)?;
         trial.freeze(stepper);
         self.shortened = stepper.team.agree(examine(&mut trial, stepper, aim, clock.now))?;
-        (self.tried, self.trial) = (aim.most, self.timed.then_some(trial));
+        trial.be_brief();
+        (self.tried, self.age, self.trial) = (aim.most, 0, self.timed.then_some(trial));
         Ok(self.shortened)
     }
 }
@@ -151,6 +165,9 @@ fn stable_step(
 
 fn search(trial: &mut Trial, most: f64, rate: f64) -> Search {
     let steps = trial.steps;
+    if trial.is_bounded_by(most, 1.0 + rate * most) {
+        return Search::Stable;
+    }
     let Some(mut growth) = trial.growth(most, steps, rate) else { return Search::Stable };
     let (mut lo, mut hi) = (most / 2.0, most);
     while let Some(found) = trial.growth(lo, steps, rate) {

@@ -96,7 +96,7 @@ fn data_outside_the_region_stops_the_run() {
 fn a_step_fits_the_speed_at_the_time_that_it_reads() {
     let speed = |x: f64, t: f64| 1.0 + x + 100.0 * t;
     let mut solver = Solver::builder(Gust { a: speed }, Grid::line(0.0..1.0, 10))
-        .boundary(Boundary::dirichlet(|_, _| 1.0))
+        .boundary(Boundary::ghost(|_, _| 1.0))
         .initial(|_| 1.0)
         .cfl(1.0)
         .build()

@@ -4,11 +4,16 @@
 //! where no weight varies it has only enough cells to keep the walls apart. Its values are so large that
 //! sources are lost in rounding. Every result is an extreme over the whole grid, so ranks do not change it.
 
+mod growth;
+mod weights;
+
+pub use growth::Growth;
+
 use super::Clock;
 use super::limit::Limit;
 use crate::coefficients::Frozen;
 use crate::error::Result;
-use crate::kernel::Role;
+use crate::kernel::with_simd;
 use crate::schedule::Tuning;
 use crate::stepper::{Outcome, Problem, Stepper};
 use crate::storage::{Axis, Index};
@@ -22,20 +27,8 @@ const SHORT: [usize; 3] = [12, 24, 64];
 /// The steps between two looks at a disturbance.
 const CHUNK: usize = 12;
 /// The operations that a trial may take, and the fewest and the most steps.
-const WORK: usize = 1 << 22;
-const STEPS: [usize; 2] = [96, 1536];
-/// The factor over half a trial that counts as growth. A neutral mode may grow as the square of the time.
-const GROWTH: f64 = 8.0;
-
-/// A disturbance that grows.
-#[derive(Clone, Copy)]
-pub struct Growth {
-    /// The logarithm of its factor in a step. It is infinite if a single step is not finite.
-    pub rate: f64,
-    /// Where it is largest.
-    pub cell: Index,
-    pub is_smooth: bool,
-}
+const WORK: usize = 1 << 21;
+const STEPS: [usize; 2] = [96, 768];
 
 pub struct Trial<'a> {
     stepper: Stepper<'a>,
@@ -47,18 +40,13 @@ pub struct Trial<'a> {
     work: usize,
     /// The logarithm of the disturbance's size after each chunk.
     sizes: Vec<f64>,
-}
-
-/// A number between -1 and 1 that depends on nothing but its arguments.
-fn noise(cell: Index, array: usize) -> f64 {
-    let mix = |bits: u64, part: isize| {
-        let bits = (bits ^ part as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (bits ^ bits >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
-    };
-    cell.into_iter().fold(mix(0, array as isize), mix) as i64 as f64 / i64::MAX as f64
+    probes: Vec<weights::Probe>,
+    /// The sizes of each cell's weights, added up.
+    sums: Vec<f64>,
 }
 
 /// The size of a value. NaN is larger than any.
+#[inline(always)]
 fn size(value: f64) -> u64 {
     value.abs().to_bits().min(f64::INFINITY.to_bits())
 }
@@ -70,8 +58,7 @@ impl<'a> Trial<'a> {
         let short = |axis: usize| SHORT[domain.major].max(4 * reach[axis]);
         let has_custom = real.walls.any(|closure| closure.wall.custom.is_some());
         let varies: [bool; 3] = from_fn(|axis| {
-            let has_factor =
-                spec.functions.iter().any(|function| function.role != Role::Source && function.axes[axis]);
+            let has_factor = spec.factors().any(|function| function.axes[axis]);
             // Whether a wall gains more than the other loses depends on how far apart they are.
             let gains = real.walls.each().any(|(wall, closure)| wall[0] == axis && closure.gains());
             axis >= domain.major && (has_factor || has_custom || gains)
@@ -93,12 +80,14 @@ impl<'a> Trial<'a> {
         let operations = spec.steps[0].operations * if real.walls.edge.is_some() { 8 } else { 1 };
         let work = stepper.domain.whole().cells().saturating_mul(operations.max(1));
         Ok(Trial {
+            probes: weights::probes(&stepper),
             stepper,
             frozen: Frozen::new(domain, varies),
             cells: domain.whole().shape(),
             steps: (WORK / work).clamp(STEPS[0], STEPS[1]).next_multiple_of(4 * CHUNK),
             work,
             sizes: Vec::with_capacity(4 * STEPS[1] / CHUNK),
+            sums: Vec::new(),
         })
     }
 
@@ -109,8 +98,18 @@ impl<'a> Trial<'a> {
         self.stepper.system.iter_mut().for_each(|system| system.forget_factors());
     }
 
-    pub fn has_drifted(&self, real: &Stepper) -> bool {
-        real.team.any(self.frozen.has_drifted(&real.domain, &real.coefficients, &self.stepper.coefficients))
+    /// Makes later trials as short as they can be.
+    pub fn be_brief(&mut self) {
+        self.steps = STEPS[0];
+    }
+
+    pub fn has_drifted(&self, real: &Stepper, share: f64) -> bool {
+        real.team.any(self.frozen.has_drifted(
+            &real.domain,
+            &real.coefficients,
+            &self.stepper.coefficients,
+            share,
+        ))
     }
 
     pub fn has_gaining_wall(&self) -> bool {
@@ -121,20 +120,18 @@ impl<'a> Trial<'a> {
     pub fn steps_to_settle(&self) -> usize {
         let walls = self.stepper.walls.each().filter(|(_, closure)| closure.gains());
         let cells = walls.map(|([axis, _], _)| self.cells[axis]).max().unwrap_or(0);
-        let steps = cells.saturating_mul(16 * cells).min(256 * WORK / self.work);
+        let steps = cells.saturating_mul(16 * cells).min(512 * WORK / self.work);
         steps.max(self.steps).next_multiple_of(4 * CHUNK)
     }
 
-    /// Sets every level. `value` is given a cell, and a number for the level and the field.
-    fn seed(&mut self, value: impl Fn(Index, usize) -> f64) {
+    /// Sets every level. `fill` is given the first cell of a row, a number for the level and the field, and the row.
+    fn seed(&mut self, fill: impl Fn(Index, usize, &mut [f64])) {
         let (spec, domain) = (self.stepper.domain.spec, &self.stepper.domain);
         for (back, level) in self.stepper.levels.current.iter_mut().enumerate() {
             for field in 0..spec.fields.len() {
                 let rows = level[domain.field(field)].chunks_mut(domain.owned.shape()[2]);
-                for (row, [i, j, first]) in rows.zip(domain.owned.lines(2)) {
-                    for (k, entry) in (first..).zip(row) {
-                        *entry = UNIT * value([i, j, k], back * spec.fields.len() + field);
-                    }
+                for (row, first) in rows.zip(domain.owned.lines(2)) {
+                    fill(first, back * spec.fields.len() + field, row);
                 }
             }
         }
@@ -157,8 +154,10 @@ impl<'a> Trial<'a> {
     /// The largest `measure` of a value on any rank. Measures are ordered as the bits of a positive `f64`.
     fn largest(&self, measure: impl Fn(f64) -> u64 + Copy) -> f64 {
         let fields = 0..self.stepper.domain.spec.fields.len();
-        let of_field =
-            |field| self.stepper.field(field).iter().fold(0, |most: u64, &value| most.max(measure(value)));
+        let of_field = |field: usize| {
+            let values = self.stepper.field(field);
+            with_simd!(self.stepper.schedule.simd, _token => values.iter().fold(0, |most, &value| measure(value).max(most)))
+        };
         let mut most = [f64::from_bits(fields.map(of_field).max().unwrap_or(0))];
         self.stepper.team.max(&mut most);
         most[0]
@@ -178,98 +177,6 @@ impl<'a> Trial<'a> {
         cell.map(|index| index as isize)
     }
 
-    /// Whether noise grows faster than by the factor `1 + rate * dt` in a step. It must do so over the second
-    /// half of `steps` steps, and again over as many more, so that what only grows for a while does not count.
-    pub fn growth(&mut self, dt: f64, steps: usize, rate: f64) -> Option<Growth> {
-        // A wall that gains feeds a smooth mode, of which noise has little.
-        let offset = if self.has_gaining_wall() { 1.0 } else { 0.0 };
-        self.seed(|cell, array| offset + noise(cell, array));
-        self.run(dt, 1)?;
-        let grown = |trial: &Trial, rate: f64| {
-            Some(Growth { rate, cell: trial.cell_of_largest(size), is_smooth: false })
-        };
-        if self.largest(size).is_infinite() {
-            return grown(self, f64::INFINITY);
-        }
-        let (allowed, mut removed) = (CHUNK as f64 * (rate * dt).ln_1p(), 0.0);
-        self.sizes.clear();
-        for chunks in 1..=2 * steps / CHUNK {
-            self.run(dt, CHUNK)?;
-            let largest = self.largest(size);
-            removed += allowed;
-            self.sizes.push((largest / UNIT).ln() - removed);
-            let [first, middle, last] = [0, chunks / 2, chunks - 1].map(|k| self.sizes[k]);
-            if largest.is_infinite() || last > first + 20.0 {
-                return grown(self, (last - middle).min(700.0) / (CHUNK * (chunks - chunks / 2)) as f64);
-            }
-            if largest < 1e-30 * UNIT || last < first - 60.0 {
-                return None;
-            }
-            if (chunks * CHUNK).is_multiple_of(steps) {
-                let peak = |quarter: usize| {
-                    self.sizes[quarter * chunks / 4..(quarter + 1) * chunks / 4]
-                        .iter()
-                        .copied()
-                        .fold(f64::MIN, f64::max)
-                };
-                if peak(3) - peak(1) < GROWTH.ln() {
-                    return None;
-                }
-                if chunks * CHUNK > steps {
-                    return grown(self, (peak(3) - peak(1)) / steps as f64);
-                }
-            }
-            if largest > 1e30 * UNIT {
-                self.stepper
-                    .levels
-                    .current
-                    .iter_mut()
-                    .flat_map(|level| level.iter_mut())
-                    .for_each(|value| *value /= 1e30);
-                removed -= 1e30f64.ln();
-            }
-        }
-        None
-    }
-
-    /// Whether the disturbance changes little from each cell to the next, and from the level before.
-    pub fn is_smooth(&mut self) -> bool {
-        let tolerance = 0.3 * self.largest(size);
-        let Stepper { domain, team, levels, schedule, .. } = &mut self.stepper;
-        team.exchange(domain, &mut levels.current, schedule.halo);
-        let is_rough = |cell: Index, field: usize| {
-            let (place, level) = (field * domain.pitch + domain.frame.place(cell), &levels.current[0]);
-            let has_next = |&axis: &usize| {
-                domain.spec.reach[axis] > 0 && cell[axis] + 1 < domain.axes[axis].cells as isize
-            };
-            let neighbours = (0..3).filter(has_next).map(|axis| level[place + domain.frame.strides[axis]]);
-            let mut others = neighbours.chain(levels.current.get(1).map(|earlier| earlier[place]));
-            others.any(|other| (other - level[place]).abs() > tolerance)
-        };
-        let fields = domain.spec.fields.len();
-        !team.any(domain.owned.each().any(|cell| (0..fields).any(|field| is_rough(cell, field))))
-    }
-
-    /// A cell with a negative weight, if there is one. Values that no cell reads two of are tried together.
-    pub fn negative_weight(&mut self, dt: f64) -> Option<Index> {
-        let (domain, reach) = (&self.stepper.domain, self.stepper.walls.reach(&self.stepper.domain));
-        let periods: [usize; 3] = from_fn(|axis| (2 * reach[axis] + 1).min(domain.axes[axis].cells));
-        let colours = crate::storage::Block { lo: [0; 3], hi: periods.map(|period| period as isize) };
-        let arrays = domain.spec.levels * domain.spec.fields.len();
-        let deficit = |value: f64| if value < 0.0 { size(value) } else { 0 };
-        for (colour, probed) in
-            colours.each().flat_map(|colour| (0..arrays).map(move |array| (colour, array)))
-        {
-            let is_probed = |cell: Index| (0..3).all(|axis| cell[axis] % colours.hi[axis] == colour[axis]);
-            self.seed(|cell, array| f64::from(array == probed && is_probed(cell)));
-            self.run(dt, 1)?;
-            if self.largest(deficit) > 1e-10 * UNIT {
-                return Some(self.cell_of_largest(deficit));
-            }
-        }
-        None
-    }
-
     /// What is at fault in a cell of the trial. Beside a mirror or a Neumann wall it is the coefficients.
     pub fn blame(&self, cell: Index) -> Limit {
         let (domain, walls) = (&self.stepper.domain, &self.stepper.walls);
@@ -277,7 +184,7 @@ impl<'a> Trial<'a> {
             let (own, real) = (domain.axes[axis].cells as isize, self.cells[axis] as isize);
             if 2 * cell[axis] < own { cell[axis] } else { cell[axis] + real - own }
         });
-        let has_factor = domain.spec.functions.iter().any(|function| function.role != Role::Source);
+        let has_factor = domain.spec.factors().next().is_some();
         let distance = |[axis, side]: [usize; 2]| cell[axis].abs_diff(domain.axes[axis].end(side).0);
         let suspects = walls.each().map(|(wall, closure)| {
             let is_passive =
