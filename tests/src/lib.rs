@@ -6,6 +6,8 @@ pub mod generator;
 pub mod plain;
 #[cfg(feature = "solvers")]
 pub mod schemes;
+#[cfg(feature = "solvers")]
+pub mod walled;
 
 /// The declarations that must compile as they are written.
 #[cfg(feature = "solvers")]

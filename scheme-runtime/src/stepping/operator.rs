@@ -143,17 +143,15 @@ fn stable_step(
 ) -> std::result::Result<Shortened, Growth> {
     let mut found = search(trial, most, rate);
     if let Search::Persistent(dt, growth) = found {
-        // A mode that the grid resolves grows because the equation says so, as in a flow that converges.
-        let is_own = growth.is_smooth && !trial.has_gaining_wall();
-        if promised && !is_own {
+        if promised && !trial.is_own(growth, dt) {
             return Err(growth);
         }
+        // With that growth allowed, a faster one may still need a shorter step.
         rate += 1.5 * growth.rate / dt;
         found = if rate.is_finite() { search(trial, most, rate) } else { Search::Stable };
     }
     let shortened = match found {
         Search::Shortened(dt, growth) => Some((dt, trial.blame(growth.cell))),
-        Search::Persistent(_, growth) if promised && !growth.is_smooth => return Err(growth),
         _ => None,
     };
     if promised && trial.has_gaining_wall() {
@@ -187,7 +185,7 @@ fn search(trial: &mut Trial, most: f64, rate: f64) -> Search {
     }
     // A shorter step may only have made the growth too slow to see. Then a longer trial shows it again.
     match trial.growth(0.8 * lo, 2 * steps, rate) {
-        Some(found) => Search::Persistent(0.8 * lo, Growth { is_smooth: trial.is_smooth(), ..found }),
+        Some(found) => Search::Persistent(0.8 * lo, found),
         None => Search::Shortened(lo / (1.0 + 1.5 * resolution), growth),
     }
 }

@@ -8,11 +8,14 @@ mod convergence;
 mod files;
 mod kernels;
 mod memory;
+mod operator;
 mod paper;
 mod schedule;
 mod snapshots;
+mod stages;
 mod stencil_numbers;
 mod stepping;
+mod walls;
 
 /// Asserts that an error has a kind, and says each of some things.
 #[track_caller]

@@ -7,6 +7,7 @@ use scheme_runtime::{Boundary, Builder, Grid, Scheme, Solver};
 use scheme_specs::*;
 use scheme_tests::declarations::{ader_muscl_hancock as paper, wider_language as wider};
 use scheme_tests::schemes::*;
+use scheme_tests::walled::{Guarded, Guarded2d};
 use std::cell::RefCell;
 use std::collections::HashSet;
 use std::f64::consts::TAU;
@@ -167,6 +168,24 @@ fn a_value_that_is_not_finite_stops_the_run_at_its_step() {
         NotFinite,
         &["`q`"],
     );
+}
+
+#[test]
+fn a_later_step_of_a_tile_hides_no_failure() {
+    fn compare<S: Scheme<D, Value = f64> + Copy, const D: usize>(scheme: S, grid: Grid<D>, wall: Boundary<D>) {
+        let [singly, together] = [1, 8].map(|count| {
+            let builder = Solver::builder(scheme, grid).boundary(wall.clone()).time_step(0.2).allow_unproved();
+            let mut solver = builder.initial(|at| if (at[0] - 0.7).abs() < 0.1 { 0.6 } else { 9.0 }).build().unwrap();
+            ((0..8 / count).try_for_each(|_| solver.step(count)).unwrap_err(), solver.steps())
+        });
+        assert_eq!(singly, together);
+        assert!(singly.0.kind() == NotFinite && singly.1 < 6);
+    }
+    compare(Guarded, Grid::line(0.0..1.0, 300), Boundary::periodic());
+    compare(Guarded2d, Grid::plane([0.0..1.0, 0.0..1.0], [20, 30]), Boundary::outflow());
+    // No other cell reads the end that the flow leaves by.
+    let flicker = Boundary::pinned(|[x], t| if x > 5.0 && (t - 0.6).abs() < 0.1 { f64::NAN } else { 1.0 });
+    compare(Upwind { a: 1.0 }, Grid::line(0.0..9.0, 30), flicker);
 }
 
 #[test]

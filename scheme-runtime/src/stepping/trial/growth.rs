@@ -14,7 +14,6 @@ pub struct Growth {
     pub rate: f64,
     /// Where it is largest.
     pub cell: Index,
-    pub is_smooth: bool,
 }
 
 fn mix(bits: u64, part: isize) -> u64 {
@@ -39,7 +38,7 @@ impl Trial<'_> {
         self.seed(|first, array, row| noise(first, array, row, mean));
         self.run(dt, 1)?;
         let grown = |trial: &Trial, rate: f64| {
-            Some(Growth { rate, cell: trial.cell_of_largest(size), is_smooth: false })
+            Some(Growth { rate, cell: trial.cell_of_largest(size) })
         };
         if self.largest(size).is_infinite() {
             return grown(self, f64::INFINITY);
@@ -85,21 +84,37 @@ impl Trial<'_> {
         None
     }
 
-    /// Whether the disturbance changes little from each cell to the next, and from the level before.
-    pub fn is_smooth(&mut self) -> bool {
-        let tolerance = 0.3 * self.largest(size);
-        let Stepper { domain, team, levels, schedule, .. } = &mut self.stepper;
-        team.exchange(domain, &mut levels.current, schedule.halo);
-        let is_rough = |cell: Index, field: usize| {
-            let (place, level) = (field * domain.pitch + domain.frame.place(cell), &levels.current[0]);
-            let has_next = |&axis: &usize| {
-                domain.spec.reach[axis] > 0 && cell[axis] + 1 < domain.axes[axis].cells as isize
-            };
-            let neighbours = (0..3).filter(has_next).map(|axis| level[place + domain.frame.strides[axis]]);
-            let mut others = neighbours.chain(levels.current.get(1).map(|earlier| earlier[place]));
-            others.any(|other| (other - level[place]).abs() > tolerance)
+    /// Whether the equation itself may grow as the last disturbance did, with steps of `dt`.
+    ///
+    /// By the maximum principle, a solution grows no faster than a constant does in some cell, as where a flow
+    /// converges. A wall that gains is no part of the equation, and nor is a mode that changes sign at each step.
+    pub fn is_own(&mut self, growth: Growth, dt: f64) -> bool {
+        if self.has_gaining_wall() || self.alternates() {
+            return false;
+        }
+        self.seed(|_, _, row| row.fill(UNIT));
+        self.run(dt, 1);
+        let Stepper { domain, walls, team, .. } = &self.stepper;
+        let (mut inner, fields) = (domain.owned, domain.spec.fields.len());
+        for ([axis, _], _) in walls.each() {
+            let (reach, cells) = (walls.reach(domain)[axis] as isize, domain.axes[axis].cells as isize);
+            inner = inner.with(axis, inner.lo[axis].max(reach), inner.hi[axis].min(cells - reach));
+        }
+        let grows = |cell: Index, field: usize| {
+            let change = self.stepper.levels.current[0][field * domain.pitch + domain.frame.place(cell)] / UNIT - 1.0;
+            // Which signs of a system's fields grow is not known.
+            2.0 * (if fields > 1 { change.abs() } else { change }) > growth.rate
         };
-        let fields = domain.spec.fields.len();
-        !team.any(domain.owned.each().any(|cell| (0..fields).any(|field| is_rough(cell, field))))
+        team.any(inner.each().any(|cell| (0..fields).any(|field| grows(cell, field))))
+    }
+
+    /// Whether the disturbance is far from that of the level before.
+    fn alternates(&self) -> bool {
+        let (Stepper { domain, levels, team, .. }, largest) = (&self.stepper, self.largest(size));
+        let differs = |field: usize| {
+            let [new, old] = [0, 1].map(|back| &levels.current[back][domain.field(field)]);
+            new.iter().zip(old).any(|(new, old)| (new - old).abs() > largest / 2.0)
+        };
+        team.any(domain.spec.levels > 1 && (0..domain.spec.fields.len()).any(differs))
     }
 }
