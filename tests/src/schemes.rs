@@ -171,4 +171,21 @@ scheme! {
         pde d_t(q) = -1;
         step q[n+1, i] = q[i] - dt + min(0, sqrt(q[i]));
     }
+
+    /// Functions that ignore an axis, inside values that are carried along it.
+    pub scheme Gusty {
+        field q;
+        param a(t);
+        pde d_t(q) = d_xx(exp(a * q));
+        let push[i] = exp(a * q[i]);
+        step q[n+1, i] = q[i] + dt * (push[i+1] - 2 * push[i] + push[i-1]);
+    }
+
+    pub scheme Striped {
+        field q;
+        param a(x), b(y);
+        pde d_t(q) = d_xx(q / (a + b)) + d_yy(q / (a + b));
+        let push[i, j] = q[i, j] / (a[i, j] + b[i, j+1/2]);
+        step q[n+1, i, j] = q[i, j] + dt * (push[i+1, j] + push[i-1, j] + push[i, j+2] + push[i, j-1] - 4 * push[i, j]);
+    }
 }

@@ -103,20 +103,25 @@ struct Scheduler<'a> {
     pointwise: bool,
     /// For each family, its furthest member.
     leads: BTreeMap<Value, Value>,
+    /// The furthest cell that is read along each axis.
+    front: Cells,
     places: BTreeMap<Value, usize>,
     stream: Stream,
 }
 
 /// With `pointwise`, nothing is kept from one site to the next.
 pub fn schedule(graph: &Graph, roots: &[Value], dimensions: usize, pointwise: bool) -> Stream {
-    let (leads, places, stream) = Default::default();
-    let mut scheduler = Scheduler { graph, last: dimensions, pointwise, leads, places, stream };
+    let (leads, front, places, stream) = Default::default();
+    let mut scheduler = Scheduler { graph, last: dimensions, pointwise, leads, front, places, stream };
     roots.iter().for_each(|&root| scheduler.need(root));
     // Arguments have lower numbers, so each lead is final when its turn comes.
     let mut below = Value { node: usize::MAX, shift: [0; 4] };
     while let Some((&family, &lead)) = scheduler.leads.range(..below).next_back() {
         graph.args(lead).into_iter().for_each(|arg| scheduler.need(arg));
         below = family;
+    }
+    for lead in scheduler.leads.values().filter(|&&lead| graph[lead].args.is_empty()) {
+        scheduler.front = [0, 1, 2].map(|axis| scheduler.front[axis].max(cells(lead.shift)[axis]));
     }
     for lead in scheduler.leads.clone().into_values() {
         scheduler.compute(lead);
@@ -163,10 +168,12 @@ impl Scheduler<'_> {
         self.stream.lines.len() - 1
     }
 
-    /// The tap and the offset of a leaf.
+    /// The tap and the offset of a leaf. Along an axis that it ignores it is read at the front: its value may
+    /// be delayed by the whole width of the stencil, and from any other offset that would leave the array.
     fn tap(&mut self, value: Value) -> Option<(usize, i32)> {
         let array = Array::of(self.graph, value)?;
-        let mut row = cells(value.shift);
+        let varies = |axis: usize| self.graph[value].axes[axis + 1];
+        let mut row = [0, 1, 2].map(|axis| if varies(axis) { cells(value.shift)[axis] } else { self.front[axis] });
         let (offset, taps) = (std::mem::take(&mut row[self.last - 1]), &mut self.stream.taps);
         let place = taps.iter().position(|tap| (tap.array, tap.row) == (array, row)).unwrap_or(taps.len());
         taps.extend((place == taps.len()).then_some(Tap { array, row, span: [offset; 2] }));

@@ -274,6 +274,8 @@ cases! { s;
     mixed_2d: plane, Mixed2d { a: 7.0 * s; k: two, g: one };
     porous_3d: volume, Porous3d { ; k: two };
     wave_2d: plane, Wave2d { a: 7.0 * s, b: 5.0 };
+    gusty: line, Gusty { ; a: one };
+    striped: plane, Striped { ; a: one, b: one };
     decay: line, Decay { beta: 30.0 * s } amplification;
 }
 
