@@ -188,4 +188,15 @@ scheme! {
         let push[i, j] = q[i, j] / (a[i, j] + b[i, j+1/2]);
         step q[n+1, i, j] = q[i, j] + dt * (push[i+1, j] + push[i-1, j] + push[i, j+2] + push[i, j-1] - 4 * push[i, j]);
     }
+
+    pub scheme Steep {
+        field q;
+        param k;
+        pde d_t(q) = k * d_xx(q);
+        let jump[i] = q[i+1] - q[i];
+        number d = k * dt / dx^2;
+        number rise = jump / q;
+        step q[n+1, i] = q[i] + d * (q[i+1] - 2 * q[i] + q[i-1]);
+        prove monotone(rise in -1..=1, d in 0..=1/4 - rise/4);
+    }
 }

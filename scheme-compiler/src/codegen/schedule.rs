@@ -173,7 +173,8 @@ impl Scheduler<'_> {
     fn tap(&mut self, value: Value) -> Option<(usize, i32)> {
         let array = Array::of(self.graph, value)?;
         let varies = |axis: usize| self.graph[value].axes[axis + 1];
-        let mut row = [0, 1, 2].map(|axis| if varies(axis) { cells(value.shift)[axis] } else { self.front[axis] });
+        let mut row =
+            [0, 1, 2].map(|axis| if varies(axis) { cells(value.shift)[axis] } else { self.front[axis] });
         let (offset, taps) = (std::mem::take(&mut row[self.last - 1]), &mut self.stream.taps);
         let place = taps.iter().position(|tap| (tap.array, tap.row) == (array, row)).unwrap_or(taps.len());
         taps.extend((place == taps.len()).then_some(Tap { array, row, span: [offset; 2] }));

@@ -174,6 +174,10 @@ fn search(trial: &mut Trial, most: f64, rate: f64) -> Search {
         }
         (growth, hi, lo) = (found, lo, lo / 2.0);
     }
+    // A shorter step may only have made the growth too slow to see. Then a longer trial shows it again.
+    if let Some(found) = trial.growth(0.9 * lo, 4 * steps, rate) {
+        return Search::Persistent(0.9 * lo, found);
+    }
     // A trial of `n` steps sees a step that is too long by about `2/n`.
     let resolution = 4.0 / steps as f64;
     while hi > (1.0 + resolution) * lo {
@@ -183,11 +187,7 @@ fn search(trial: &mut Trial, most: f64, rate: f64) -> Search {
             None => lo = middle,
         }
     }
-    // A shorter step may only have made the growth too slow to see. Then a longer trial shows it again.
-    match trial.growth(0.8 * lo, 2 * steps, rate) {
-        Some(found) => Search::Persistent(0.8 * lo, found),
-        None => Search::Shortened(lo / (1.0 + 1.5 * resolution), growth),
-    }
+    Search::Shortened(lo / (1.0 + 1.5 * resolution), growth)
 }
 
 /// The largest monotone step below `most`. If none is, the walls are not monotone and limit nothing.

@@ -1,6 +1,7 @@
 //! The tests that need MPI: `mpirun -np N ranks FOLDER`. Each rank also runs the whole problem alone.
 //!
 //! The folder is shared by runs with different numbers of ranks, each of which resumes from the last.
+//! With `--single` in its place MPI allows no threads, and with `--panic` one rank panics.
 
 use scheme_runtime::__private::Tuning;
 use scheme_runtime::mpi::{self, topology::SimpleCommunicator, traits::*};
@@ -8,6 +9,7 @@ use scheme_runtime::{Boundary, Builder, ErrorKind, Grid, Scheme, Side, Solver};
 use scheme_specs::*;
 use scheme_tests::bits;
 use scheme_tests::schemes::*;
+use scheme_tests::walled::*;
 use std::ops::ControlFlow;
 use std::path::Path;
 
@@ -24,6 +26,9 @@ fn boundary<const D: usize>(kind: usize) -> Boundary<'static, D> {
         Boundary::reflecting(&[]),
         Boundary::ghost(wavy),
         Boundary::pinned(wavy),
+        Boundary::robin(0.5, 0.0, wavy),
+        Boundary::flux(|at, t| 0.1 * wavy(at, t)),
+        Boundary::custom(2, |ghost| ghost.inside(1) / 3.0 + wavy(ghost.centre(), ghost.time())),
     ];
     kinds[kind].clone()
 }
@@ -83,7 +88,7 @@ fn gas<'a>() -> Builder<'a, 'a, Euler> {
 
 fn fields(world: &SimpleCommunicator) {
     let (line, plane) = (Grid::line(0.0..2.0, 101), Grid::plane([0.0..2.0, 0.0..1.0], [23, 17]));
-    for kind in 0..7 {
+    for kind in 0..10 {
         same_bits(world, 0.3, || scalar(Ader { lambda: -1.0, alpha: 0.01, beta: -0.5 }, line, kind));
         same_bits(world, 0.1, || scalar(Steady { a: 1.0, k: |x: f64| 0.01 + 0.01 * x * x }, line, kind));
         same_bits(world, 0.1, || {
@@ -94,7 +99,9 @@ fn fields(world: &SimpleCommunicator) {
             )
         });
         same_bits(world, 0.2, || scalar(BurgersMuscl, line, kind));
-        same_bits(world, 0.0, || scalar(Leapfrog { a: 1.0 }, line, kind));
+        same_bits(world, 0.0, || scalar(Leapfrog { a: 1.0 }, line, kind).time_step(0.01).allow_unproved());
+        same_bits(world, 0.01, || scalar(Rk4 { k: 0.1 }, line, kind));
+        same_bits(world, 0.05, || scalar(Heun2d { k: 0.1 }, plane, kind));
         same_bits(world, 0.3, || scalar(Ader2d { a: 1.0, b: -0.5, alpha: 0.01, beta: -0.5 }, plane, kind));
         same_bits(world, 0.1, || {
             scalar(Heat3d { alpha: 0.5 }, Grid::volume([0.0..2.0, 0.0..1.0, 0.0..3.0], [11, 5, 9]), kind)
@@ -115,6 +122,50 @@ fn fields(world: &SimpleCommunicator) {
             .time_step(0.004)
             .allow_unproved()
     });
+}
+
+/// Runs whose step, or whose way to a time, depends on all of the grid.
+fn steps(world: &SimpleCommunicator) {
+    let (line, plane) = (Grid::line(0.0..2.0, 41), Grid::plane([0.0..2.0, 0.0..1.0], [13, 7]));
+    let either = |left: f64, right: f64| move |x: f64| if x < 1.45 { left } else { right };
+    let vessel = Vessel { a: 0.0, k: either(1.0, 0.01), capacity: either(1.0, 0.01), area: |x: f64| x * x };
+    let capacity = |x: f64, y: f64, t: f64| if x + y > 1.7 - 20.0 * t { 0.1 } else { 1.0 };
+    let materials = Materials { k: move |x, y| capacity(x, y, 0.0), capacity };
+    let robin = || Boundary::robin(3.0, 1.0, wavy);
+    same_bits(world, 0.002, || scalar(vessel, line, 2).boundary_at(Side::Right, robin()));
+    same_bits(world, 0.01, || {
+        scalar(materials, plane, 4).boundary_for(Side::Top, "q", Boundary::dirichlet(wavy))
+    });
+    same_bits(world, 0.01, || {
+        scalar(Plate { k: 0.01 }, plane, 0).boundary(Boundary::clamped(wavy, wavy))
+    });
+    same_bits(world, 0.1, || scalar(BurgersGodunov, line, 1));
+    same_bits(world, 0.01, || scalar(Steep { k: 1.0 }, line, 2));
+    same_bits(world, 0.01, || scalar(Steep { k: 1.0 }, Grid::line(0.0..2.0, 40), 0));
+    same_bits(world, 0.3, || {
+        let builder = Solver::builder(Verlet { mass: either(1.0, 0.1), tension: either(1.0, 0.1) }, line);
+        builder.boundary(Boundary::reflecting(&["u", "v"])).initial(|at| [wavy(at, 0.0), 0.0])
+    });
+    let gaining = || scalar(vessel, line, 2).boundary_at(Side::Right, Boundary::robin(-9.0, 1.0, wavy));
+    assert_eq!(gaining().communicator(world).build().unwrap_err(), gaining().build().unwrap_err());
+}
+
+/// Where MPI was told of one thread, no other is used.
+fn keeps_to_one_thread(world: &SimpleCommunicator) {
+    let main = std::thread::current().id();
+    let wall = Boundary::dirichlet(move |_, _| f64::from(std::thread::current().id() != main) * f64::MAX);
+    let builder = scalar(Heat2d { alpha: 1.0 }, Grid::plane([0.0..2.0, 0.0..1.0], [40, 9]), 0).boundary(wall);
+    let eager = Tuning { eager: true, ..Tuning::default() };
+    builder.communicator(world).threads(2).tuning(eager).build().unwrap().step(4).unwrap();
+}
+
+/// The last rank panics in a closure, and catches that. The others must not wait for it.
+fn panics(world: &SimpleCommunicator) {
+    let wall = Boundary::dirichlet(|_, t| if t > 0.1 { panic!("the wall gives way") } else { 0.0 });
+    let builder = scalar(Upwind { a: 1.0 }, Grid::line(0.0..2.0, 400), 3).boundary_at(Side::Right, wall);
+    let mut solver = builder.communicator(world).build().unwrap();
+    let _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| solver.advance_to(9.0)));
+    world.barrier();
 }
 
 fn errors(world: &SimpleCommunicator, folder: &Path) {
@@ -197,14 +248,23 @@ fn resume(world: &SimpleCommunicator, folder: &Path) {
 }
 
 fn main() {
-    let (universe, folder) = (mpi::initialize().unwrap(), std::env::args().nth(1).expect("a folder"));
+    let folder = std::env::args().nth(1).expect("a folder");
+    let threading = if folder == "--single" { mpi::Threading::Single } else { mpi::Threading::Funneled };
+    let (universe, _) = mpi::initialize_with_threading(threading).unwrap();
     let world = universe.world();
-    // A rank that fails must not leave the others waiting.
+    if folder == "--panic" {
+        return panics(&world);
+    }
+    // A test that fails must not leave the other ranks waiting.
     std::panic::set_hook(Box::new(|failure| {
         eprintln!("{failure}");
         SimpleCommunicator::world().abort(1)
     }));
+    if folder == "--single" {
+        return keeps_to_one_thread(&world);
+    }
     fields(&world);
+    steps(&world);
     errors(&world, folder.as_ref());
     resume(&world, folder.as_ref());
     if world.rank() == 0 {

@@ -7,9 +7,9 @@ use fastrand::Rng;
 use scheme_runtime::ErrorKind::{NotFinite, TimeStep};
 use scheme_runtime::{Boundary, Builder, Grid, Scheme, Side, Solver, StepLimit};
 use scheme_specs::*;
+use scheme_tests::noise;
 use scheme_tests::schemes::Staggered;
 use scheme_tests::walled::*;
-use scheme_tests::noise;
 
 type Matrix = Vec<Vec<f64>>;
 
@@ -19,17 +19,23 @@ fn spectral_radius(mut matrix: Matrix) -> f64 {
     for halvings in 0..=32 {
         let size = matrix.iter().flatten().fold(f64::MIN_POSITIVE, |most, entry| most.max(entry.abs()));
         logarithm += size.ln() / 2f64.powi(halvings);
-        let entry = |i: usize, j: usize| (0..count).map(|k| matrix[i][k] / size * (matrix[k][j] / size)).sum();
+        let entry =
+            |i: usize, j: usize| (0..count).map(|k| matrix[i][k] / size * (matrix[k][j] / size)).sum();
         matrix = (0..count).map(|i| (0..count).map(|j| entry(i, j)).collect()).collect();
     }
     logarithm.exp()
 }
 
 /// That of the matrix of one step, which is assembled from the steps of unit vectors.
-fn radius_at<'a, S: Scheme<D, Value: Cell>, const D: usize>(setup: &impl Fn() -> Builder<'a, 'a, S, D>, cells: usize, dt: f64) -> f64 {
+fn radius_at<'a, S: Scheme<D, Value: Cell>, const D: usize>(
+    setup: &impl Fn() -> Builder<'a, 'a, S, D>,
+    cells: usize,
+    dt: f64,
+) -> f64 {
     let fields = S::SPEC.fields.len();
     let column = |unit: usize| {
-        let values = (0..cells).map(|cell| S::Value::new(|field| f64::from(field * cells + cell == unit))).collect();
+        let values =
+            (0..cells).map(|cell| S::Value::new(|field| f64::from(field * cells + cell == unit))).collect();
         let mut solver = setup().initial_values(values).time_step(dt).allow_unproved().build().unwrap();
         solver.step(1).unwrap();
         (0..fields).flat_map(|field| solver.field(field).to_vec()).collect()
@@ -38,11 +44,22 @@ fn radius_at<'a, S: Scheme<D, Value: Cell>, const D: usize>(setup: &impl Fn() ->
 }
 
 /// The default step is stable. If it is not the region's, twice that step is not. Tells whether it was shortened.
-fn fits<'a, S: Scheme<D, Value: Cell>, const D: usize>(case: u64, cells: usize, setup: impl Fn() -> Builder<'a, 'a, S, D>) -> bool {
-    let solver = setup().initial(|_| S::Value::new(|_| 1.0)).build().unwrap_or_else(|error| panic!("case {case}: {error}"));
+fn fits<'a, S: Scheme<D, Value: Cell>, const D: usize>(
+    case: u64,
+    cells: usize,
+    setup: impl Fn() -> Builder<'a, 'a, S, D>,
+) -> bool {
+    let solver = setup()
+        .initial(|_| S::Value::new(|_| 1.0))
+        .build()
+        .unwrap_or_else(|error| panic!("case {case}: {error}"));
     let (dt, is_shortened) = (solver.time_step(), !matches!(solver.step_limit(), StepLimit::Claim(_)));
     assert!(radius_at(&setup, cells, dt) < 1.0 + 1e-6, "case {case} of `{}` grows", S::SPEC.name);
-    assert!(!is_shortened || radius_at(&setup, cells, 1.25 * dt) > 1.001, "case {case} of `{}` is slow", S::SPEC.name);
+    assert!(
+        !is_shortened || radius_at(&setup, cells, 1.25 * dt) > 1.001,
+        "case {case} of `{}` is slow",
+        S::SPEC.name
+    );
     is_shortened
 }
 
@@ -83,22 +100,41 @@ fn random_problems_have_a_stable_step_near_the_largest() {
     for case in 0..count {
         let mut rng = Rng::with_seed(case);
         let cells = rng.usize(6..std::env::var("CELLS").map_or(14, |cells| cells.parse().unwrap()));
-        let (line, [k, capacity, area]) = (Grid::line(0.0..1.0, cells), [(); 3].map(|()| coefficient(&mut rng)));
+        let (line, [k, capacity, area]) =
+            (Grid::line(0.0..1.0, cells), [(); 3].map(|()| coefficient(&mut rng)));
         let [left, right] = [0, 1].map(|side| wall(&mut rng, side));
         let (a, theta) = (f64::from(rng.bool()) * 10.0 * rng.f64(), 0.5 + rng.f64() / 2.0);
-        let vessel = || Solver::builder(Vessel { a, k, capacity, area }, line).boundary(left.clone()).boundary_at(Side::Right, right.clone());
+        let vessel = || {
+            Solver::builder(Vessel { a, k, capacity, area }, line)
+                .boundary(left.clone())
+                .boundary_at(Side::Right, right.clone())
+        };
         let ring = || Solver::builder(Vessel { a, k, capacity, area }, line).boundary(Boundary::periodic());
-        let staged = || Solver::builder(Rk2 { a, k: 1.0, theta }, line).boundary(left.clone()).boundary_at(Side::Right, Boundary::flux(|_, _| 0.0));
-        let implicit = || Solver::builder(ThetaMethod { alpha: 1.0, theta: theta - 0.5 }, line).boundary(left.clone()).boundary_at(Side::Right, right.clone());
-        let beam = || Solver::builder(Beam { k: 1.0, load: 0.0, theta: 0.0 }, line).boundary(Boundary::clamped(|_, _| 0.0, |_, _| 0.0));
+        let staged = || {
+            Solver::builder(Rk2 { a, k: 1.0, theta }, line)
+                .boundary(left.clone())
+                .boundary_at(Side::Right, Boundary::flux(|_, _| 0.0))
+        };
+        let implicit = || {
+            Solver::builder(ThetaMethod { alpha: 1.0, theta: theta - 0.5 }, line)
+                .boundary(left.clone())
+                .boundary_at(Side::Right, right.clone())
+        };
+        let beam = || {
+            Solver::builder(Beam { k: 1.0, load: 0.0, theta: 0.0 }, line)
+                .boundary(Boundary::clamped(|_, _| 0.0, |_, _| 0.0))
+        };
         let string = || {
-            let builder = Solver::builder(Verlet { mass: capacity, tension: k }, line).boundary(Boundary::dirichlet(|_, _| [0.0; 2]));
+            let builder = Solver::builder(Verlet { mass: capacity, tension: k }, line)
+                .boundary(Boundary::dirichlet(|_, _| [0.0; 2]));
             builder.boundary_for(Side::Right, "u", Boundary::robin(a + 1.0, 1.0, |_, _| 0.0))
         };
         let sides: [Boundary<2>; 2] = [0, 3].map(|side| wall(&mut rng, side));
         let plane = || {
-            let scheme = Materials { k: move |x, y| k(x) * area(y), capacity: move |x, y, _| capacity((x + y) / 2.0) };
-            let builder = Solver::builder(scheme, Grid::plane([0.0..1.0, 0.0..1.0], [4, 5])).boundary(Boundary::outflow());
+            let scheme =
+                Materials { k: move |x, y| k(x) * area(y), capacity: move |x, y, _| capacity((x + y) / 2.0) };
+            let builder = Solver::builder(scheme, Grid::plane([0.0..1.0, 0.0..1.0], [4, 5]))
+                .boundary(Boundary::outflow());
             builder.boundary_at(Side::Left, sides[0].clone()).boundary_at(Side::Top, sides[1].clone())
         };
         let found = [
@@ -118,13 +154,15 @@ fn random_problems_have_a_stable_step_near_the_largest() {
 
 #[test]
 fn the_comparison_notices_a_step_that_grows() {
-    let setup = || Solver::builder(Ftcs { alpha: 1.0 }, Grid::line(0.0..8.0, 8)).boundary(Boundary::periodic());
+    let setup =
+        || Solver::builder(Ftcs { alpha: 1.0 }, Grid::line(0.0..8.0, 8)).boundary(Boundary::periodic());
     assert_relative_eq!(radius_at(&setup, 8, 0.6), 1.4, max_relative = 1e-8);
 }
 
 fn ball<'a>(cells: usize) -> Builder<'a, 'a, impl Scheme<Value = f64>> {
     let scheme = Vessel { a: 0.0, k: |_| 1.0, capacity: |_| 1.0, area: |x: f64| x * x };
-    let builder = Solver::builder(scheme, Grid::line(0.0..1.0, cells)).boundary(Boundary::dirichlet(|_, _| 0.0));
+    let builder =
+        Solver::builder(scheme, Grid::line(0.0..1.0, cells)).boundary(Boundary::dirichlet(|_, _| 0.0));
     builder.boundary_at(Side::Left, Boundary::neumann(|_, _| 0.0))
 }
 
@@ -145,7 +183,8 @@ fn a_fixed_step_is_refused_only_if_it_grows() {
     assert_eq!(fixed(0.39).build().unwrap().step_limit(), StepLimit::Given);
     assert_fails(fixed(0.45).build(), TimeStep, &["would grow from cell 0", "about 0.004"]);
     fixed(0.45).allow_unproved().build().unwrap();
-    let inflow = Solver::builder(Upwind { a: 1.0 }, Grid::line(0.0..1.0, 10)).boundary(Boundary::dirichlet(|_, _| 1.0));
+    let inflow = Solver::builder(Upwind { a: 1.0 }, Grid::line(0.0..1.0, 10))
+        .boundary(Boundary::dirichlet(|_, _| 1.0));
     inflow.initial(|_| 0.0).time_step(0.1).build().unwrap();
 }
 
@@ -156,11 +195,17 @@ fn where_no_step_helps_the_error_names_the_cell() {
         let builder = Solver::builder(Vessel { a: 0.0, k: |_| 1.0, capacity: |_| 1.0, area }, line);
         builder.boundary(Boundary::outflow()).initial(|_| 1.0).build()
     };
-    assert_fails(vessel(|x| if (x - 0.65).abs() < 0.01 { -1.0 } else { 1.0 }), TimeStep, &["any step", "cell 6"]);
+    assert_fails(
+        vessel(|x| if (x - 0.65).abs() < 0.01 { -1.0 } else { 1.0 }),
+        TimeStep,
+        &["any step", "cell 6"],
+    );
     assert_fails(vessel(|x| f64::from((x - 0.35).abs() > 0.01)), NotFinite, &["cell 3"]);
     // An end cell that is copied feeds the mode that changes sign at each step.
-    let leapfrog = Solver::builder(Leapfrog { a: 1.0 }, Grid::line(0.0..1.0, 200)).initial(|_| 1.0).earlier(|_, _| 1.0);
-    let leapfrog = leapfrog.boundary(Boundary::outflow()).boundary_at(Side::Left, Boundary::ghost(|_, _| 1.0));
+    let leapfrog =
+        Solver::builder(Leapfrog { a: 1.0 }, Grid::line(0.0..1.0, 200)).initial(|_| 1.0).earlier(|_, _| 1.0);
+    let leapfrog =
+        leapfrog.boundary(Boundary::outflow()).boundary_at(Side::Left, Boundary::ghost(|_, _| 1.0));
     assert_fails(leapfrog.build(), TimeStep, &["any step"]);
 }
 
@@ -183,7 +228,8 @@ fn the_step_follows_a_material_that_appears_later() {
     let k = move |x, y| if is_air(x, y) { 1e-3 } else { 1.0 };
     let capacity = move |x, y, t| if is_air(x, y) && t > 0.02 { 1e-3 } else { 1.0 };
     let builder = Solver::builder(Materials { k, capacity }, Grid::plane([0.0..1.0, 0.0..1.0], [6, 7]));
-    let mut solver = builder.boundary(Boundary::outflow()).initial(|[x, y]| f64::from(is_air(x, y))).build().unwrap();
+    let mut solver =
+        builder.boundary(Boundary::outflow()).initial(|[x, y]| f64::from(is_air(x, y))).build().unwrap();
     assert!(matches!(solver.step_limit(), StepLimit::Claim(_)));
     solver.step(60).unwrap();
     assert_eq!(solver.step_limit(), StepLimit::Cell([3, 2]));
@@ -200,7 +246,8 @@ fn the_step_is_in_a_region_of_every_kind_that_has_one() {
     assert_eq!(limit(Cautious { k: 1.0 }), (0.25, "the claim `monotone(d in 0..=1/4)`".into()));
     // It is claimed monotone only for a speed that is not negative.
     assert_eq!(limit(FirstOrder { lambda: -1.0, alpha: 0.0, beta: 0.0 }).0, 1.0);
-    let builder = Solver::builder(Cautious { k: 1.0 }, Grid::line(0.0..9.0, 9)).boundary(Boundary::periodic());
+    let builder =
+        Solver::builder(Cautious { k: 1.0 }, Grid::line(0.0..9.0, 9)).boundary(Boundary::periodic());
     builder.initial(|_| 1.0).time_step(0.5).build().unwrap();
 }
 
@@ -236,7 +283,8 @@ fn the_times_of_output_do_not_change_a_run_that_could_resonate() {
     fn compare<S: Scheme<Value = [f64; 2]> + Copy>(scheme: S) {
         let [direct, regular, irregular] = [(1, 0.0), (160, 0.0), (300, 0.9)].map(|(frames, scatter)| {
             let builder = Solver::builder(scheme, Grid::line(0.0..1.0, 100)).boundary(Boundary::periodic());
-            let mut solver = builder.initial(|[x]| [(1.0 - 10.0 * (x - 0.5).abs()).max(0.0), 0.0]).build().unwrap();
+            let mut solver =
+                builder.initial(|[x]| [(1.0 - 10.0 * (x - 0.5).abs()).max(0.0), 0.0]).build().unwrap();
             for frame in 1..frames {
                 let time = 4.0 * (frame as f64 + scatter * noise(frame)) / frames as f64;
                 solver.advance_to(time).unwrap();
@@ -254,7 +302,8 @@ fn the_times_of_output_do_not_change_a_run_that_could_resonate() {
 
 #[test]
 fn other_systems_go_on_from_where_they_landed() {
-    let builder = Solver::builder(Acoustics { s: 1.0 }, Grid::line(0.0..1.0, 10)).boundary(Boundary::periodic());
+    let builder =
+        Solver::builder(Acoustics { s: 1.0 }, Grid::line(0.0..1.0, 10)).boundary(Boundary::periodic());
     let mut solver = builder.initial(|[x]| [x, 0.0]).time_step(0.1).build().unwrap();
     solver.advance_to(0.15).and_then(|()| solver.advance_to(0.25)).unwrap();
     assert_eq!(solver.steps(), 3);

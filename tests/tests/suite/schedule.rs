@@ -7,6 +7,7 @@ use scheme_runtime::{Boundary, Grid, Scheme, Side, Solver};
 use scheme_specs::*;
 use scheme_tests::bits;
 use scheme_tests::schemes::*;
+use scheme_tests::walled::*;
 
 #[derive(Clone, Debug)]
 struct Run {
@@ -20,7 +21,7 @@ struct Run {
 
 fn runs(most: [usize; 3]) -> impl Strategy<Value = Run> {
     let (cells, tile) = (most.map(|most| 9..most.max(10)), most.map(|most| 1..most.max(2)));
-    (cells, [const { 0..8usize }; 6], tile, 1..9usize, 1..5usize, prop::collection::vec(1..12usize, 1..4))
+    (cells, [const { 0..11usize }; 6], tile, 1..9usize, 1..5usize, prop::collection::vec(1..12usize, 1..4))
         .prop_map(|(cells, walls, tile, depth, threads, calls)| Run {
             cells,
             walls,
@@ -43,6 +44,7 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
             [1.5, 0.1, 4.5][field] + 0.1 * (rough(field, at, time) - rough(field, [0.0], 0.0))
         })
     };
+    let has_flux_form = S::SPEC.recipe.stages.iter().all(|stage| stage.balance.is_some());
     let result = |tuning: Tuning, threads: usize, calls: &[usize]| {
         let mut builder =
             Solver::builder(scheme, grid).initial(|at| state(at, 0.0)).tuning(tuning).threads(threads);
@@ -58,11 +60,20 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
                 4 => Boundary::outflow(),
                 5 => Boundary::reflecting(S::SPEC.fields.get(1..2).unwrap_or_default()),
                 6 => Boundary::ghost(state),
+                7 => Boundary::robin(2.0, [-1.0, 1.0][k % 2], state),
+                8 if has_flux_form => {
+                    Boundary::flux(move |at, time| S::Value::new(|field| 0.01 * rough(field, at, time)))
+                }
+                9 => Boundary::custom(3, |ghost| ghost.inside(2 - ghost.depth() % 3)),
                 _ => Boundary::pinned(state),
             };
+            if run.walls[k & !1] >= 2 && run.walls[k] == 10 {
+                builder =
+                    builder.boundary_for(side, S::SPEC.fields[0], Boundary::neumann(|_, time| 0.01 * time));
+            }
             builder = builder.boundary_at(side, boundary);
         }
-        builder = if let Some(dt) = dt { builder.time_step(dt).allow_unproved() } else { builder.cfl(0.3) };
+        builder = if let Some(dt) = dt { builder.time_step(dt) } else { builder.cfl(0.3) }.allow_unproved();
         let mut solver = if S::SPEC.levels > 1 { builder.earlier(state) } else { builder }.build().unwrap();
         let outcome = calls.iter().try_for_each(|&count| solver.step(count));
         (outcome, solver.time(), Vec::from_iter((0..S::SPEC.fields.len()).map(|k| bits(solver.field(k)))))
@@ -91,7 +102,7 @@ proptest! {
         same_bits(MusclSuperbee { a: -1.0 }, grid, None, &run);
         same_bits(Steady { a: 1.0, k: |x: f64| 0.1 + 0.05 * x.sin() }, grid, None, &run);
         same_bits(AderVariable { lambda: 1.0, alpha: |x: f64, t: f64| 0.1 + 0.05 * (x + t).sin(), beta: 0.0 }, grid, None, &run);
-        same_bits(AdamsBashforth { a: 1.0 }, grid, None, &run);
+        same_bits(AdamsBashforth { a: 1.0 }, grid, Some(0.01), &run);
         same_bits(Acoustics { s: 1.0 }, grid, None, &run);
         same_bits(Decay { beta: -1.0 }, grid, None, &run);
     }
@@ -100,6 +111,7 @@ proptest! {
     fn with_stages_and_nonlinear_systems(run in runs([150, 0, 0])) {
         let grid = Grid::line(0.0..0.1 * run.cells[0] as f64, run.cells[0]);
         same_bits(Weno5 { a: 1.0 }, grid, None, &run);
+        same_bits(Rk2 { a: 0.5, k: 0.1, theta: 0.7 }, grid, None, &run);
         same_bits(Euler { gamma: 1.4 }, grid, None, &run);
         same_bits(Euler { gamma: 1.4 }, grid, Some(0.005), &run);
         same_bits(BurgersMuscl, grid, None, &run);
@@ -109,8 +121,9 @@ proptest! {
     fn on_a_plane(run in runs([24, 40, 0])) {
         let grid = Grid::plane([0.0..3.0, 1.0..5.0], [run.cells[0], run.cells[1]]);
         same_bits(Heat2d { alpha: 0.3 }, grid, None, &run);
-        same_bits(Ader2d { a: 1.0, b: -2.0, alpha: 0.01, beta: -0.1 }, grid, None, &run);
-        same_bits(Wave2d { a: 1.0, b: -2.0 }, grid, None, &run);
+        same_bits(Ader2d { a: 1.0, b: -2.0, alpha: 0.01, beta: -0.1 }, grid, Some(0.005), &run);
+        same_bits(Wave2d { a: 1.0, b: -2.0 }, grid, Some(0.005), &run);
+        same_bits(Heun2d { k: 0.3 }, grid, Some(0.005), &run);
         same_bits(Mixed2d { a: 0.5, k: |x: f64, y: f64| 0.01 * (x * y).cos(), g: |y: f64| y }, grid, Some(0.005), &run);
     }
 }
@@ -123,7 +136,7 @@ proptest! {
         run.depth = run.depth.min(3);
         run.tile = run.tile.map(|cells| cells + 3);
         let grid = Grid::volume([0.0..3.0, 1.0..5.0, -2.0..3.0], run.cells);
-        same_bits(Heat3d { alpha: 0.3 }, grid, None, &run);
+        same_bits(Heat3d { alpha: 0.3 }, grid, Some(0.005), &run);
         same_bits(Porous3d { k: |z: f64, x: f64| 1.0 + 0.1 * (z - x).sin() }, grid, None, &run);
     }
 }

@@ -18,7 +18,9 @@ fn data(x: f64, t: f64) -> f64 {
 fn padded(kind: &str, values: &[f64], t: f64) -> Vec<f64> {
     let centre = |place: usize| (place as f64 - 1.5) * DX;
     let mut all = [&[0.0; 2], values, &[0.0; 2]].concat();
-    for (wall, end, next, ghosts) in [(0.0, 2, 3, [1, 0]), (CELLS as f64 * DX, CELLS + 1, CELLS, [CELLS + 2, CELLS + 3])] {
+    for (wall, end, next, ghosts) in
+        [(0.0, 2, 3, [1, 0]), (CELLS as f64 * DX, CELLS + 1, CELLS, [CELLS + 2, CELLS + 3])]
+    {
         if kind == "pinned" {
             all[end] = data(centre(end), t);
         }
@@ -48,8 +50,11 @@ fn follows(scheme: impl Scheme<Value = f64> + Copy, tableau: &[([f64; 5], &[f64]
         for step in 0..5 {
             let (mut stage, mut rates) = (level.clone(), Vec::<Vec<f64>>::new());
             for (stencil, weights) in tableau {
-                rates.push(stage.windows(5).map(|q| q.iter().zip(stencil).map(|(q, w)| q * w).sum()).collect());
-                let change = |i: usize| weights.iter().zip(&rates).map(|(w, rate)| DT * w * rate[i]).sum::<f64>();
+                rates.push(
+                    stage.windows(5).map(|q| q.iter().zip(stencil).map(|(q, w)| q * w).sum()).collect(),
+                );
+                let change =
+                    |i: usize| weights.iter().zip(&rates).map(|(w, rate)| DT * w * rate[i]).sum::<f64>();
                 let values: Vec<f64> = (0..CELLS).map(|i| level[i + 2] + change(i)).collect();
                 stage = padded(kind, &values, (f64::from(step) + weights.iter().sum::<f64>()) * DT);
             }
@@ -67,13 +72,22 @@ fn runge_kutta_methods_are_run_as_they_are_defined() {
     follows(Rk4 { k: 1.0 }, &[(heat, &[0.5]), (heat, &[0.0, 0.5]), (heat, &[0.0, 0.0, 1.0]), (heat, &last)]);
     let drift = [0.0, 110.0, -200.0, 90.0, 0.0];
     for theta in [0.5, 2.0 / 3.0, 1.0] {
-        follows(Rk2 { a: 2.0, k: 1.0, theta }, &[(drift, &[theta]), (drift, &[1.0 - 0.5 / theta, 0.5 / theta])]);
+        follows(
+            Rk2 { a: 2.0, k: 1.0, theta },
+            &[(drift, &[theta]), (drift, &[1.0 - 0.5 / theta, 0.5 / theta])],
+        );
     }
-    follows(Forced { lambda: 2.0, alpha: |_| 1.0, beta: 0.0, f: |_, _| 0.0 }, &[(drift, &[0.5]), (drift, &[0.0, 1.0])]);
+    follows(
+        Forced { lambda: 2.0, alpha: |_| 1.0, beta: 0.0, f: |_, _| 0.0 },
+        &[(drift, &[0.5]), (drift, &[0.0, 1.0])],
+    );
     let upwind = [-10.0, 60.0, -31.0, -20.0, 0.0];
     let last = [1.0 / 6.0, 1.0 / 6.0, 2.0 / 3.0];
     follows(Rk3 { a: 6.0, beta: -1.0 }, &[(upwind, &[1.0]), (upwind, &[0.25, 0.25]), (upwind, &last)]);
-    follows(MacCormack { a: 5.0 }, &[([0.0, 0.0, 50.0, -50.0, 0.0], &[1.0]), ([0.0, 50.0, -50.0, 0.0, 0.0], &[0.5, 0.5])]);
+    follows(
+        MacCormack { a: 5.0 },
+        &[([0.0, 0.0, 50.0, -50.0, 0.0], &[1.0]), ([0.0, 50.0, -50.0, 0.0, 0.0], &[0.5, 0.5])],
+    );
 }
 
 #[test]
@@ -83,7 +97,10 @@ fn stages_are_found_and_predictors_and_halves_of_a_split_step_are_not() {
     }
     let one = |_| 1.0;
     assert_eq!([passes(Weno5 { a: 1.0 }), passes(FastDiffusion), passes(Staggered { s: 1.0 })], [3, 2, 2]);
-    assert_eq!([passes(Verlet { mass: one, tension: one }), passes(Imex { a: 1.0, k: 1.0, beta: 0.0 })], [2, 2]);
+    assert_eq!(
+        [passes(Verlet { mass: one, tension: one }), passes(Imex { a: 1.0, k: 1.0, beta: 0.0 })],
+        [2, 2]
+    );
     assert_eq!([passes(Split { k: 1.0 }), passes(BurgersMuscl), passes(Euler { gamma: 1.4 })], [1; 3]);
 }
 
@@ -107,7 +124,9 @@ fn stages_have_walls_in_a_plane_and_in_a_volume() {
     fn run<S: Scheme<D, Value = f64>, const D: usize>(scheme: S, grid: Grid<D>) -> Vec<f64> {
         let wall = || Boundary::dirichlet(|at: [f64; D], t| data(at[0], t));
         let builder = Solver::builder(scheme, grid).boundary(Boundary::neumann(|_, _| 0.0));
-        let builder = builder.boundary_at(scheme_runtime::Side::Left, wall()).boundary_at(scheme_runtime::Side::Right, wall());
+        let builder = builder
+            .boundary_at(scheme_runtime::Side::Left, wall())
+            .boundary_at(scheme_runtime::Side::Right, wall());
         let mut solver = builder.initial(|at| at[0] * at[0]).time_step(DT).allow_unproved().build().unwrap();
         solver.step(5).unwrap();
         solver.values().iter().step_by(solver.values().len() / CELLS).copied().collect()

@@ -4,20 +4,10 @@ use crate::assert_fails;
 use approx::assert_relative_eq;
 use scheme_runtime::ErrorKind::TimeStep;
 use scheme_runtime::{Boundary, Grid, Solver};
+use scheme_tests::schemes::Steep;
 use std::f64::consts::TAU;
 
 scheme_runtime::scheme! {
-    scheme Steep {
-        field q;
-        param k;
-        pde d_t(q) = k * d_xx(q);
-        let jump[i] = q[i+1] - q[i];
-        number d = k * dt / dx^2;
-        number rise = jump / q;
-        step q[n+1, i] = q[i] + d * (q[i+1] - 2 * q[i] + q[i-1]);
-        prove monotone(rise in -1..=1, d in 0..=1/4 - rise/4);
-    }
-
     scheme SteepPlane {
         field q;
         param k;

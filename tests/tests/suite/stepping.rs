@@ -172,10 +172,16 @@ fn a_value_that_is_not_finite_stops_the_run_at_its_step() {
 
 #[test]
 fn a_later_step_of_a_tile_hides_no_failure() {
-    fn compare<S: Scheme<D, Value = f64> + Copy, const D: usize>(scheme: S, grid: Grid<D>, wall: Boundary<D>) {
+    fn compare<S: Scheme<D, Value = f64> + Copy, const D: usize>(
+        scheme: S,
+        grid: Grid<D>,
+        wall: Boundary<D>,
+    ) {
         let [singly, together] = [1, 8].map(|count| {
-            let builder = Solver::builder(scheme, grid).boundary(wall.clone()).time_step(0.2).allow_unproved();
-            let mut solver = builder.initial(|at| if (at[0] - 0.7).abs() < 0.1 { 0.6 } else { 9.0 }).build().unwrap();
+            let builder =
+                Solver::builder(scheme, grid).boundary(wall.clone()).time_step(0.2).allow_unproved();
+            let mut solver =
+                builder.initial(|at| if (at[0] - 0.7).abs() < 0.1 { 0.6 } else { 9.0 }).build().unwrap();
             ((0..8 / count).try_for_each(|_| solver.step(count)).unwrap_err(), solver.steps())
         });
         assert_eq!(singly, together);

@@ -22,7 +22,11 @@ const NUMBERS: [f64; 3] = [2.0, -1.5, 1.0];
 
 impl Wave {
     fn heat(dimensions: usize, speed: f64, diffusion: f64, beta: f64) -> Wave {
-        Wave { speed, diffusion, decay: diffusion * NUMBERS[..dimensions].iter().map(|k| k * k).sum::<f64>() - beta }
+        Wave {
+            speed,
+            diffusion,
+            decay: diffusion * NUMBERS[..dimensions].iter().map(|k| k * k).sum::<f64>() - beta,
+        }
     }
 
     /// The value, and the derivative along an axis.
@@ -33,7 +37,9 @@ impl Wave {
 
     fn wall<const D: usize>(self, kind: &str, side: usize) -> Boundary<'static, D> {
         let (axis, outward) = (side / 2, [-1.0, 1.0][side % 2]);
-        let mix = move |a: f64, b: f64| move |at: [f64; D], t| a * self.at(at, t, axis)[0] + b * self.at(at, t, axis)[1];
+        let mix = move |a: f64, b: f64| {
+            move |at: [f64; D], t| a * self.at(at, t, axis)[0] + b * self.at(at, t, axis)[1]
+        };
         match kind {
             "robin" => Boundary::robin(3.0, 0.7 * outward, mix(3.0, 0.7 * outward)),
             "flux" => Boundary::flux(mix(if axis == 0 { self.speed } else { 0.0 }, -self.diffusion)),
@@ -109,7 +115,12 @@ fn explicit_steps_converge_at_second_order_on_a_line() {
         assert_second_order(Rk4 { k: 0.2 }, line, problem(0.0, 0.0), &[kind]);
         assert_second_order(Rk2 { a: 0.5, k: 0.2, theta: 0.75 }, line, problem(0.5, 0.0), &[kind]);
         for lambda in [0.8, -0.8] {
-            assert_second_order(Ader { lambda, alpha: 0.2, beta: -0.7 }, line, problem(lambda, -0.7), &[kind]);
+            assert_second_order(
+                Ader { lambda, alpha: 0.2, beta: -0.7 },
+                line,
+                problem(lambda, -0.7),
+                &[kind],
+            );
         }
     }
 }
@@ -117,7 +128,8 @@ fn explicit_steps_converge_at_second_order_on_a_line() {
 /// Here the step is as long as a cell, so data that are taken at a wrong time cost an order.
 #[test]
 fn an_inflow_that_is_given_as_a_flux_converges_at_second_order() {
-    let (problem, kinds) = (|beta| (Wave::heat(1, 1.0, 0.0, beta), 0.5, Step::Fixed(1.0, 1)), ["flux", "ghost"]);
+    let (problem, kinds) =
+        (|beta| (Wave::heat(1, 1.0, 0.0, beta), 0.5, Step::Fixed(1.0, 1)), ["flux", "ghost"]);
     assert_second_order(LaxWendroff { a: 1.0 }, line, problem(0.0), &kinds);
     assert_second_order(Fromm { a: 1.0 }, line, problem(0.0), &kinds);
     assert_second_order(AdvectionReaction { lambda: 1.0, beta: -2.0 }, line, problem(-2.0), &kinds);
@@ -129,7 +141,12 @@ fn an_inflow_that_is_given_as_a_flux_converges_at_second_order() {
 fn implicit_steps_converge_at_second_order() {
     let problem = |speed, beta, step| (Wave::heat(1, speed, 0.2, beta), 0.5, step);
     for kind in KINDS {
-        assert_second_order(CrankNicolson { alpha: 0.2 }, line, problem(0.0, 0.0, Step::Fixed(1.0, 1)), &[kind]);
+        assert_second_order(
+            CrankNicolson { alpha: 0.2 },
+            line,
+            problem(0.0, 0.0, Step::Fixed(1.0, 1)),
+            &[kind],
+        );
         let imex = Imex { a: 0.5, k: 0.2, beta: -1.0 };
         assert_second_order(imex, line, problem(0.5, -1.0, Step::Fixed(4.0, 2)), &[kind]);
     }
@@ -269,17 +286,33 @@ fn walls_that_make_no_sense_say_why() {
     assert_fails(heat(Boundary::robin(0.0, 0.0, zero)).build(), Input, &["not both zero", "Side::Left"]);
     assert_fails(heat(Boundary::robin(f64::NAN, 1.0, zero)).build(), Input, &["finite"]);
     assert_fails(heat(Boundary::robin(40.0, 1.0, zero)).build(), Input, &["Side::Left", "sign of `b`"]);
-    assert_fails(heat(Boundary::robin(2.0, 1.0, zero)).build(), TimeStep, &["cell 0", "Side::Left", "opposite signs"]);
+    assert_fails(
+        heat(Boundary::robin(2.0, 1.0, zero)).build(),
+        TimeStep,
+        &["cell 0", "Side::Left", "opposite signs"],
+    );
     assert_fails(heat(Boundary::clamped(zero, zero)).build(), Input, &["fourth derivative along x"]);
     assert_fails(heat(Boundary::custom(21, |_| 0.0)).build(), Input, &["needs 21 cells"]);
     let own = |boundary, name, own| heat(boundary).boundary_for(Side::Right, name, own).build();
     assert_fails(own(Boundary::outflow(), "u", Boundary::outflow()), Input, &["`u`", "[\"q\"]"]);
     assert_fails(own(Boundary::outflow(), "q", Boundary::periodic()), Input, &["periodic for every field"]);
     assert_fails(own(Boundary::periodic(), "q", Boundary::outflow()), Input, &["periodic for every field"]);
-    assert_fails(heat(Boundary::outflow()).boundary_for(Side::Top, "q", Boundary::outflow()).build(), Input, &["no Side::Top"]);
+    assert_fails(
+        heat(Boundary::outflow()).boundary_for(Side::Top, "q", Boundary::outflow()).build(),
+        Input,
+        &["no Side::Top"],
+    );
 
     let pair = Solver::builder(Pair { k: 1.0 }, line(9)).initial(|_| [0.0; 2]);
-    assert_fails(pair.boundary_for(Side::Left, "u", Boundary::outflow()).build(), Input, &["`v` on Side::Left"]);
+    assert_fails(
+        pair.boundary_for(Side::Left, "u", Boundary::outflow()).build(),
+        Input,
+        &["`v` on Side::Left"],
+    );
     let vessel = Solver::builder(Vessel { a: 0.0, k: |_| 1.0, capacity: |x| x, area: |_| 1.0 }, line(9));
-    assert_fails(vessel.boundary(Boundary::flux(zero)).initial(|_| 0.0).build(), Input, &["flux form", "`q`"]);
+    assert_fails(
+        vessel.boundary(Boundary::flux(zero)).initial(|_| 0.0).build(),
+        Input,
+        &["flux form", "`q`"],
+    );
 }

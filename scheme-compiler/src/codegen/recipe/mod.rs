@@ -59,16 +59,21 @@ pub fn recipe(kernels: &mut Kernels) -> TokenStream {
     quote!(rt::Recipe { nodes: &[#(#nodes),*], stages: &[#(#results),*], reaches: &[#(#reaches),*] })
 }
 
-/// A node of the table, and the offset at which it is read. A uniform one has none.
+/// Along each axis that a node varies on, an offset in cells.
+type Offset = [Option<i32>; 3];
+
+const OWN: Offset = [Some(0); 3];
+
+/// A node of the table, and where it is read.
 #[derive(Clone, Copy)]
 struct Read {
     node: usize,
-    offset: Option<Cells>,
+    offset: Offset,
 }
 
 impl Read {
     fn moved(self, by: Cells) -> Read {
-        Read { offset: self.offset.map(|offset| [0, 1, 2].map(|axis| offset[axis] + by[axis])), ..self }
+        Read { offset: [0, 1, 2].map(|axis| self.offset[axis].map(|offset| offset + by[axis])), ..self }
     }
 }
 
@@ -101,7 +106,7 @@ impl<'a, 'm> Table<'a, 'm> {
             };
             let (time, declared) = (index(self.add(time).node), self.read(declared));
             let (field, pass, place) = (index(field), index(pass), index(self.results.len()));
-            let array = self.push(quote!(rt::Node::Stage(#place)), Some([0; 3]));
+            let array = self.push(quote!(rt::Node::Stage(#place)), OWN);
             let node = index(array.node);
             self.results.push(quote!(rt::Stage {
                 field: #field, pass: #pass, time: #time, node: #node, declared: #declared, balance: #balance
@@ -129,8 +134,7 @@ impl<'a, 'm> Table<'a, 'm> {
             sources.extend(reads.fields.map(|_| None));
             let flux = self.add(flux);
             let (flux, place) = (self.read(flux), index(axis + 3 - dimensions));
-            let upper =
-                self.push(quote!(rt::Node::Face { stage: #stage, axis: #place, flux: #flux }), Some([0; 3]));
+            let upper = self.push(quote!(rt::Node::Face { stage: #stage, axis: #place, flux: #flux }), OWN);
             let lower = upper.moved([0, 1, 2].map(|other| -i32::from(other == axis)));
             let difference = self.operation(&Op::Sub, &[upper, lower]);
             total = self.operation(&Op::Add, &[total, difference]);
@@ -178,28 +182,36 @@ impl<'a, 'm> Table<'a, 'm> {
 
     fn leaf(&mut self, value: Value) -> Read {
         let (model, graph) = (self.kernels.model, &self.kernels.graph);
-        let (name, argument, place) = match (Array::of(graph, value), &graph[value].op) {
+        let own = [1, 2, 3].map(|axis| graph[value].axes[axis].then_some(0));
+        let node = match (Array::of(graph, value), &graph[value].op) {
             (Some(Array::Field(field, back)), _) => {
                 let (field, level) = (index(field), offset(-back));
-                return self.push(quote!(rt::Node::Level { field: #field, level: #level }), Some([0; 3]));
+                quote!(Level { field: #field, level: #level })
             }
             (Some(array), _) => {
-                (quote!(Sample), index(self.kernels.sample(array)).into_token_stream(), Some([0; 3]))
+                let place = index(self.kernels.sample(array));
+                quote!(Sample(#place))
             }
-            (None, Op::Step(axis)) => (quote!(Step), index(*axis).into_token_stream(), None),
+            (None, Op::Step(axis)) => {
+                let axis = index(*axis);
+                quote!(Step(#axis))
+            }
             (None, Op::Param(k)) => {
-                let place = constants(model).take_while(|other| other < k).count();
-                (quote!(Parameter), index(place).into_token_stream(), None)
+                let place = index(constants(model).take_while(|other| other < k).count());
+                quote!(Parameter(#place))
             }
-            (None, _) => (quote!(Constant), graph.as_constant(value).map(number).unwrap_or_default(), None),
+            (None, _) => {
+                let constant = graph.as_constant(value).map(number);
+                quote!(Constant(#constant))
+            }
         };
-        self.push(quote!(rt::Node::#name(#argument)), place)
+        self.push(quote!(rt::Node::#node), own)
     }
 
-    /// The result lies where its first array does. So it is never needed beyond the cells that are read.
+    /// The result lies where its first argument that varies does. So it is never needed beyond the cells that are read.
     fn operation(&mut self, op: &Op, args: &[Read]) -> Read {
-        let anchor = args.iter().find_map(|arg| arg.offset);
-        let back = anchor.unwrap_or_default().map(|by| -by);
+        let anchor = [0, 1, 2].map(|axis| args.iter().find_map(|arg| arg.offset[axis]));
+        let back = anchor.map(|by| -by.unwrap_or(0));
         let args: Vec<TokenStream> = args.iter().map(|arg| self.read(arg.moved(back))).collect();
         let operation = match op {
             Op::Pow(power) => {
@@ -215,14 +227,14 @@ impl<'a, 'm> Table<'a, 'm> {
         self.push(quote!(rt::Node::Apply(rt::Operation::#operation, &[#(#args),*])), anchor)
     }
 
-    fn push(&mut self, node: TokenStream, offset: Option<Cells>) -> Read {
+    fn push(&mut self, node: TokenStream, offset: Offset) -> Read {
         self.nodes.push(node);
         Read { node: self.nodes.len() - 1, offset }
     }
 
     fn read(&self, read: Read) -> TokenStream {
         let (node, by) =
-            (index(read.node), aligned(read.offset.unwrap_or_default(), self.kernels.model.dimensions));
+            (index(read.node), aligned(read.offset.map(|by| by.unwrap_or(0)), self.kernels.model.dimensions));
         let by = by.map(offset);
         quote!((#node, [#(#by),*]))
     }

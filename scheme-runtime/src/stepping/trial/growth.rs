@@ -37,9 +37,7 @@ impl Trial<'_> {
         let mean = if self.has_gaining_wall() { UNIT } else { 0.0 };
         self.seed(|first, array, row| noise(first, array, row, mean));
         self.run(dt, 1)?;
-        let grown = |trial: &Trial, rate: f64| {
-            Some(Growth { rate, cell: trial.cell_of_largest(size) })
-        };
+        let grown = |trial: &Trial, rate: f64| Some(Growth { rate, cell: trial.cell_of_largest(size) });
         if self.largest(size).is_infinite() {
             return grown(self, f64::INFINITY);
         }
@@ -101,7 +99,8 @@ impl Trial<'_> {
             inner = inner.with(axis, inner.lo[axis].max(reach), inner.hi[axis].min(cells - reach));
         }
         let grows = |cell: Index, field: usize| {
-            let change = self.stepper.levels.current[0][field * domain.pitch + domain.frame.place(cell)] / UNIT - 1.0;
+            let change =
+                self.stepper.levels.current[0][field * domain.pitch + domain.frame.place(cell)] / UNIT - 1.0;
             // Which signs of a system's fields grow is not known.
             2.0 * (if fields > 1 { change.abs() } else { change }) > growth.rate
         };

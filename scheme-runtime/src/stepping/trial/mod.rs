@@ -86,7 +86,7 @@ impl<'a> Trial<'a> {
             cells: domain.whole().shape(),
             steps: (WORK / work).clamp(STEPS[0], STEPS[1]).next_multiple_of(4 * CHUNK),
             work,
-            sizes: Vec::with_capacity(4 * STEPS[1] / CHUNK),
+            sizes: Vec::with_capacity(8 * STEPS[1] / CHUNK),
             sums: Vec::new(),
         })
     }
