@@ -371,3 +371,19 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reach_that_could_wrap_is_not_modest() {
+        let tap = |row, span| [Tap { array: Array::Sample(0), row, span }];
+        assert!(is_modest(&tap([-128, 128], [-128, 128]), [256; 3]));
+        for far in [isize::MIN, -512, 512, 1 << 61, isize::MAX] {
+            assert!(!is_modest(&tap([far, 0], [0; 2]), [0; 3]) && !is_modest(&tap([0, far], [0; 2]), [0; 3]));
+            assert!(!is_modest(&tap([0; 2], [far, 0]), [0; 3]) && !is_modest(&tap([0; 2], [0, far]), [0; 3]));
+            assert!(!is_modest(&[], [0, 0, far as usize]));
+        }
+    }
+}

@@ -120,7 +120,7 @@ fn examine(trial: &mut Trial, stepper: &Stepper, aim: &Aim, now: f64) -> Result<
         regions(Claim::Stable).map(|region| growth(limits, region, aim.ranges, aim.most)).reduce(f64::min)
     {
         let promised = aim.options.checked && regions(Claim::Stable).any(|region| region.proved);
-        match stable_step(trial, aim.most, allowed.max(0.0) / aim.most, promised) {
+        match stable_step(trial, aim, allowed.max(0.0) / aim.most, promised) {
             Ok(found) => shortened = found,
             Err(growth) => return hopeless(trial, stepper, growth, now),
         }
@@ -133,40 +133,45 @@ fn examine(trial: &mut Trial, stepper: &Stepper, aim: &Aim, now: f64) -> Result<
     Ok(shortened)
 }
 
-/// The largest stable step below `most`, where a step of `dt` may grow by the factor `1 + rate * dt`. If the
+/// The largest stable step below the aim, where a step of `dt` may grow by the factor `1 + rate * dt`. If the
 /// run is `promised` not to grow, growth that no step removes is an error.
 fn stable_step(
     trial: &mut Trial,
-    most: f64,
+    aim: &Aim,
     mut rate: f64,
     promised: bool,
 ) -> std::result::Result<Shortened, Growth> {
-    let mut found = search(trial, most, rate);
+    let mut found = search(trial, aim, rate);
     if let Search::Persistent(dt, growth) = found {
         if promised && !trial.is_own(growth, dt) {
             return Err(growth);
         }
         // With that growth allowed, a faster one may still need a shorter step.
         rate += 1.5 * growth.rate / dt;
-        found = if rate.is_finite() { search(trial, most, rate) } else { Search::Stable };
+        found = if rate.is_finite() { search(trial, aim, rate) } else { Search::Stable };
     }
     let shortened = match found {
         Search::Shortened(dt, growth) => Some((dt, trial.blame(growth.cell))),
+        Search::Persistent(dt, growth) if promised && !trial.is_own(growth, dt) => return Err(growth),
         _ => None,
     };
     if promised && trial.has_gaining_wall() {
-        let dt = shortened.map_or(most, |found| found.0);
+        let dt = shortened.map_or(aim.most, |found| found.0);
         trial.growth(dt, trial.steps_to_settle(), rate).map_or(Ok(()), Err)?;
     }
     Ok(shortened)
 }
 
-fn search(trial: &mut Trial, most: f64, rate: f64) -> Search {
-    let steps = trial.steps;
-    if trial.is_bounded_by(most, 1.0 + rate * most) {
-        return Search::Stable;
-    }
-    let Some(mut growth) = trial.growth(most, steps, rate) else { return Search::Stable };
+fn search(trial: &mut Trial, aim: &Aim, rate: f64) -> Search {
+    // A shorter step may be the less stable one: where a step is an exact shift, it never sees the wall downwind.
+    let share = if aim.options.fixed.is_some() { 1.0 } else { aim.options.fraction };
+    let (steps, mut tried) =
+        (trial.steps, [aim.most].into_iter().chain((share < 1.0).then_some(share * aim.most)));
+    let grows = |dt: f64| match trial.is_bounded_by(dt, 1.0 + rate * dt) {
+        true => None,
+        false => Some((dt, trial.growth(dt, steps, rate)?)),
+    };
+    let Some((most, mut growth)) = tried.find_map(grows) else { return Search::Stable };
     let (mut lo, mut hi) = (most / 2.0, most);
     while let Some(found) = trial.growth(lo, steps, rate) {
         if lo < 1e-30 * most {

@@ -136,9 +136,7 @@ fn steps(world: &SimpleCommunicator) {
     same_bits(world, 0.01, || {
         scalar(materials, plane, 4).boundary_for(Side::Top, "q", Boundary::dirichlet(wavy))
     });
-    same_bits(world, 0.01, || {
-        scalar(Plate { k: 0.01 }, plane, 0).boundary(Boundary::clamped(wavy, wavy))
-    });
+    same_bits(world, 0.01, || scalar(Plate { k: 0.01 }, plane, 0).boundary(Boundary::clamped(wavy, wavy)));
     same_bits(world, 0.1, || scalar(BurgersGodunov, line, 1));
     same_bits(world, 0.01, || scalar(Steep { k: 1.0 }, line, 2));
     same_bits(world, 0.01, || scalar(Steep { k: 1.0 }, Grid::line(0.0..2.0, 40), 0));

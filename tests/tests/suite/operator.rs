@@ -152,6 +152,25 @@ fn random_problems_have_a_stable_step_near_the_largest() {
     assert!((count..6 * count).contains(&shortened));
 }
 
+/// Centred differences grow at any step beside some walls. Such a run must not start.
+#[test]
+fn a_random_wall_that_no_step_fits_is_refused() {
+    let (count, mut refused) = (std::env::var("CASES").map_or(40, |cases| cases.parse().unwrap()), 0);
+    for case in 0..count {
+        let mut rng = Rng::with_seed(case);
+        let (cells, [left, right]) = (rng.usize(6..14), [0, 1].map(|side| wall(&mut rng, side)));
+        let setup = || {
+            let builder = Solver::builder(LaxWendroff { a: 1.0 }, Grid::line(0.0..1.0, cells));
+            builder.boundary(left.clone()).boundary_at(Side::Right, right.clone())
+        };
+        match setup().initial(|_| 1.0).build() {
+            Ok(solver) => assert!(radius_at(&setup, cells, solver.time_step()) < 1.0 + 1e-6, "case {case}"),
+            Err(error) => refused += u64::from(error.kind() == TimeStep),
+        }
+    }
+    assert!((1..count / 4).contains(&refused), "{refused}");
+}
+
 #[test]
 fn the_comparison_notices_a_step_that_grows() {
     let setup =

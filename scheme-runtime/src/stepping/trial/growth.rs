@@ -30,56 +30,62 @@ fn noise([i, j, first]: Index, array: usize, row: &mut [f64], mean: f64) {
 }
 
 impl Trial<'_> {
-    /// Whether noise grows faster than by the factor `1 + rate * dt` in a step. It must do so over the second
-    /// half of `steps` steps, and again over as many more, so that what only grows for a while does not count.
+    /// Whether noise grows faster than by the factor `1 + rate * dt` in a step.
+    ///
+    /// Its rise over the second half of a trial of `steps` steps is compared with that of one twice as long, and
+    /// so on. That of an exponential doubles each time, and that of a power of the time stays the same.
     pub fn growth(&mut self, dt: f64, steps: usize, rate: f64) -> Option<Growth> {
         // A wall that gains feeds a smooth mode, of which noise has little.
         let mean = if self.has_gaining_wall() { UNIT } else { 0.0 };
         self.seed(|first, array, row| noise(first, array, row, mean));
         self.run(dt, 1)?;
-        let grown = |trial: &Trial, rate: f64| Some(Growth { rate, cell: trial.cell_of_largest(size) });
         if self.largest(size).is_infinite() {
-            return grown(self, f64::INFINITY);
+            return Some(self.grown(f64::INFINITY));
         }
         let (allowed, mut removed) = (CHUNK as f64 * (rate * dt).ln_1p(), 0.0);
+        let (mut length, mut last_rise) = (steps, 0.0);
         self.sizes.clear();
-        for chunks in 1..=2 * steps / CHUNK {
+        loop {
             self.run(dt, CHUNK)?;
             let largest = self.largest(size);
             removed += allowed;
-            self.sizes.push((largest / UNIT).ln() - removed);
-            let [first, middle, last] = [0, chunks / 2, chunks - 1].map(|k| self.sizes[k]);
+            self.sizes.push((largest / UNIT).ln().min(700.0) - removed);
+            let chunks = self.sizes.len();
+            let [first, middle, last] = [0, (chunks - 1) / 2, chunks - 1].map(|k| self.sizes[k]);
             if largest.is_infinite() || last > first + 20.0 {
-                return grown(self, (last - middle).min(700.0) / (CHUNK * (chunks - chunks / 2)) as f64);
+                let rise = if chunks == 1 { last } else { last - middle };
+                return Some(self.grown(rise / (CHUNK * (chunks / 2).max(1)) as f64));
             }
             if largest < 1e-30 * UNIT || last < first - 60.0 {
                 return None;
             }
-            if (chunks * CHUNK).is_multiple_of(steps) {
-                let peak = |quarter: usize| {
-                    self.sizes[quarter * chunks / 4..(quarter + 1) * chunks / 4]
-                        .iter()
-                        .copied()
-                        .fold(f64::MIN, f64::max)
-                };
-                if peak(3) - peak(1) < GROWTH.ln() {
+            if chunks * CHUNK == length {
+                let rise = self.peak(3) - self.peak(1);
+                if rise.min(last_rise) >= GROWTH.ln() {
+                    return Some(self.grown(2.0 * rise / length as f64));
+                }
+                let is_suspect = rise > 0.1f64.max(1.5 * last_rise) && length < self.patience * steps;
+                if rise < GROWTH.ln() && !is_suspect {
                     return None;
                 }
-                if chunks * CHUNK > steps {
-                    return grown(self, (peak(3) - peak(1)) / steps as f64);
-                }
+                (length, last_rise) = (2 * length, rise);
             }
             if largest > 1e30 * UNIT {
-                self.stepper
-                    .levels
-                    .current
-                    .iter_mut()
-                    .flat_map(|level| level.iter_mut())
-                    .for_each(|value| *value /= 1e30);
+                let values = self.stepper.levels.current.iter_mut().flat_map(|level| level.iter_mut());
+                values.for_each(|value| *value /= 1e30);
                 removed -= 1e30f64.ln();
             }
         }
-        None
+    }
+
+    /// The largest size in one quarter of the trial so far.
+    fn peak(&self, quarter: usize) -> f64 {
+        let chunks = self.sizes.len() / 4;
+        self.sizes[quarter * chunks..][..chunks].iter().copied().fold(f64::MIN, f64::max)
+    }
+
+    fn grown(&self, rate: f64) -> Growth {
+        Growth { rate, cell: self.cell_of_largest(size) }
     }
 
     /// Whether the equation itself may grow as the last disturbance did, with steps of `dt`.

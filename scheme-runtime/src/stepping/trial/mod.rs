@@ -38,6 +38,8 @@ pub struct Trial<'a> {
     /// The length of a trial, and the operations in one of its steps.
     pub steps: usize,
     work: usize,
+    /// How many times longer it may get while a slow rise goes on.
+    patience: usize,
     /// The logarithm of the disturbance's size after each chunk.
     sizes: Vec<f64>,
     probes: Vec<weights::Probe>,
@@ -79,13 +81,15 @@ impl<'a> Trial<'a> {
 
         let operations = spec.steps[0].operations * if real.walls.edge.is_some() { 8 } else { 1 };
         let work = stepper.domain.whole().cells().saturating_mul(operations.max(1));
+        let steps = (WORK / work).clamp(STEPS[0], STEPS[1]).next_multiple_of(4 * CHUNK);
         Ok(Trial {
             probes: weights::probes(&stepper),
             stepper,
             frozen: Frozen::new(domain, varies),
             cells: domain.whole().shape(),
-            steps: (WORK / work).clamp(STEPS[0], STEPS[1]).next_multiple_of(4 * CHUNK),
+            steps,
             work,
+            patience: (16 * WORK / work / steps).clamp(1, 16),
             sizes: Vec::with_capacity(8 * STEPS[1] / CHUNK),
             sums: Vec::new(),
         })
@@ -100,7 +104,7 @@ impl<'a> Trial<'a> {
 
     /// Makes later trials as short as they can be.
     pub fn be_brief(&mut self) {
-        self.steps = STEPS[0];
+        (self.steps, self.patience) = (STEPS[0], 1);
     }
 
     pub fn has_drifted(&self, real: &Stepper, share: f64) -> bool {
