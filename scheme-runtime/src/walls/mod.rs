@@ -30,8 +30,8 @@ impl<'a> Walls<'a> {
     pub fn new(domain: &Domain, sides: &Sides<'a>) -> Result<Walls<'a>> {
         let mut walls = Walls { closures: Default::default(), state: Rules::default(), edge: None };
         for (axis, given) in (domain.major..3).zip(&sides.0) {
-            for side in 0..2 {
-                walls.closures[axis][side] = closures(domain, [axis, side], &given[side])?;
+            for (side, given) in given.iter().enumerate() {
+                walls.closures[axis][side] = closures(domain, [axis, side], given)?;
             }
             let wraps = |given: &Given| given.common.as_ref().is_some_and(|wall| wall.kind == Kind::Periodic);
             require(wraps(&given[0]) == wraps(&given[1]), || {

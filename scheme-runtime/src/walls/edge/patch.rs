@@ -47,8 +47,8 @@ pub struct Patch {
 impl Patch {
     pub fn new(domain: &Domain, walls: &Walls, edge: &Edge, core: Block) -> Patch {
         let (mut inside, mut extent, mut room, mut sides) = (core, core, core, [[false; 2]; 3]);
-        for axis in domain.major..3 {
-            let (line, reach) = (&domain.axes[axis], edge.reach[axis] as isize);
+        for (axis, line) in domain.axes.iter().enumerate().skip(domain.major) {
+            let reach = edge.reach[axis] as isize;
             let (mut lo, mut hi) = (core.lo[axis] - reach, core.hi[axis] + reach);
             if !line.periodic {
                 sides[axis] = [lo <= 0, hi >= line.cells as isize];
