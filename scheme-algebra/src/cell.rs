@@ -62,6 +62,11 @@ impl Region {
             let parts = constraint.inequalities();
             cells = parts.iter().flat_map(|part| restrict_all(cells.clone(), part)).collect();
         }
+        // A later constraint may have fixed the variables of an earlier one.
+        let fails = |cell: &Cell, known: &Constraint| {
+            cell.pin(&known.poly).as_constant().is_some_and(|value| !known.signs.admits(value.sign()))
+        };
+        cells.retain(|cell| !self.constraints.iter().any(|known| fails(cell, known)));
         cells.into_iter().flat_map(Cell::anchored).collect()
     }
 }

@@ -100,6 +100,61 @@ impl Enclosure {
         let tail = term.abs().hi;
         Some((0..8).fold(sum + Enclosure::new(-&tail, tail), |power, _| &power * &power))
     }
+
+    /// The ends, moved outward to multiples of 2^-40.
+    pub fn coarse_ends(&self) -> [Rational; 2] {
+        let down = |value: Rational| (value * Rational::from(1 << 40)).floor() * Rational::new(1, 1 << 40);
+        [down(self.lo.clone()), -down(-&self.hi)]
+    }
+
+    /// The sum of `weight(k) self^(2k+1)`. Each term must be at most half the one before, so that the last
+    /// bounds the rest.
+    fn odd_series(&self, weight: impl Fn(i64) -> Rational) -> Enclosure {
+        let (square, mut power) = (self * self, self.clone());
+        let (mut sum, mut term) = (Enclosure::from(Rational::ZERO), self.clone());
+        for k in 0..24 {
+            term = &power * Enclosure::from(weight(k));
+            (sum, power) = (sum + &term, power * &square);
+        }
+        let tail = term.abs().hi;
+        sum + Enclosure::new(-&tail, tail)
+    }
+
+    /// Pi, by Machin's formula.
+    pub fn pi() -> Enclosure {
+        let arctangent = |of: i64| {
+            Enclosure::from(Rational::new(1, of)).odd_series(|k| Rational::new(1 - k % 2 * 2, 2 * k + 1))
+        };
+        arctangent(5) * Enclosure::from(Rational::from(16))
+            - arctangent(239) * Enclosure::from(Rational::from(4))
+    }
+
+    /// The logarithm, unless the number may be outside `2^-64..2^64`.
+    pub fn ln(&self) -> Option<Enclosure> {
+        let one = Enclosure::from(Rational::ONE);
+        // Eight square roots bring it near 1, where it is twice the area tangent of this ratio.
+        let root = (0..8).try_fold(self.clone(), |value, _| value.sqrt())?;
+        let ratio = (&root - &one) * (root + one).pow(-1)?;
+        let is_small = ratio.abs().hi < Rational::new(1, 11);
+        is_small.then(|| ratio.odd_series(|k| Rational::new(512, 2 * k + 1)))
+    }
+
+    /// The sine and the cosine, unless the number may be beyond 4096 in size.
+    pub fn sin_cos(&self) -> Option<[Enclosure; 2]> {
+        (self.abs().hi <= Rational::from(4096)).then_some(())?;
+        let weight =
+            |k: i64| (1..=k).fold(Rational::ONE, |weight, j| weight * Rational::new(-1, 2 * j * (2 * j + 1)));
+        let sin = (self * Enclosure::from(Rational::new(1, 1 << 13))).odd_series(weight);
+        let cos = (Enclosure::from(Rational::ONE) - &sin * &sin).sqrt()?;
+        let doubled = |[sin, cos]: [Enclosure; 2], _| [&sin * &cos + &sin * &cos, &cos * &cos - &sin * &sin];
+        Some((0..13).fold([sin, cos], doubled))
+    }
+
+    /// The hyperbolic tangent, unless the number may be beyond 32 in size.
+    pub fn tanh(&self) -> Option<Enclosure> {
+        let (growth, one) = ((self + self).exp()?, Enclosure::from(Rational::ONE));
+        Some((&growth - &one) * (growth + one).pow(-1)?)
+    }
 }
 
 /// The exact value if it is short, or else a decimal near it.

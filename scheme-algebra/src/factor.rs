@@ -84,9 +84,15 @@ fn divisor(poly: &Poly) -> Option<Poly> {
         2 => {
             let [c, b, a] = [0, 1, 2].map(|exponent| poly.coefficient(var, exponent));
             let root = (&b * &b - &a * c * Poly::from(4)).sqrt()?;
-            proper(poly.gcd(&(a * Poly::var(var) * Poly::from(2) + b + root)))
+            let multiple = a * Poly::var(var) * Poly::from(2) + b + root;
+            let content = Poly::gcd_of(multiple.coefficients(var).into_values());
+            proper(multiple.divide(&content)?.primitive().2)
         }
-        _ => proper(poly.gcd(&poly.derivative(var))).or_else(|| linear_divisor(poly, var)),
+        // A divisor in many variables is costly, and a square, which systems often give, needs none.
+        _ => poly
+            .sqrt()
+            .or_else(|| proper(poly.gcd(&poly.derivative(var))))
+            .or_else(|| linear_divisor(poly, var)),
     }
 }
 

@@ -6,6 +6,7 @@
 //! This crate is internal to `scheme-cli`, and its interface may change in any release.
 
 mod check;
+mod elementary;
 mod goal;
 mod real;
 mod region;
@@ -93,15 +94,20 @@ fn audit_claim(model: &Model, claim: &Claim, verdict: &Verdict, effort: Effort) 
         Property::Stable(..) if model.fields.len() > FIELDS => {
             return Opinion::Unchecked("it has more than 10 fields");
         }
+        Property::Stable(..) if !model.curved_axes().is_empty() && !subject.is_explicit() => {
+            return Opinion::Unchecked("the limit of small cells is taken only for an explicit step");
+        }
         Property::Stable(ranges, bound) => {
             let bound = bound.as_ref().map(|bound| polynomial!(bound, ranges));
             &Stable::new(subject, Region::new(subject, ranges), bound, &mut rng)
         }
         Property::Monotone(ranges) => &on_data(ranges, check::Property::Monotone),
         Property::Tvd(ranges) => &on_data(ranges, check::Property::Tvd),
-        Property::Conservative => &Conservative(subject),
-        Property::Order(accuracy, given) => &Order {
+        Property::Positive(ranges, kept) => &on_data(ranges, check::Property::Positive(kept)),
+        Property::Conservative(sums) => &Conservative(subject, sums),
+        Property::Order(accuracy, given, ranges) => &Order {
             subject,
+            region: Region::new(subject, ranges),
             accuracy: *accuracy,
             given: given.iter().map(|(range, value)| (range, Real::constant(value))).collect(),
             is_scoped: verdict.scope.iter().any(|scope| scope.starts_with("where ")),
@@ -111,14 +117,21 @@ fn audit_claim(model: &Model, claim: &Claim, verdict: &Verdict, effort: Effort) 
 }
 
 fn audit_identity(a: &Model, b: &Model, verdict: &Verdict, effort: Effort) -> Opinion {
-    if a.dimensions != b.dimensions || a.fields.len() != b.fields.len() {
+    if a.dimensions != b.dimensions || a.fields.len() != b.fields.len() || !have_same_sites(a, b) {
         return match verdict.status {
-            Status::Proved => Opinion::Contradicted("they differ in their dimensions or fields".into()),
+            Status::Proved => {
+                Opinion::Contradicted("they differ in their dimensions, fields or sites".into())
+            }
             _ => Opinion::Replayed,
         };
     }
     let subjects = Subject::pair(a, b);
     opinion(&Identity::new(&subjects, &verdict.scope), verdict, effort, &subjects)
+}
+
+fn have_same_sites(a: &Model, b: &Model) -> bool {
+    let [first, second] = Subject::pair(a, b);
+    first.fields[..a.stored].iter().all(|&field| first.site(field) == second.site(field))
 }
 
 fn opinion(check: &dyn Check, verdict: &Verdict, effort: Effort, subjects: &[Subject]) -> Opinion {

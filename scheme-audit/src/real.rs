@@ -127,6 +127,22 @@ impl Real {
         Some(Real::new(RBig::from_parts(power, UBig::ONE << PLACES), false))
     }
 
+    /// The same number, no longer counted as exact.
+    pub fn rounded(&self) -> Real {
+        Real::new(self.value.clone(), self.value.is_zero())
+    }
+
+    /// Whether it may be nothing but the rounding of a number of this magnitude.
+    pub fn is_lost_beside(&self, magnitude: Option<i32>) -> bool {
+        !self.exact
+            && self.magnitude().zip(magnitude).is_some_and(|(own, other)| own + (NEGLIGIBLE as i32) < other)
+    }
+
+    pub fn is_below_precision(&self) -> bool {
+        self.value.is_zero()
+            || self.value.numerator().bit_len() + PRECISION + 64 < self.value.denominator().bit_len()
+    }
+
     /// The short fraction that a rounded number is very near, if there is one.
     pub fn recognised(&self) -> Real {
         if self.exact {

@@ -42,6 +42,8 @@ pub struct Region<'a> {
     pub ranges: &'a [Range],
     /// The lower and the upper end of each name.
     pub ends: Vec<[Option<Polynomial>; 2]>,
+    /// What else must not be negative, and whether it may be zero.
+    pub conditions: Vec<(Polynomial, bool)>,
 }
 
 /// For each name, the quantities that it bounds.
@@ -52,7 +54,10 @@ impl<'a> Region<'a> {
         let ends = |range: &Range| {
             [&range.lo, &range.hi].map(|end| end.as_ref().map(|end| polynomial!(end, ranges)))
         };
-        Region { subject, ranges, ends: ranges.iter().map(ends).collect() }
+        let conditions = ranges.iter().flat_map(|range| &range.conditions);
+        let conditions =
+            conditions.map(|known| (polynomial!(known.poly, ranges), known.signs.admits(0))).collect();
+        Region { subject, ranges, ends: ranges.iter().map(ends).collect(), conditions }
     }
 
     pub fn number(&self, name: usize) -> Option<&'a Number> {
@@ -104,9 +109,12 @@ impl<'a> Region<'a> {
     }
 
     pub fn contains(&self, point: &[Real]) -> bool {
-        self.ends.iter().zip(point).all(|([lo, hi], value)| {
-            lo.iter().all(|lo| lo.at(point) <= *value) && hi.iter().all(|hi| *value <= hi.at(point))
-        })
+        let holds =
+            |(margin, may_be_zero): &(Polynomial, bool)| margin.at(point).sign() >= i32::from(!may_be_zero);
+        self.conditions.iter().all(holds)
+            && self.ends.iter().zip(point).all(|([lo, hi], value)| {
+                lo.iter().all(|lo| lo.at(point) <= *value) && hi.iter().all(|hi| *value <= hi.at(point))
+            })
     }
 
     /// One combination of the names' values, if every combination is in the region.
@@ -138,7 +146,19 @@ impl<'a> Region<'a> {
     /// leave it outside.
     pub fn sample(&self, rng: &mut Rng) -> Vec<Real> {
         let start = vec![Real::ratio(rng.i64(0..=4), 4); self.ranges.len()];
-        self.redrawn(&start, |_| true, rng)
+        let mut outside = self.redrawn(&start, |_| true, rng);
+        if self.conditions.is_empty() || self.contains(&outside) {
+            return outside;
+        }
+        // An inequality cuts it off, so its edge is approached from inside.
+        let mut others = (0..40).map(|_| self.redrawn(&start, |_| true, rng));
+        let Some(mut inside) = others.find(|point| self.contains(point)) else { return outside };
+        for _ in 0..12 {
+            let middle =
+                Vec::from_iter(inside.iter().zip(&outside).map(|(a, b)| (a + b) * &Real::ratio(1, 2)));
+            if self.contains(&middle) { inside = middle } else { outside = middle }
+        }
+        inside
     }
 
     /// The goals that give the names that `wanted` selects their values at `point`.

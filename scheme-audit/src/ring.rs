@@ -29,8 +29,32 @@ pub fn step(subject: &Subject, setting: &Setting, cells: &[Shift]) -> Result<Vec
         }
         return Ok(keys.zip(new).collect());
     }
-    // The equations are linear in the new level, so one step of Newton's method from any values solves them.
+    // Each system is linear once those before it are solved, so a step of Newton's method for each solves them all.
     let unknowns: Vec<Key> = keys.clone().map(|(field, [_, x, y, z])| (field, [2, x, y, z])).collect();
+    let mut setting = setting.clone();
+    for _ in 0..subject.newton_steps() {
+        let excess = excess(subject, &setting, cells, &unknowns)?;
+        let values = Vec::from_iter(
+            unknowns.iter().zip(excess).map(|(&key, excess)| (key, setting.get(key) - &excess)),
+        );
+        setting.values.extend(values);
+    }
+    let stored = &subject.fields[..subject.model.stored];
+    Ok(keys
+        .zip(unknowns)
+        .filter(|(key, _)| stored.contains(&key.0))
+        .map(|(key, new)| (key, setting.get(new)))
+        .collect())
+}
+
+/// By how much the setting's values of `unknowns` are too high, to first order.
+fn excess(
+    subject: &Subject,
+    setting: &Setting,
+    cells: &[Shift],
+    unknowns: &[Key],
+) -> Result<Vec<Real>, NoStep> {
+    let tape = subject.step();
     let (mut matrix, mut residuals) = (Vec::new(), Vec::new());
     for site in cells.iter().map(|&cell| Site::at(cell)) {
         let run = setting.run_items(subject, tape, &tape.roots, &site).ok_or(NoStep::Undefined)?;
@@ -47,6 +71,5 @@ pub fn step(subject: &Subject, setting: &Setting, cells: &[Shift]) -> Result<Vec
         }
     }
     subject.work.set(subject.work.get() + unknowns.len().pow(3) / 2);
-    let excess = solve(matrix, residuals).ok_or(NoStep::Singular)?;
-    Ok(keys.zip(unknowns.iter().zip(excess).map(|(&key, excess)| setting.get(key) - &excess)).collect())
+    solve(matrix, residuals).ok_or(NoStep::Singular)
 }

@@ -1,5 +1,6 @@
 //! Evaluates a tape as it is written: only the branch that is taken, and with nothing cancelled.
 
+use crate::elementary;
 use crate::real::Real;
 use crate::setting::Subject;
 use scheme_compiler::model::{Item, Op, Tape};
@@ -26,6 +27,7 @@ impl<F: Fn(&Item) -> Real> Arithmetic for Reals<'_, F> {
     fn apply(&self, item: &Item, args: &[&Real]) -> Option<Real> {
         match (&item.op, args) {
             (Op::Const(value), _) => Some(Real::constant(value)),
+            (Op::Pi, _) => Some(elementary::pi()),
             (_, []) => Some(self.1(item)),
             (Op::Add, &[a, b]) => Some(a + b),
             (Op::Sub, &[a, b]) => Some(a - b),
@@ -34,8 +36,7 @@ impl<F: Fn(&Item) -> Real> Arithmetic for Reals<'_, F> {
             (Op::Neg, &[a]) => Some(-a),
             (Op::Pow(exponent), &[a]) => a.pow(*exponent),
             (Op::Sqrt, &[a]) => a.sqrt(),
-            (Op::Exp, &[a]) => self.0.exp(a),
-            _ => None,
+            (op, _) => elementary::apply(op, args, |argument| self.0.exp(argument)),
         }
     }
 
@@ -165,7 +166,11 @@ impl Run<Real> {
             Op::Div => vec![Real::ONE.over(arg(1))?, (-own).over(arg(1))?],
             Op::Pow(exponent) => vec![arg(0).pow(exponent - 1)? * &exponent.into()],
             Op::Sqrt => vec![Real::ratio(1, 2).over(own)?],
-            _ => vec![own.clone()],
+            Op::Power => {
+                vec![(own * arg(1)).over(arg(0))?, own * &elementary::taylor(&Op::Ln, arg(0), 1)?[0]]
+            }
+            Op::Exp => vec![own.clone()],
+            _ => elementary::taylor(&item.op, arg(0), 2)?.split_off(1),
         };
         Some(item.args.iter().copied().zip(partials).collect())
     }

@@ -1,5 +1,6 @@
 //! Polynomials in `t`, `x`, `y` and `z` that solve the `pde` near the origin, to a given degree.
 
+use crate::elementary;
 use crate::real::{Real, solve};
 use crate::run::{Arithmetic, Run};
 use crate::setting::{Kind, Subject};
@@ -103,6 +104,19 @@ impl Truncated<'_> {
         sum
     }
 
+    /// A transcendental function of a series.
+    fn transcendental(&self, op: &Op, series: &Series) -> Option<Series> {
+        let mut small = series.clone();
+        small.0.remove(&[0; 4]);
+        if *op == Op::Exp {
+            self.subject.exp(&series.at_origin())?;
+        }
+        let coefficients = elementary::taylor(op, &series.at_origin(), self.degree as usize + 1)?;
+        let horner =
+            |sum: Series, coefficient: Real| self.product(&sum, &small).plus([([0; 4], coefficient)]);
+        Some(coefficients.into_iter().rev().fold(Series::default(), horner))
+    }
+
     fn reciprocal(&self, series: &Series) -> Option<Series> {
         let inverse = Real::ONE.over(&series.at_origin())?;
         Some(self.composed(series, &inverse, inverse.clone(), |_| (-1).into()))
@@ -116,13 +130,15 @@ impl Truncated<'_> {
     /// Gives the fields their terms in `t`, by Picard's iteration. `None` if the `pde` has no smooth
     /// solution with these data.
     pub fn solve(&mut self) -> Option<()> {
-        let fields = self.subject.fields.clone();
+        let fields =
+            Vec::from_iter(self.subject.fields.iter().copied().zip(self.subject.model.time_orders.clone()));
+        let highest = fields.iter().map(|field| u32::from(field.1)).max().unwrap_or(1);
         let mut residuals = self.residuals()?;
-        // The weight of each time derivative in each equation, at the origin.
+        // The weight of each highest time derivative in each equation, at the origin.
         let mut mass = vec![Vec::new(); fields.len()];
-        for &field in &fields {
+        for &(field, order) in &fields {
             let before = self.inputs[field].clone();
-            self.inputs[field] = before.clone().plus([([1, 0, 0, 0], Real::ONE)]);
+            self.inputs[field] = before.clone().plus([([order, 0, 0, 0], Real::ratio(1, order.into()))]);
             for ((row, after), residual) in mass.iter_mut().zip(self.residuals()?).zip(&residuals) {
                 row.push(after.at_origin() - &residual.at_origin());
             }
@@ -131,7 +147,7 @@ impl Truncated<'_> {
         for _ in 0..=self.degree + 1 {
             let mut left: Vec<[u8; 4]> =
                 residuals.iter().flat_map(|residual| residual.0.keys().copied()).collect();
-            left.retain(|&powers| self.degree_of(powers) + self.time_weight <= self.degree);
+            left.retain(|&powers| self.degree_of(powers) + self.time_weight * highest <= self.degree);
             left.sort_unstable();
             left.dedup();
             if left.is_empty() {
@@ -141,8 +157,11 @@ impl Truncated<'_> {
                 let excess = residuals
                     .iter()
                     .map(|residual| residual.0.get(&[t, x, y, z]).cloned().unwrap_or(Real::ZERO));
-                for (&field, rate) in fields.iter().zip(solve(mass.clone(), excess.collect())?) {
-                    let term = ([t + 1, x, y, z], rate * &Real::ratio(-1, i64::from(t) + 1));
+                for (&(field, order), rate) in fields.iter().zip(solve(mass.clone(), excess.collect())?) {
+                    let term = (
+                        [t + order, x, y, z],
+                        rate * &Real::ratio(-1, (t + 1..=t + order).map(i64::from).product()),
+                    );
                     self.inputs[field] = std::mem::take(&mut self.inputs[field]).plus([term]);
                 }
             }
@@ -155,7 +174,7 @@ impl Truncated<'_> {
     pub fn free_terms(&self, input: usize, degree: u8) -> Vec<[u8; 4]> {
         let model = self.subject.model;
         let axes: Vec<usize> = match self.subject.params.iter().position(|&param| param == input) {
-            _ if self.subject.inputs[input].kind == Kind::Field => (1..=model.dimensions).collect(),
+            _ if self.subject.inputs[input].kind == Kind::Field => (0..=model.dimensions).collect(),
             Some(k) => model.params[k].arguments.clone(),
             None => Vec::new(),
         };
@@ -168,7 +187,11 @@ impl Truncated<'_> {
                 }
             }
         }
-        terms.retain(|&powers| powers != [0; 4] && self.degree_of(powers) <= self.degree);
+        let field = self.subject.fields.iter().position(|&field| field == input);
+        let in_time = field.map_or(u8::MAX, |field| model.time_orders.get(field).copied().unwrap_or(0));
+        terms.retain(|&powers| {
+            powers != [0; 4] && powers[0] < in_time && self.degree_of(powers) <= self.degree
+        });
         terms
     }
 }
@@ -179,6 +202,7 @@ impl Arithmetic for Truncated<'_> {
     fn apply(&self, item: &Item, args: &[&Series]) -> Option<Series> {
         Some(match (&item.op, args) {
             (Op::Const(value), _) => Series::constant(Real::constant(value)),
+            (Op::Pi, _) => Series::constant(elementary::pi()),
             (op, []) => self.inputs[self.subject.input(op)?].clone(),
             (Op::Add, &[a, b]) => a.clone().plus(b.0.clone()),
             (Op::Sub, &[a, b]) => a.clone().plus(self.negated(b).0),
@@ -194,9 +218,10 @@ impl Arithmetic for Truncated<'_> {
                 let first = a.at_origin();
                 self.composed(a, &Real::ONE.over(&first)?, first.sqrt()?, |k| Real::ratio(3 - 2 * k, 2 * k))
             }
-            (Op::Exp, &[a]) => {
-                self.composed(a, &Real::ONE, self.subject.exp(&a.at_origin())?, |k| Real::ratio(1, k))
+            (Op::Power, &[a, b]) => {
+                self.transcendental(&Op::Exp, &self.product(&self.transcendental(&Op::Ln, a)?, b))?
             }
+            (op, &[a]) if op.is_transcendental() => self.transcendental(op, a)?,
             (&Op::Derivative(axis), &[a]) => {
                 let lowered = |(powers, term): (&[u8; 4], &Real)| {
                     let mut lower = *powers;

@@ -13,6 +13,8 @@ pub enum Kind {
     Step,
     Param,
     Function,
+    /// Its value in the first cell. The others follow from the steps.
+    Coordinate,
     Field,
 }
 
@@ -62,7 +64,11 @@ impl<'a> Subject<'a> {
     fn with_inputs(model: &'a Model, mut inputs: Vec<Input>, fields: Vec<usize>) -> Subject<'a> {
         let mut params = Vec::new();
         for param in &model.params {
-            let kind = if param.arguments.is_empty() { Kind::Param } else { Kind::Function };
+            let kind = match param.arguments[..] {
+                [] => Kind::Param,
+                _ if param.is_coordinate => Kind::Coordinate,
+                _ => Kind::Function,
+            };
             let mut input = Input { name: param.name.clone(), kind, arguments: param.arguments.clone() };
             if inputs.iter().any(|other| (&other.name, other.kind) == (&input.name, kind) && *other != input)
             {
@@ -91,6 +97,11 @@ impl<'a> Subject<'a> {
         Some(self.params[self.model.params.iter().position(|param| param.name == name)?])
     }
 
+    /// The axis, if an input is a coordinate.
+    pub fn coordinate(&self, input: usize) -> Option<usize> {
+        (self.inputs[input].kind == Kind::Coordinate).then(|| self.inputs[input].arguments[0])
+    }
+
     /// The fields and functions.
     pub fn sources(&self) -> BTreeSet<usize> {
         (0..self.inputs.len())
@@ -112,16 +123,31 @@ impl<'a> Subject<'a> {
         value
     }
 
+    /// The steps of Newton's method that give the new level exactly.
+    pub fn newton_steps(&self) -> usize {
+        match &self.model.update {
+            Update::Implicit(systems) if !self.model.residual.is_linear_in_fields() => systems.len(),
+            _ => 1,
+        }
+    }
+
     pub fn is_explicit(&self) -> bool {
         matches!(self.model.update, Update::Explicit(..))
+    }
+
+    /// The true offset of an input's value in a cell.
+    pub fn site(&self, input: usize) -> Shift {
+        self.fields.iter().position(|&field| field == input).map_or([0; 4], |field| self.model.sites[field])
     }
 
     /// `a`, or `q[i+1]`.
     pub fn name(&self, (input, shift): Key) -> String {
         let Input { name, kind, .. } = &self.inputs[input];
+        let site = self.site(input);
+        let shift: Shift = std::array::from_fn(|axis| shift[axis] + site[axis]);
         let is_shown = |axis: usize| if axis == 0 { shift[0] != 0 } else { axis <= self.model.dimensions };
         match kind {
-            Kind::Step | Kind::Param => name.clone(),
+            Kind::Step | Kind::Param | Kind::Coordinate => name.clone(),
             _ => {
                 name.clone()
                     + &Indices::text(std::array::from_fn(|axis| is_shown(axis).then_some(shift[axis])))
@@ -214,7 +240,7 @@ impl Setting {
     /// The key that a leaf reads. A constant has none.
     pub fn key(&self, subject: &Subject, leaf: &Item, site: &Site) -> Option<Key> {
         let input = subject.input(&leaf.op)?;
-        if leaf.uniform || site.frozen.contains(&input) {
+        if leaf.uniform || subject.inputs[input].kind == Kind::Coordinate || site.frozen.contains(&input) {
             return Some((input, [0; 4]));
         }
         Some(self.key_at(subject, input, subject.model.graph.shifted(leaf.value, site.cell).shift))
@@ -249,7 +275,15 @@ impl Setting {
     }
 
     pub fn read(&self, subject: &Subject, leaf: &Item, site: &Site) -> Real {
-        self.key(subject, leaf, site).map_or(Real::ZERO, |key| self.get(key))
+        let value = self.key(subject, leaf, site).map_or(Real::ZERO, |key| self.get(key));
+        let Some(axis) = subject.model.coordinate(&leaf.op) else { return value };
+        let halves = match (leaf.value.shift[axis] + site.cell[axis], self.grid) {
+            // Where all else is frozen, so is the time.
+            _ if axis == 0 && !site.frozen.is_empty() => 0,
+            (halves, Grid::Ring(cells, _)) if axis > 0 => halves.rem_euclid(2 * cells),
+            (halves, _) => halves,
+        };
+        value + &(self.get((axis, [0; 4])) * &Real::ratio(halves.into(), 2))
     }
 
     /// The roots of a tape. `None` if it is undefined.

@@ -69,5 +69,6 @@ fn key(subject: &Subject, text: &str) -> Option<Key> {
             None => 2 * offset.parse::<i32>().ok()?,
         };
     }
-    Some((input, shift))
+    let site = if has_indices { subject.site(input) } else { [0; 4] };
+    Some((input, std::array::from_fn(|axis| shift[axis] - site[axis])))
 }

@@ -7,7 +7,7 @@ use scheme_compiler::syntax::{Keyword, Name, Scheme};
 fn declared(scheme: &Scheme) -> [Vec<&Name>; 3] {
     let numbers = scheme.definitions.iter().filter(|definition| definition.keyword == Keyword::Number);
     [
-        scheme.fields.iter().collect(),
+        scheme.stored().map(|field| &field.name).collect(),
         scheme.params.iter().map(|param| &param.name).collect(),
         numbers.map(|number| &number.name).collect(),
     ]

@@ -91,6 +91,12 @@ fn set(expr: &Expr) -> Vec<Math> {
         },
         ExprKind::Name(word) => name(&word.text),
         ExprKind::Bracket(inner) => between('(', set(inner), ')'),
+        ExprKind::Tuple(parts) => {
+            between('(', parts.iter().map(set).collect::<Vec<_>>().join(&Sign(',')), ')')
+        }
+        ExprKind::Part(tuple, place) => {
+            vec![Scripts(set(tuple), vec![Number(place.to_string())], Vec::new())]
+        }
         ExprKind::Neg(inner) => [vec![Sign('−')], set(inner)].concat(),
         ExprKind::Power(base, power) => {
             let mut base = set(base);

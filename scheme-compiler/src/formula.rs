@@ -71,7 +71,7 @@ type Ranked = Vec<(Rank, i32)>;
 impl Printer<'_> {
     pub fn name(&self, var: Var) -> String {
         match &*self.0.get(var) {
-            Symbol::Step(axis) => format!("d{}", COORDINATES[*axis]),
+            Symbol::Step(axis) | Symbol::Offset(axis) => format!("d{}", COORDINATES[*axis]),
             Symbol::Param(name) | Symbol::Number(name) => name.clone(),
             Symbol::Root(atom) => self.name(*atom),
             Symbol::Atom(atom, _) => {
@@ -79,6 +79,11 @@ impl Printer<'_> {
                 match atom {
                     Atom::Sqrt => format!("sqrt({argument})"),
                     Atom::Exp => format!("exp({argument})"),
+                    Atom::Ln => format!("ln({argument})"),
+                    Atom::Sin => format!("sin({argument})"),
+                    Atom::Cos => format!("cos({argument})"),
+                    Atom::Tanh => format!("tanh({argument})"),
+                    Atom::Pi => "pi".into(),
                     Atom::Abs => format!("abs({argument})"),
                     Atom::Test(signs) => {
                         format!("(if {argument} {} 0 {{ 1 }} else {{ 0 }})", signs.operator())
@@ -102,6 +107,7 @@ impl Printer<'_> {
 
     /// `q[i+1]`, or `q[n-1, i]` at another level.
     pub fn read(&self, source: &Source, shift: Shift) -> String {
+        let shift: Shift = std::array::from_fn(|axis| shift[axis] + source.site[axis]);
         let shown = |axis: usize| if axis == 0 { shift[0] != 0 } else { axis <= self.0.dimensions };
         source.name.clone() + &Indices::text(std::array::from_fn(|axis| shown(axis).then_some(shift[axis])))
     }

@@ -65,7 +65,11 @@ fn check_with(tokens: TokenStream, judged: bool) -> Checked {
             continue;
         }
         places.insert(syntax.name.text.clone(), schemes.len());
-        let model = Model::new(&syntax, &mut errors);
+        // A malformed parent has had its errors.
+        let parent = syntax.parent.as_ref().and_then(|parent| places.get(&parent.text));
+        let is_orphan =
+            parent.and_then(|&k| schemes.get(k)).is_some_and(|parent: &Scheme| parent.model.is_none());
+        let model = if is_orphan && !errors.is_empty() { None } else { Model::new(&syntax, &mut errors) };
         let claims = model
             .iter()
             .filter(|_| judged)

@@ -14,8 +14,12 @@ pub const DECIMAL_EXPONENT: i32 = 300;
 pub const REACH: i32 = 64;
 /// The time levels before `n` that a step may read.
 pub const EARLIER_LEVELS: i32 = 8;
-/// The fields of a scheme.
+/// The fields and states of a scheme.
 pub const FIELDS: usize = 16;
+/// The grid functions that the solves of one step give.
+pub const SOLVES: usize = 16;
+/// The values in a tuple.
+pub const PARTS: usize = 256;
 /// The names that a scheme declares.
 pub const NAMES: usize = 4096;
 /// The order of a derivative in a `pde`.

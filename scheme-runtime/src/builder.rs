@@ -53,7 +53,7 @@ pub struct Builder<'a, 'b, S: Scheme<D>, const D: usize = 1> {
 
 impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     pub(crate) fn new(scheme: S, grid: Grid<D>) -> Self {
-        let axis = |k: usize| Axis { ends: grid.ends[k], cells: grid.shape()[k], periodic: false };
+        let axis = |k: usize| Axis { ends: grid.ends[k], cells: grid.shape()[k], periodic: false, lead: 0 };
         let problem = Problem {
             axes: (0..D).map(axis).collect(),
             sides: Sides(vec![Default::default(); D]),
@@ -113,7 +113,8 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         self
     }
 
-    /// The initial values, sampled at the centres of the cells. For a system `f` returns an array.
+    /// The initial values, each sampled at its field's own site. For a system `f` returns an array, in which
+    /// the states follow the fields.
     pub fn initial(mut self, f: impl Fn([f64; D]) -> S::Value + 'b) -> Self {
         let values = erase(move |at, _| f(at));
         self.initial.push(Initial::Function(Box::new(move |at, out| values(at, 0.0, out))));
@@ -121,6 +122,9 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     }
 
     /// The initial value of each cell of the whole grid, in the order of [`Solver::values`].
+    ///
+    /// A cell holds its upper faces. Along an axis with walls and a field on faces, one more comes first, for
+    /// the faces on the lower wall. Its other values are ignored.
     pub fn initial_values(mut self, values: Vec<S::Value>) -> Self {
         self.initial.push(Initial::Values(values));
         self
@@ -140,7 +144,8 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         self
     }
 
-    /// For a scheme with several time levels: the solution before the start, as `|[x], t|`.
+    /// For a scheme with several time levels: the solution before the start, as `|[x], t|`. A field that
+    /// is staggered in time takes its first level from this too.
     pub fn earlier(mut self, f: impl Fn([f64; D], f64) -> S::Value + Send + 'a) -> Self {
         self.earlier.push(Earlier::Given(History::Given(Box::new(erase(f)))));
         self
@@ -223,6 +228,16 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
             "give the initial values once, with `.initial(...)`, `.initial_values(...)` or `.initial_file(...)`".into()
         })?;
         match S::SPEC.levels {
+            _ if S::SPEC.is_staggered_in_time() => {
+                let is_resumed = S::SPEC.levels == 1
+                    && self.earlier.is_empty()
+                    && !matches!(self.initial[0], Initial::Function(_));
+                require(is_resumed || matches!(self.earlier[..], [Earlier::Given(_)]), || {
+                    format!(
+                        "`{name}` holds a field half a step from the others; give it once, with `.earlier(...)`"
+                    )
+                })
+            }
             1 => require(self.earlier.is_empty(), || {
                 format!(
                     "`{name}` reads no earlier level, so `.earlier(...)` and `.starter(...)` have no effect"
@@ -253,6 +268,11 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
                 require(spec.levels == 1, || {
                     format!("`{}` cannot be a starter: it needs earlier levels itself", spec.name)
                 })?;
+                require(
+                    spec.places[..spec.fields.len()] == S::SPEC.places[..spec.fields.len()]
+                        && spec.has_faces() == S::SPEC.has_faces(),
+                    || format!("`{}` cannot be a starter: its fields are held at other sites", spec.name),
+                )?;
                 Some(History::Starter(Box::new(Stepper::new(spec, parameters, &self.problem)?), functions))
             }
             Some(Earlier::Given(history)) => Some(history),
@@ -263,10 +283,12 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     fn fill(&mut self, stepper: &mut Stepper) -> Result {
         let Stepper { domain, levels, .. } = stepper;
         match self.initial.remove(0) {
-            Initial::Function(values) => levels.sample(domain, 0, &values),
+            Initial::Function(values) => {
+                levels.sample(domain, 0, |_| true, &|point, _, out| values(point, out))
+            }
             Initial::File(path) => files::read(&path, domain, levels)?,
             Initial::Values(values) => {
-                let (cells, first) = (self.grid.shape().iter().product(), files::first_cell(domain));
+                let (cells, first) = (domain.whole().cells(), files::first_cell(domain));
                 require(values.len() == cells, || {
                     format!("there are {} initial values for {cells} cells", values.len())
                 })?;
@@ -302,6 +324,9 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         let (stepper, history) = self.problem.team.agree(prepared)?;
         let mut engine = Engine::new(stepper, history, &self.problem, self.options, self.start)?;
         engine.choose_step(&|k, line, out| self.scheme.sample(k, line, out))?;
-        Ok(Solver { scheme: self.scheme, grid: self.grid, engine })
+        if S::SPEC.is_staggered_in_time() {
+            engine.stagger()?;
+        }
+        Ok(Solver { scheme: self.scheme, grid: self.grid, engine, compact: Default::default() })
     }
 }

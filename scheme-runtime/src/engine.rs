@@ -44,7 +44,7 @@ impl<'a> Engine<'a> {
         options: Options,
         start: f64,
     ) -> Result<Engine<'a>> {
-        stepper.seal(0, start);
+        stepper.seal(0, [start, options.fixed.unwrap_or(0.0)]);
         stepper.check_finite(0, start, "")?;
         let control = Control::new(&stepper, problem, options, start);
         let clock = Clock::new(start, f64::NAN);
@@ -123,18 +123,41 @@ impl<'a> Engine<'a> {
         result
     }
 
+    /// Gives the fields that are staggered in time their first level, for the step as it is now.
+    pub fn stagger(&mut self) -> Result {
+        let Some(History::Given(values)) =
+            self.history.take_if(|history| matches!(history, History::Given(_)))
+        else {
+            return Ok(());
+        };
+        let result = self.fill_level(0, &values);
+        self.history = Some(History::Given(values));
+        result
+    }
+
+    /// At the present level, only the fields that are held at another time are filled.
+    fn fill_level(&mut self, back: usize, values: &Solution) -> Result {
+        let (clock, time) = (self.clock, self.clock.after(-(back as f64)));
+        let at = |point, half_steps: isize, out: &mut [f64]| {
+            values(point, clock.after(half_steps as f64 / 2.0 - back as f64), out)
+        };
+        self.stepper.levels.sample(
+            &self.stepper.domain,
+            back,
+            |place| back > 0 || place.half_steps != 0,
+            &at,
+        );
+        self.stepper.seal(back, [time, clock.dt]);
+        self.stop_at(self.stepper.check_finite(back, time, ", as given by `.earlier(...)`"))
+    }
+
     /// Works on the earlier levels, and tells whether that took a step.
     fn make_history(&mut self) -> Result<bool> {
         match self.history.take() {
             Some(History::Given(values)) => {
-                for back in 1..self.stepper.levels.current.len() {
-                    let time = self.clock.after(-(back as f64));
-                    self.stepper
-                        .levels
-                        .sample(&self.stepper.domain, back, &|point, out| values(point, time, out));
-                    self.stepper.seal(back, time);
-                    self.stop_at(self.stepper.check_finite(back, time, ", as given by `.earlier(...)`"))?;
-                }
+                let first = usize::from(!self.stepper.domain.spec.is_staggered_in_time());
+                (first..self.stepper.levels.current.len())
+                    .try_for_each(|back| self.fill_level(back, &values))?;
                 Ok(false)
             }
             Some(History::Starter(mut starter, functions)) => {
@@ -156,7 +179,7 @@ impl<'a> Engine<'a> {
         for field in fields.clone() {
             starter.levels.field_mut(&starter.domain, field).copy_from_slice(own.field(field));
         }
-        starter.seal(0, clock.now);
+        starter.seal(0, [clock.now, clock.dt]);
         starter.sample(functions, &clock);
         starter.step(&mut clock, 1, None)?;
         starter.check_finite(0, clock.now, ADVICE)?;
@@ -164,7 +187,7 @@ impl<'a> Engine<'a> {
             own.levels.spare[0][own.domain.field(field)].copy_from_slice(starter.field(field));
         }
         own.levels.commit(1);
-        own.seal(0, clock.now);
+        own.seal(0, [clock.now, clock.dt]);
         (self.clock, self.steps) = (clock, self.steps + 1);
         self.control.state_changed();
         Ok(())

@@ -1,12 +1,14 @@
 //! Running a scheme, and looking at its fields.
 
 use crate::engine::Engine;
+use crate::kernel::Place;
 use crate::stepper::Stepper;
 use crate::stepping::Goal;
 use crate::{Builder, Error, Errors, Grid, Norms, Scheme, StepLimit, files};
 use std::fmt;
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
+use std::sync::OnceLock;
 
 /// A scheme running on a grid.
 ///
@@ -16,6 +18,8 @@ pub struct Solver<'a, S, const D: usize = 1> {
     pub(crate) scheme: S,
     pub(crate) grid: Grid<D>,
     pub(crate) engine: Engine<'a>,
+    /// The fields that are stored with gaps, as they were last asked for.
+    pub(crate) compact: OnceLock<Vec<OnceLock<Vec<f64>>>>,
 }
 
 /// How far a run has come.
@@ -38,6 +42,7 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
 
     fn advance(&mut self, goal: Goal, most: u64) -> Result<u64, Error> {
         let _guard = self.engine.stepper.team.guard();
+        self.compact.take();
         self.engine.advance(&|k, line, out| self.scheme.sample(k, line, out), goal, most)
     }
 
@@ -113,7 +118,7 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
         Ok(Errors { last, worst })
     }
 
-    /// The error of the first field now, against `exact` at the centres.
+    /// The error of the first field now, against `exact` at its own sites and time.
     pub fn error(&self, exact: impl Fn([f64; D], f64) -> f64) -> Norms {
         self.field_error(0, exact)
     }
@@ -124,12 +129,16 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// If there is no such field.
     pub fn field_error(&self, k: usize, exact: impl Fn([f64; D], f64) -> f64) -> Norms {
         let _guard = self.engine.stepper.team.guard();
-        let (time, first) = (self.time(), files::first_cell(&self.engine.stepper.domain));
-        let errors = self
-            .field(k)
-            .iter()
-            .zip(first..)
-            .map(|(value, cell)| value - exact(self.grid.centre_of(cell), time));
+        let (values, domain) = (self.field(k), &self.engine.stepper.domain);
+        let Place { faces, half_steps } = S::SPEC.places[k];
+        let time = if half_steps == 0 {
+            self.time()
+        } else {
+            self.time() + half_steps as f64 * self.time_step() / 2.0
+        };
+        let at = |cell| std::array::from_fn(|axis| domain.position(cell, faces)[3 - D + axis]);
+        let errors =
+            values.iter().zip(domain.values_of(k).each()).map(|(value, cell)| value - exact(at(cell), time));
         let own = Norms::of(errors, self.grid.spacing().iter().product());
         if self.engine.stepper.team.size() == 1 {
             return own;
@@ -165,7 +174,10 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
         self.field(0)
     }
 
-    /// Field `k`, in the order of the declaration.
+    /// Field `k`, in the order of the declaration. The states follow the fields.
+    ///
+    /// One that is on faces has the upper face of each cell. Along an axis with walls it has one more value,
+    /// first, on the lower wall.
     ///
     /// # Panics
     /// If there is no such field.
@@ -176,7 +188,14 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
             S::SPEC.name,
             S::SPEC.fields
         );
-        self.engine.stepper.field(k)
+        let (domain, stored) = (&self.engine.stepper.domain, self.engine.stepper.field(k));
+        let block = domain.values_of(k);
+        if block == domain.owned {
+            return stored;
+        }
+        let value = |cell| stored[domain.frame.place(cell) - domain.frame.origin];
+        self.compact.get_or_init(|| vec![OnceLock::new(); S::SPEC.fields.len()])[k]
+            .get_or_init(|| block.each().map(value).collect())
     }
 
     /// Field `k`, with the shape of this process's part of the grid.
@@ -185,8 +204,8 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// If there is no such field.
     #[cfg(feature = "ndarray")]
     pub fn view(&self, k: usize) -> ndarray::ArrayViewD<'_, f64> {
-        let domain = &self.engine.stepper.domain;
-        ndarray::ArrayViewD::from_shape(&domain.owned.shape()[domain.major..], self.field(k))
+        let (values, domain) = (self.field(k), &self.engine.stepper.domain);
+        ndarray::ArrayViewD::from_shape(&domain.values_of(k).shape()[domain.major..], values)
             .expect("a field has the grid's shape")
     }
 
@@ -198,7 +217,8 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     /// The cells along `x` whose values this process holds: all of them, unless it is one of several ranks.
     pub fn part(&self) -> Range<usize> {
         let domain = &self.engine.stepper.domain;
-        domain.owned.lo[domain.major] as usize..domain.owned.hi[domain.major] as usize
+        domain.counted(domain.owned.lo)[domain.major] as usize
+            ..domain.counted(domain.owned.hi)[domain.major] as usize
     }
 
     fn fields(&self) -> files::Fields<'_> {

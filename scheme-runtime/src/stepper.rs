@@ -2,12 +2,15 @@
 
 use crate::coefficients::{Coefficients, Functions};
 use crate::error::{ErrorKind, Result, fail, require};
-use crate::kernel::{Program, Spec};
+use crate::kernel::Spec;
 use crate::schedule::{Gauge, Job, NOTHING, Schedule, Team, Tuning};
-use crate::solves::System;
+use crate::solves::{Given, Solves};
 use crate::stepping::Clock;
 use crate::storage::{Axis, Domain, Levels, check_room};
 use crate::walls::{Sides, Walls};
+
+/// About how many operations a solve takes in a cell.
+const SOLVE_WORK: usize = 128;
 
 /// All of a problem but its scheme, its values and its step.
 #[derive(Clone)]
@@ -28,14 +31,14 @@ pub struct Stepper<'a> {
     pub walls: Walls<'a>,
     pub coefficients: Coefficients,
     pub schedule: Schedule,
-    pub system: Option<System>,
+    pub solves: Option<Solves>,
     kernel: Kernel,
 }
 
-/// The program for a length of step, and its weights.
+/// The program of an explicit step, and its weights, for a length of step.
 struct Kernel {
     dt: f64,
-    program: &'static Program,
+    variant: usize,
     weights: Vec<f64>,
 }
 
@@ -57,13 +60,14 @@ impl<'a> Stepper<'a> {
         }
         let mut domain = Domain::new(spec, &problem.axes)?;
         let mut walls = Walls::new(&domain, &problem.sides)?;
-        check_solvable(&domain, problem.team.size())?;
+        Solves::check(&domain, problem.team.size())?;
         let schedule = Schedule::new(&mut domain, &walls, &problem.team, problem.threads, problem.tuning)?;
 
         let sampled: f64 = Coefficients::block(&domain).shape().iter().map(|&cells| cells as f64).product();
         let copies = if spec.limits.stencils.is_some() { spec.levels * spec.fields.len() } else { 0 };
-        let system = spec.matrix.as_ref().map_or(0.0, |matrix| System::size(&domain, &walls, matrix));
-        check_room(Levels::size(&domain) + (spec.samples.len() + copies) as f64 * sampled + system)?;
+        check_room(
+            Levels::size(&domain) + (spec.samples.len() + copies) as f64 * sampled + Solves::size(&domain),
+        )?;
 
         walls.lay_out(&domain);
         Ok(Stepper {
@@ -71,8 +75,10 @@ impl<'a> Stepper<'a> {
             parameters,
             levels: Levels::new(&domain),
             coefficients: Coefficients::new(&domain, walls.mirrors()),
-            system: spec.matrix.as_ref().map(|matrix| System::new(&domain, &walls, matrix)),
-            kernel: Kernel { dt: f64::NAN, program: &spec.steps[0], weights: Vec::new() },
+            solves: spec
+                .is_implicit()
+                .then(|| Solves::new(&domain, &walls, schedule.plan.threads(&domain, 1, SOLVE_WORK))),
+            kernel: Kernel { dt: f64::NAN, variant: 0, weights: Vec::new() },
             schedule,
             walls,
             domain,
@@ -88,16 +94,36 @@ impl<'a> Stepper<'a> {
         number_weights: Option<&[f64]>,
     ) -> Result<Outcome> {
         self.prepare(clock.dt);
-        let Stepper { domain, team, parameters, levels, walls, coefficients, schedule, system, kernel } =
-            self;
-        let Schedule { plan, simd, sweeps_whole, workers, halo } = schedule;
-        team.exchange(domain, &mut levels.current, depth * *halo);
+        self.team.exchange(&self.domain, &mut self.levels.current, depth * self.schedule.halo);
+        let written = depth.min(self.levels.current.len());
+        let mut finite = if self.solves.is_some() {
+            self.solve(*clock)?
+        } else {
+            self.sweep(*clock, depth, number_weights)
+        };
+        for (back, level) in self.levels.spare[..written].iter_mut().enumerate() {
+            finite &= self.walls.seal(&self.domain, level, [clock.after((depth - back) as f64), clock.dt]);
+        }
+        let suspect = self.team.any(!finite);
+        if suspect && depth > 1 {
+            return Ok(Outcome::Dropped);
+        }
+        self.levels.commit(written);
+        clock.advance(depth);
+        Ok(if suspect { Outcome::Suspect } else { Outcome::Finite })
+    }
 
+    /// Writes the spare levels by explicit steps. Gives `false` if a value may not be finite.
+    #[inline]
+    fn sweep(&mut self, clock: Clock, depth: usize, number_weights: Option<&[f64]>) -> bool {
+        let Stepper { domain, levels, walls, coefficients, schedule, kernel, .. } = self;
+        let Schedule { plan, simd, sweeps_whole, workers, .. } = schedule;
         let gauge = domain.spec.limits.watch.as_ref().zip(number_weights).map(|(watch, weights)| {
             workers.iter_mut().for_each(|worker| worker.extremes.seen.fill(NOTHING));
             Gauge { domain, watch, weights, coefficients, simd: *simd }
         });
-        let (program, weights, whole) = (kernel.program, &kernel.weights[..], depth == 1 && *sweeps_whole);
+        let (program, weights, whole) =
+            (&domain.spec.steps[kernel.variant], &kernel.weights[..], depth == 1 && *sweeps_whole);
         let (simd, old) = (*simd, &levels.current[..]);
         let job = Job {
             domain,
@@ -108,28 +134,21 @@ impl<'a> Stepper<'a> {
             weights,
             levels: old,
             coefficients,
-            clock: *clock,
+            clock,
             depth,
             whole,
             gauge,
         };
         let (written, threads) = (job.written(), plan.threads(domain, depth, program.operations));
-        let mut finite = job.run(&mut levels.spare[..written], &mut workers[..threads]);
-        if let Some(system) = system {
-            system.solve(&job, parameters, &mut levels.spare[0])?;
-            finite = false;
-        }
+        job.run(&mut levels.spare[..written], &mut workers[..threads])
+    }
 
-        for (back, level) in levels.spare[..written].iter_mut().enumerate() {
-            finite &= walls.seal(domain, level, clock.after((depth - back) as f64));
-        }
-        let suspect = team.any(!finite);
-        if suspect && depth > 1 {
-            return Ok(Outcome::Dropped);
-        }
-        levels.commit(written);
-        clock.advance(depth);
-        Ok(if suspect { Outcome::Suspect } else { Outcome::Finite })
+    /// The same for one implicit step.
+    fn solve(&mut self, clock: Clock) -> Result<bool> {
+        let Stepper { domain, team, levels, walls, coefficients, schedule, solves, .. } = self;
+        let (simd, halo) = (schedule.simd, schedule.halo);
+        let given = Given { domain, team, walls, coefficients, levels: &levels.current, clock, simd, halo };
+        solves.as_mut().map_or(Ok(false), |solves| solves.step(&given, &mut levels.spare[0]))
     }
 
     #[inline]
@@ -138,8 +157,13 @@ impl<'a> Stepper<'a> {
             return;
         }
         let (spec, steps) = (self.domain.spec, self.domain.steps(dt));
-        (self.kernel.dt, self.kernel.program) = (dt, &spec.steps[(spec.variant)(&self.parameters, steps)]);
-        (self.kernel.program.weights)(&self.parameters, steps, &mut self.kernel.weights);
+        (self.kernel.dt, self.kernel.variant) = (dt, (spec.variant)(&self.parameters, steps));
+        match &mut self.solves {
+            Some(solves) => solves.prepare(&self.domain, &self.parameters, dt),
+            None => {
+                (spec.steps[self.kernel.variant].weights)(&self.parameters, steps, &mut self.kernel.weights)
+            }
+        }
         if let Some(edge) = &mut self.walls.edge {
             edge.prepare(&self.domain, &self.parameters, dt);
         }
@@ -154,8 +178,8 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    /// Fills the walls of a level whose values were set.
-    pub fn seal(&mut self, back: usize, time: f64) {
+    /// Fills the walls of a level whose values were set, for its time and the step.
+    pub fn seal(&mut self, back: usize, time: [f64; 2]) {
         self.walls.seal(&self.domain, &mut self.levels.current[back], time);
     }
 
@@ -174,17 +198,4 @@ impl<'a> Stepper<'a> {
         });
         self.team.agree(found)
     }
-}
-
-fn check_solvable(domain: &Domain, ranks: usize) -> Result {
-    let why = match domain.spec.matrix {
-        Some(_) if domain.major < 2 => format!("is implicit in {}-D", 3 - domain.major),
-        Some(_) if ranks > 1 => format!("is implicit, and there are {ranks} ranks"),
-        _ => return Ok(()),
-    };
-    let name = domain.spec.name;
-    fail(
-        ErrorKind::Unsupported,
-        format!("`{name}` {why}: it is analysed, but implicit steps run only in 1-D and on one process"),
-    )
 }

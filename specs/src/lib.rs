@@ -18,7 +18,9 @@
 
 mod advection {
     pub mod beam_warming;
+    pub mod compact;
     pub mod fromm;
+    pub mod galerkin;
     pub mod lax_friedrichs;
     pub mod lax_wendroff;
     pub mod leapfrog;
@@ -45,7 +47,9 @@ mod multidimensional {
     pub mod ader;
     pub mod corner_transport;
     pub mod donor_cell;
+    pub mod euler;
     pub mod heat;
+    pub mod implicit;
 }
 
 mod paper {
@@ -56,8 +60,16 @@ mod paper {
     pub mod variable;
 }
 
+mod waves {
+    pub mod elastic;
+    pub mod scalar;
+    pub mod yee;
+}
+
 pub use advection::beam_warming::BeamWarming;
+pub use advection::compact::CompactRk4;
 pub use advection::fromm::Fromm;
+pub use advection::galerkin::GalerkinP1;
 pub use advection::lax_friedrichs::LaxFriedrichs;
 pub use advection::lax_wendroff::{LaxWendroff, MacCormack, TwoStepLaxWendroff};
 pub use advection::leapfrog::Leapfrog;
@@ -71,13 +83,18 @@ pub use conservation::euler::Euler;
 pub use conservation::shallow_water::ShallowWater;
 pub use diffusion::du_fort_frankel::DuFortFrankel;
 pub use diffusion::ftcs::Ftcs;
-pub use diffusion::implicit::{BackwardEuler, CrankNicolson, ThetaMethod};
+pub use diffusion::implicit::{BackwardEuler, CrankNicolson, ThetaMethod, TrBdf2};
 pub use multidimensional::ader::Ader2d;
 pub use multidimensional::corner_transport::CornerTransport;
 pub use multidimensional::donor_cell::DonorCell;
+pub use multidimensional::euler::Euler2d;
 pub use multidimensional::heat::{Heat2d, Heat3d};
+pub use multidimensional::implicit::{CrankNicolson2d, PeacemanRachford};
 pub use paper::ader::{Ader, AderExpanded, MusclHancock};
 pub use paper::advection_reaction::{AdvectionReaction, LimitedAder};
 pub use paper::fast_diffusion::FastDiffusion;
 pub use paper::first_order::FirstOrder;
 pub use paper::variable::{AderVariable, AderVariableExpanded, MusclHancockVariable};
+pub use waves::elastic::Elastic2d;
+pub use waves::scalar::{Wave2d, Wave2dEighth};
+pub use waves::yee::{Yee1d, Yee2d, Yee3d};

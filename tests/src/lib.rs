@@ -2,6 +2,8 @@
 
 #![allow(mixed_script_confusables, reason = "some names are Greek on purpose")]
 
+#[cfg(feature = "solvers")]
+pub mod forms;
 pub mod generator;
 pub mod plain;
 #[cfg(feature = "solvers")]

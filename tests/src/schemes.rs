@@ -101,18 +101,6 @@ scheme! {
         prove stable(d in 0..);
     }
 
-    pub scheme Implicit2d {
-        field q;
-        param alpha;
-        pde d_t(q) = alpha * (d_xx(q) + d_yy(q));
-        number mx = alpha * dt / dx^2;
-        number my = alpha * dt / dy^2;
-        let sum[i, j] = mx * (q[i+1, j] - 2 * q[i, j] + q[i-1, j]) + my * (q[i, j+1] - 2 * q[i, j] + q[i, j-1]);
-        step q[n+1, i, j] = q[i, j] + (sum[n+1, i, j] + sum[i, j]) / 2;
-        prove order(2);
-        prove stable(mx in 0.., my in 0..);
-    }
-
     /// A cross derivative, a coefficient, and nonlinear fluxes along both axes.
     pub scheme Mixed2d {
         field q, v;
@@ -143,7 +131,7 @@ scheme! {
         assume monotone(d in 0..=1/1000);
     }
 
-    pub scheme Wave2d {
+    pub scheme Leapfrog2d {
         field q;
         param a, b;
         pde d_t(q) + a * d_x(q) + b * d_y(q) = 0;

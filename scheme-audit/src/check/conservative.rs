@@ -7,8 +7,9 @@ use crate::ring;
 use crate::setting::{Earlier, Grid, Setting, Site, Subject};
 use crate::witness::Witness;
 use fastrand::Rng;
+use scheme_compiler::model::Quantity;
 
-pub struct Conservative<'a>(pub &'a Subject<'a>);
+pub struct Conservative<'a>(pub &'a Subject<'a>, pub &'a [Quantity]);
 
 impl Conservative<'_> {
     fn random_side(&self, rng: &mut Rng) -> i32 {
@@ -18,14 +19,23 @@ impl Conservative<'_> {
     fn sum_changes(&self, setting: &Setting, side: i32) -> Trial {
         let (subject, cells) = (self.0, ring::cells(self.0, side));
         let Ok(new) = ring::step(subject, setting, &cells) else { return Trial::Outside };
-        for &field in &subject.fields {
-            let own = new.iter().filter(|(key, _)| key.0 == field);
-            let change: Real = own.map(|(key, value)| value - &setting.get(*key)).sum();
+        let mut stepped = setting.clone();
+        stepped.values.extend(new);
+        for quantity in self.1 {
+            let total = |setting: &Setting| {
+                cells
+                    .iter()
+                    .map(|&cell| setting.evaluate(subject, &quantity.before, &Site::at(cell))?.pop())
+                    .sum::<Option<Real>>()
+            };
+            let Some(change) = total(&stepped).zip(total(setting)).map(|(new, old)| new - &old) else {
+                return Trial::Outside;
+            };
             if !change.is_zero() {
                 let values = setting.describe(subject, &Vec::from_iter(cells.into_iter().map(Site::at)));
                 return Trial::Fails(format!(
                     "the sum of `{}` changes by {change} at {values}",
-                    subject.inputs[field].name
+                    quantity.name
                 ));
             }
         }

@@ -1,4 +1,4 @@
-//! `monotone` and `tvd`: takes steps from data that keep every cell in the region.
+//! `monotone`, `tvd` and `positive`: takes steps from data that keep every cell in the region.
 
 use super::{Check, Trial};
 use crate::goal::{random_tie, steer};
@@ -8,19 +8,20 @@ use crate::ring;
 use crate::setting::{Earlier, Grid, Key, Kind, Setting, Site, Subject};
 use crate::witness::Witness;
 use fastrand::Rng;
-use scheme_compiler::model::Shift;
+use scheme_compiler::model::{Quantity, Shift};
 use std::collections::BTreeSet;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Property {
+#[derive(Clone, Copy)]
+pub enum Property<'a> {
     Monotone,
     Tvd,
+    Positive(&'a [Quantity]),
 }
 
 pub struct Monotone<'a> {
     pub subject: &'a Subject<'a>,
     pub region: Region<'a>,
-    pub property: Property,
+    pub property: Property<'a>,
 }
 
 /// Some cells of a grid.
@@ -135,15 +136,65 @@ impl Monotone<'_> {
         )))
     }
 
+    /// Each cell and level whose old values a step of the patch reads.
+    fn places(&self, patch: &Patch) -> BTreeSet<Shift> {
+        let reads =
+            || self.subject.step().reads().map(|read| read.1).chain([[0; 4]]).filter(|shift| shift[0] <= 0);
+        let around = |cell: &Shift| {
+            Vec::from_iter(reads().map(|shift| std::array::from_fn(|axis| cell[axis] + shift[axis])))
+        };
+        patch.stepped.iter().flat_map(around).collect()
+    }
+
+    /// Takes the sign off each field that is kept, and empties some cells of it.
+    fn make_positive(&self, setting: &mut Setting, patch: &Patch, kept: &[Quantity], rng: &mut Rng) {
+        for place in self.places(patch) {
+            for field in kept.iter().filter_map(Quantity::field) {
+                let key = setting.key_at(self.subject, self.subject.fields[field], place);
+                setting
+                    .values
+                    .insert(key, if rng.u8(..4) == 0 { Real::ZERO } else { setting.get(key).abs() });
+            }
+        }
+    }
+
+    fn turns_negative(&self, setting: &Setting, patch: &Patch, kept: &[Quantity]) -> Option<Trial> {
+        let value = |setting: &Setting, quantity: &Quantity, cell: Shift| {
+            setting.evaluate(self.subject, &quantity.before, &Site::at(cell))?.pop()
+        };
+        for cell in self.places(patch) {
+            kept.iter()
+                .try_for_each(|quantity| (value(setting, quantity, cell)?.sign() >= 0).then_some(()))?;
+        }
+        let mut stepped = setting.clone();
+        stepped.values.extend(ring::step(self.subject, setting, &patch.stepped).ok()?);
+        for (quantity, &cell) in
+            kept.iter().flat_map(|quantity| patch.stepped.iter().map(move |cell| (quantity, cell)))
+        {
+            let new = value(&stepped, quantity, cell)?;
+            if new.sign() < 0 {
+                return Some(Trial::Fails(format!(
+                    "the new `{}` is {new} at {}",
+                    quantity.name,
+                    self.describe(setting, patch)
+                )));
+            }
+        }
+        Some(Trial::Holds)
+    }
+
     fn try_sample(&self, rng: &mut Rng) -> Option<Trial> {
         let (subject, region) = (self.subject, &self.region);
         let grid = match (self.property, subject.model.dimensions) {
-            (Property::Monotone, _) if subject.is_explicit() => Grid::Unbounded,
+            (Property::Monotone | Property::Positive(_), _) if subject.is_explicit() => Grid::Unbounded,
             (_, 1) => Grid::Ring(rng.i32(2..=7), Earlier::Anything),
             (_, dimensions) => Grid::Ring(5 - dimensions as i32, Earlier::Anything),
         };
         let (mut setting, patch) = (Setting::random(grid, rng), self.patch(grid));
-        if self.property == Property::Tvd && rng.bool() {
+        if let Property::Positive(kept) = self.property {
+            self.make_positive(&mut setting, &patch, kept, rng);
+        }
+        if matches!(self.property, Property::Tvd) && rng.bool() {
             // Data that rise throughout have no variation to spare.
             let mut level = Real::ZERO;
             for &cell in &patch.stepped {
@@ -169,6 +220,7 @@ impl Monotone<'_> {
         match self.property {
             Property::Monotone => self.raise_each(&setting, &patch, rng),
             Property::Tvd => self.variation_grows(&setting, &patch),
+            Property::Positive(kept) => self.turns_negative(&setting, &patch, kept),
         }
     }
 
@@ -203,6 +255,7 @@ impl Monotone<'_> {
         let (raised, mut other) = (witness.inputs(subject, "raised "), setting.clone());
         match self.property {
             Property::Tvd => self.variation_grows(&setting, &patch),
+            Property::Positive(kept) => self.turns_negative(&setting, &patch, kept),
             Property::Monotone if cells.is_some() => {
                 other.values.extend(low);
                 self.compare(&other, &setting, &patch)

@@ -4,6 +4,7 @@
 use super::{Check, Trial};
 use crate::goal::{Goal, Quantity, random_tie, steer};
 use crate::real::{Real, solve};
+use crate::region::Region;
 use crate::run::{Reals, Run};
 use crate::series::{Series, Truncated, space_order};
 use crate::setting::{Grid, Kind, Setting, Site, Subject};
@@ -14,6 +15,7 @@ use std::collections::BTreeSet;
 
 pub struct Order<'a> {
     pub subject: &'a Subject<'a>,
+    pub region: Region<'a>,
     pub accuracy: Accuracy,
     pub given: Vec<(&'a Range, Real)>,
     /// Whether the verdict's scope leaves out the zeros of some divisors.
@@ -45,7 +47,13 @@ impl<'a> Order<'a> {
     /// A series of this degree leaves a defect in the `pde` that is far below the claimed error.
     fn truncated(&self, inputs: Vec<Series>) -> Truncated<'a> {
         let (time_weight, order) = (space_order(self.subject), self.highest());
-        Truncated { subject: self.subject, inputs, time_weight, degree: time_weight * (order + 2) + order }
+        let in_time = self.subject.model.time_orders.iter().copied().max().map_or(1, u32::from);
+        Truncated {
+            subject: self.subject,
+            inputs,
+            time_weight,
+            degree: time_weight * (order + 1 + in_time) + order,
+        }
     }
 
     /// The power of `h` that the claim allows.
@@ -102,7 +110,11 @@ impl<'a> Order<'a> {
             (0..rng.usize(..3))
                 .filter_map(|_| random_tie(subject, &subject.model.residual, self.frozen(), rng)),
         );
-        steer(subject, &mut setting, [self.goals(), ties].concat(), rng);
+        let inside = match witness {
+            None => self.region.goals(&self.region.in_cell([0; 4]), &self.region.sample(rng), |_| true),
+            Some(_) => Vec::new(),
+        };
+        steer(subject, &mut setting, [self.goals(), inside, ties].concat(), rng);
         if !self.goals().iter().all(|goal| goal.quantity.value(&setting).as_ref() == Some(&goal.target)) {
             return None;
         }
@@ -130,7 +142,11 @@ impl<'a> Order<'a> {
 
     fn solution(&self, problem: &Problem) -> Option<Vec<Series>> {
         let series = |(input, terms): (usize, &Series)| {
-            terms.clone().plus([([0; 4], problem.setting.get((input, [0; 4])))])
+            let axis = self.subject.coordinate(input);
+            let terms = axis.map_or(terms.clone(), |axis| {
+                Series::default().plus([(std::array::from_fn(|k| u8::from(k == axis)), Real::ONE)])
+            });
+            terms.plus([([0; 4], problem.setting.get((input, [0; 4])))])
         };
         let mut truncated = self.truncated(problem.terms.iter().enumerate().map(series).collect());
         truncated.solve()?;
@@ -139,12 +155,19 @@ impl<'a> Order<'a> {
 
     /// About the logarithm of the largest truncation error, where `h` is 2 to the power `-bits`.
     fn error(&self, problem: &Problem, solution: &[Series], bits: i32) -> Option<Option<i32>> {
-        let (subject, tape) = (self.subject, &self.subject.model.residual);
+        let (subject, model) = (self.subject, self.subject.model);
+        let tape = model.eliminated.as_ref().map_or(&model.residual, |eliminated| &eliminated.equations);
         let steps: [Real; 4] = std::array::from_fn(|axis| {
             problem.setting.get((axis, [0; 4])) * &Real::power_of_two(-bits * problem.powers[axis])
         });
+        let mut shrunk = problem.setting.clone();
+        shrunk.values.extend((0..4).map(|axis| ((axis, [0; 4]), steps[axis].clone())));
+        self.region.admits(&shrunk, &self.region.frozen(&mut Rng::with_seed(0)))?;
         let offset = |leaf: &Item| {
-            std::array::from_fn(|axis| &steps[axis] * &Real::ratio(leaf.value.shift[axis].into(), 2))
+            let site = subject.input(&leaf.op).map_or([0; 4], |input| subject.site(input));
+            std::array::from_fn(|axis| {
+                &steps[axis] * &Real::ratio((leaf.value.shift[axis] + site[axis]).into(), 2)
+            })
         };
         let read = |leaf: &Item| match (&leaf.op, subject.input(&leaf.op)) {
             (&Op::Step(axis), _) => steps[axis].clone(),
@@ -157,15 +180,22 @@ impl<'a> Order<'a> {
             .sum();
         subject.work.set(subject.work.get() + 4 * (terms + tape.items.len()));
         let run = Run::new(tape, &tape.roots, &Reals(self.subject, read), &[])?;
-        // The error is scaled so that each field's time derivative has the weight 1.
+        // The error is scaled so that each field's highest time derivative has the weight 1.
         let mut weights = vec![vec![Real::ZERO; tape.roots.len()]; tape.roots.len()];
         for (row, &root) in weights.iter_mut().zip(&tape.roots) {
             for (leaf, weight) in run.gradient(tape, root)? {
                 let Op::Field(field) = leaf.op else { continue };
-                row[field] = &row[field] + &(weight * &offset(leaf)[0]);
+                let order = model.time_orders[field];
+                row[field] = &row[field]
+                    + &(weight * &offset(leaf)[0].pow(order.into())? * &Real::ratio(1, order.into()));
             }
         }
-        Some(solve(weights, run.results(tape))?.iter().map(Real::magnitude).max().flatten())
+        let largest = run.values.iter().flatten().map(Real::magnitude).max().flatten();
+        let residuals = run
+            .results(tape)
+            .into_iter()
+            .map(|residual| if residual.is_lost_beside(largest) { Real::ZERO } else { residual });
+        Some(solve(weights, residuals.collect())?.iter().map(Real::magnitude).max().flatten())
     }
 
     /// The rate at which the error falls, if that is too slow. It must be so at two scales.
@@ -201,6 +231,7 @@ impl<'a> Order<'a> {
         };
         let (flat, mut general): (BTreeSet<usize>, BTreeSet<usize>) =
             subject.sources().into_iter().partition(|&input| problem.terms[input].is_constant());
+        general.extend((0..subject.inputs.len()).filter(|&input| subject.coordinate(input).is_some()));
         if self.is_scoped {
             let is_given = |input: &usize| {
                 self.given
@@ -210,8 +241,11 @@ impl<'a> Order<'a> {
             general.extend((0..subject.inputs.len()).filter(|input| !is_given(input)));
         }
         let problem = moved(problem, &general);
-        let flat_fields: BTreeSet<usize> =
-            flat.iter().copied().filter(|input| subject.fields.contains(input)).collect();
+        let flat_fields: BTreeSet<usize> = flat
+            .iter()
+            .copied()
+            .filter(|input| subject.fields[..subject.model.governed()].contains(input))
+            .collect();
         if !fails(&problem) {
             return false;
         }

@@ -68,7 +68,7 @@ impl<'a> Stable<'a> {
 
     fn weights(&self, run: &Run<Real>) -> Option<Weights> {
         let tape = self.subject.step();
-        let mut rows = Weights::new();
+        let (mut rows, is_limit) = (Weights::new(), !self.subject.model.curved_axes().is_empty());
         for (own, &root) in tape.roots.iter().enumerate() {
             let mut row = BTreeMap::new();
             if self.subject.is_explicit() {
@@ -76,7 +76,10 @@ impl<'a> Stable<'a> {
             }
             for (leaf, weight) in run.gradient(tape, root)? {
                 let Op::Field(field) = leaf.op else { continue };
-                row.insert((field, leaf.value.shift), weight);
+                row.insert(
+                    (field, leaf.value.shift),
+                    if is_limit { weight.rounded().recognised() } else { weight },
+                );
             }
             rows.push(row);
         }
@@ -89,20 +92,25 @@ impl<'a> Stable<'a> {
         if self.subject.is_explicit() || tape.is_linear_in_fields() {
             return Some(zeros);
         }
-        let run = self.run(setting, &zeros, &|_| Real::ZERO, &[])?;
         let total = |row: &BTreeMap<(usize, Shift), Real>, field: usize| {
             row.iter()
                 .filter(|((read, shift), _)| *read == field && shift[0] == 2)
                 .map(|(_, weight)| weight.clone())
                 .sum()
         };
-        let matrix = self
-            .weights(&run)?
-            .iter()
-            .map(|row| (0..zeros.len()).map(|field| total(row, field)).collect())
-            .collect();
-        // If it is singular the angle zero shows that, whatever stands here.
-        Some(solve(matrix, run.results(tape).iter().map(|residual| -residual).collect()).unwrap_or(zeros))
+        let mut new = zeros;
+        for _ in 0..self.subject.newton_steps() {
+            let run = self.run(setting, &new, &|_| Real::ZERO, &[])?;
+            let matrix = self
+                .weights(&run)?
+                .iter()
+                .map(|row| (0..new.len()).map(|field| total(row, field)).collect())
+                .collect();
+            // If it is singular the angle zero shows that, whatever stands here.
+            let Some(excess) = solve(matrix, run.results(tape)) else { break };
+            new = new.iter().zip(&excess).map(|(value, excess)| value - excess).collect();
+        }
+        Some(new)
     }
 
     /// The derivative of the step. At a tie it has one only if the branches that small disturbances take
@@ -163,8 +171,8 @@ impl<'a> Stable<'a> {
         if !roots_are_in(Disc::Closed, &scaled) {
             return Some(Fault::Grows);
         }
-        (model.fields.len() == 1 && !roots_are_in(Disc::Open, &derivative(&scaled)))
-            .then_some(Fault::RootsMeet)
+        let slopes = (0..model.time_orders[0]).fold(scaled, |p, _| derivative(&p));
+        (model.stored == 1 && !roots_are_in(Disc::Open, &slopes)).then_some(Fault::RootsMeet)
     }
 
     fn characteristic(&self, weights: &Weights, waves: &[Complex]) -> Vec<Complex> {
@@ -188,7 +196,7 @@ impl<'a> Stable<'a> {
         let what = match fault {
             Fault::Undefined | Fault::Singular => "the new level is singular",
             Fault::Grows => "a mode grows",
-            Fault::RootsMeet => "two roots meet on the circle",
+            Fault::RootsMeet => "roots meet on the circle",
         };
         let waves = waves.iter().zip(&COORDINATES[1..]).map(|(Complex(cos, sin), axis)| {
             format!(", cos(theta_{axis}) = {cos}, sin(theta_{axis}) = {sin}")
@@ -201,13 +209,33 @@ impl<'a> Stable<'a> {
         ))
     }
 
+    /// Along an axis whose coordinate is read at an offset, the cell is so small that the weights round to their limit.
+    fn random_setting(&self, rng: &mut Rng) -> Setting {
+        let mut setting = Setting::random(Grid::Unbounded, rng);
+        for key in self.subject.model.curved_axes().into_iter().map(|axis| (axis, [0; 4])) {
+            setting.values.insert(key, Real::power_of_two(-500));
+            setting.given.insert(key);
+        }
+        setting
+    }
+
+    /// No cell is small beside a coordinate that is zero, or that has been steered near it.
+    fn is_small(&self, setting: &Setting) -> Option<()> {
+        let (model, axes) = (self.subject.model, self.subject.model.curved_axes());
+        let mut reads = model
+            .residual
+            .varying()
+            .filter(|leaf| model.coordinate(&leaf.op).is_some_and(|axis| axes.contains(&axis)));
+        reads.all(|leaf| setting.read(self.subject, leaf, &self.frozen).magnitude() > Some(-40)).then_some(())
+    }
+
     fn bound_at(&self, point: &[Real]) -> Real {
         self.bound.as_ref().map_or(Real::ONE, |bound| bound.at(point))
     }
 
     fn try_sample(&self, rng: &mut Rng) -> Option<Trial> {
         let subject = self.subject;
-        let mut setting = Setting::random(Grid::Unbounded, rng);
+        let mut setting = self.random_setting(rng);
         let mut goals = self.region.goals(&self.bounded, &self.region.sample(rng), |_| true);
         rng.shuffle(&mut goals);
         for _ in 0..rng.usize(..3) {
@@ -217,6 +245,7 @@ impl<'a> Stable<'a> {
         }
         steer(subject, &mut setting, goals, rng);
         let bound = self.bound_at(&self.region.admits(&setting, &self.bounded)?);
+        self.is_small(&setting)?;
         let weights = self.linearise(&setting, rng)?;
         for round in 0..ANGLES {
             let waves: Vec<Complex> =
@@ -232,7 +261,7 @@ impl<'a> Stable<'a> {
 
     fn try_replay(&self, witness: &Witness, rng: &mut Rng) -> Option<Trial> {
         let subject = self.subject;
-        let mut setting = Setting::random(Grid::Unbounded, rng);
+        let mut setting = self.random_setting(rng);
         witness.impose(subject, &mut setting)?;
         let point: Vec<Real> =
             self.region.ranges.iter().map(|range| witness.value(&range.name)).collect::<Option<_>>()?;
@@ -245,6 +274,7 @@ impl<'a> Stable<'a> {
         if !self.region.contains(&point) || !steer(subject, &mut setting, goals, rng) {
             return None;
         }
+        self.is_small(&setting)?;
         let mut waves = Vec::new();
         for axis in &COORDINATES[1..=subject.model.dimensions] {
             let cos = witness.value(&format!("cos(theta_{axis})"))?;

@@ -38,7 +38,8 @@ pub fn export(checked: &Checked) -> Vec<(Vec<&Model>, &Verdict, Export)> {
             }
             Property::Monotone(ranges) => monotone(subject, &Region::new(subject, ranges)),
             Property::Order(..) => Export::OtherKind("it is about a limit, over all smooth solutions"),
-            Property::Tvd(_) | Property::Conservative => {
+            Property::Positive(..) => Export::OtherKind("only the audit checks it"),
+            Property::Tvd(_) | Property::Conservative(_) => {
                 Export::OtherKind("it is about a sum over a grid of any size")
             }
         };
@@ -92,7 +93,7 @@ fn monotone(subject: &Subject, region: &Region) -> Export {
 }
 
 fn identity(a: &Model, b: &Model) -> Export {
-    if a.dimensions != b.dimensions || a.fields.len() != b.fields.len() {
+    if a.dimensions != b.dimensions || a.fields.len() != b.fields.len() || !crate::have_same_sites(a, b) {
         return Export::Refused("the schemes differ in their dimensions or fields");
     }
     let [a, b] = &Subject::pair(a, b);
@@ -150,6 +151,12 @@ fn within(script: &mut Script, region: &Region, bounded: &Bounded, read: &mut sc
         points = points.iter().flat_map(with_each).collect();
     }
     for point in &points {
+        for (margin, may_be_zero) in &region.conditions {
+            script.assert(&apply(
+                if *may_be_zero { ">=" } else { ">" },
+                [polynomial_at(margin, point), "0".into()],
+            ));
+        }
         for (value, [lo, hi]) in point.iter().zip(&region.ends) {
             let [lo, hi] = [lo, hi].map(|end| end.as_ref().map(|end| polynomial_at(end, point)));
             if let Some(only) = lo.as_ref().filter(|_| lo == hi) {

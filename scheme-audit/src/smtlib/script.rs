@@ -99,6 +99,12 @@ impl Script {
         if items().any(|item| item.op == Op::Exp) {
             return Err("`exp` is not in the arithmetic of polynomials");
         }
+        if items().any(|item| item.op.is_transcendental() || item.op == Op::Pi) {
+            return Err("a transcendental function is not in the arithmetic of polynomials");
+        }
+        if subjects.iter().any(|subject| subject.model.has_coordinates()) {
+            return Err("it reads a coordinate");
+        }
         if items().count() > OPERATIONS {
             return Err("it passes the limit of 5000 operations");
         }

@@ -32,6 +32,9 @@ pub fn problem(subject: &Subject, region: &Region, bound: Option<&Polynomial>) -
     if model.fields.len() * model.levels > DEGREE {
         return Export::Refused("it passes the limit of 6 roots");
     }
+    if model.stored == 1 && model.time_orders == [2] && model.levels > 2 {
+        return Export::Refused("it would have to tell double roots from triple ones");
+    }
     let mut script = match Script::new(&[subject], &[tape], Some(region)) {
         Ok(script) => script,
         Err(reason) => return Export::Refused(reason),
@@ -58,7 +61,8 @@ pub fn problem(subject: &Subject, region: &Region, bound: Option<&Polynomial>) -
         failures.push(script.define_truth("is singular", all([plane.is_zero(top), counts])));
     }
     script.comment("A root is larger than the bound.");
-    let multiple = if model.fields.len() == 1 { MultipleRoots::Fail } else { MultipleRoots::Pass };
+    let multiple =
+        if model.stored == 1 && model.time_orders == [1] { MultipleRoots::Fail } else { MultipleRoots::Pass };
     let grows = plane.grows(&mut script, &p, &bound, multiple);
     failures.push(all([format!("(not {})", plane.is_zero(top)), grows]));
     if let Some(margin) = plane.margin(&mut script, &p, &bound).filter(|_| model.dimensions == 1) {

@@ -16,7 +16,7 @@ pub fn json(sources: &[Source], audit: Option<&Audit>) -> String {
             schemes.push(json!({
                 "name": report.name,
                 "file": source.path,
-                "fields": Vec::from_iter(entry.syntax.fields.iter().map(|field| &field.text)),
+                "fields": Vec::from_iter(entry.syntax.fields.iter().map(|field| &field.name.text)),
                 "numbers": object(report.numbers.iter().map(|[name, value]| (name, value))),
                 "cases": Vec::from_iter(report.cases.iter().map(case)),
             }));

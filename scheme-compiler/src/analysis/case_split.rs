@@ -83,9 +83,15 @@ pub fn equations(constraints: &[Constraint]) -> impl Iterator<Item = &Poly> {
 
 /// The signs that `poly` may have, given that steps are positive and squares are not negative.
 pub fn intrinsic_signs(symbols: &Symbols, poly: &Poly) -> Signs {
+    if symbols.has_atoms()
+        && let Some(sign) =
+            super::constant_value(symbols, &poly.clone().into()).and_then(|value| value.sign())
+    {
+        return Signs::of(sign);
+    }
     let of_power = |(var, exponent): (Var, i32)| match *symbols.get(var) {
-        Symbol::Step(_) | Symbol::Atom(Atom::Exp, _) => Signs::POSITIVE,
-        Symbol::Atom(..) => Signs::NONNEGATIVE,
+        Symbol::Step(_) | Symbol::Atom(Atom::Exp | Atom::Pi, _) => Signs::POSITIVE,
+        Symbol::Atom(Atom::Sqrt | Atom::Abs | Atom::Test(_), _) => Signs::NONNEGATIVE,
         _ if exponent % 2 == 0 => Signs::NONNEGATIVE,
         _ => Signs::ANY,
     };
@@ -166,7 +172,6 @@ impl CaseSplit<'_> {
         let sign = num.scale.sign() * den.scale.sign();
         let mut open = Vec::new();
         for (factor, count) in num.all().into_iter().chain(divisors) {
-            // A primitive polynomial has a positive term, so it is never plainly negative.
             if intrinsic_signs(self.symbols, &factor) != Signs::POSITIVE {
                 open.push((factor, count));
             }

@@ -1,7 +1,7 @@
 //! The cases that conditions on parameters give, each with those conditions taken out of its tapes.
 
 use super::{CaseSplit, Coverage, Exact, Switches, point_leaf};
-use crate::model::{Attempt, Domain, Item, Model, Op, Tape, Update};
+use crate::model::{Attempt, Domain, Item, Model, Op, Tape, Update, stuck};
 use scheme_algebra::{Constraint, Signs};
 
 /// A scheme in one case of its parameters.
@@ -10,6 +10,20 @@ pub struct Case {
     pub residual: Tape,
     /// The new values of an explicit step.
     pub update: Option<Tape>,
+    eliminated: Option<Tape>,
+}
+
+impl Case {
+    /// The equation of each field, with no state or solve in it.
+    pub fn equations(&self, model: &Model) -> Attempt<&Tape> {
+        match &self.eliminated {
+            Some(equations) => Ok(equations),
+            None if model.fields.len() == model.governed() => Ok(&self.residual),
+            None => {
+                stuck("states and solves are eliminated only where their weights are the same in every cell")
+            }
+        }
+    }
 }
 
 /// Every case in which the step is defined.
@@ -29,18 +43,23 @@ fn split_cases(model: &Model, coverage: Coverage, others: &[&Tape]) -> Attempt<V
         for tape in others {
             specialise(model, split, tape)?;
         }
-        match &model.update {
-            Update::Explicit(_, tape) => {
-                Ok(specialise(model, split, tape)?.map(|tape| (residual, Some(tape))))
-            }
-            Update::Implicit(_) => Ok(Some((residual, None))),
-        }
+        let update = match &model.update {
+            Update::Explicit(_, tape) => match specialise(model, split, tape)? {
+                None => return Ok(None),
+                update => update,
+            },
+            Update::Implicit(_) => None,
+        };
+        let eliminated =
+            model.eliminated.as_ref().map(|eliminated| specialise(model, split, &eliminated.equations));
+        Ok(Some(Case {
+            constraints: Vec::new(),
+            residual,
+            update,
+            eliminated: eliminated.transpose()?.flatten(),
+        }))
     })?;
-    let case = |(constraints, tapes): (Vec<Constraint>, Option<(Tape, Option<Tape>)>)| {
-        let (residual, update) = tapes?;
-        Some(Case { constraints, residual, update })
-    };
-    Ok(found.into_iter().filter_map(case).collect())
+    Ok(found.into_iter().filter_map(|(constraints, case)| Some(Case { constraints, ..case? })).collect())
 }
 
 /// The tape in the current case. `None` if it needs a test that divides by zero.

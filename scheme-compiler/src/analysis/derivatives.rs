@@ -2,13 +2,11 @@
 //! a field into space derivatives, by differentiating the PDE.
 
 use super::exact::reduce;
-use super::{CaseSplit, Exact, Switches, each_generic_case, point_leaf};
-use crate::model::{Atom, Attempt, Item, Model, Op, Source, Stuck, Symbol, Symbols, stuck};
-use crate::{Diagnostic, syntax};
+use super::{CaseSplit, Exact, Switches, each_generic_case, elementary, point_leaf};
+use crate::Diagnostic;
+use crate::model::{Atom, Attempt, Item, Model, Op, Relation, Source, Stuck, Symbol, Symbols, stuck};
 use scheme_algebra::{Fraction, Rational, Var, linear};
 use std::collections::BTreeMap;
-
-const RATE: [u8; 4] = [1, 0, 0, 0];
 
 pub struct Derivatives<'a> {
     symbols: &'a Symbols,
@@ -29,20 +27,23 @@ impl<'a> Derivatives<'a> {
         leaf: &dyn Fn(&Item) -> Fraction,
     ) -> Attempt<Derivatives<'a>> {
         let rates = Derivatives::rates(model, split, leaf)?;
-        let timed = |var: Var| matches!(&*model.symbols.get(var), Symbol::Jet(of, orders, _) if of.is_field && orders[0] > 0);
+        let highest = (0..rates.len()).map(|field| (model.field(field), [model.time_orders[field], 0, 0, 0]));
+        let found = Derivatives { symbols: &model.symbols, known: highest.zip(rates.clone()).collect() };
+        let timed = |var: Var| matches!(&*model.symbols.get(var), Symbol::Jet(of, orders, _) if found.is_given(of, orders[0]));
         if rates.iter().any(|rate| model.symbols.all_vars(rate).into_iter().any(timed)) {
             return stuck(
                 "the `pde` has a mixed derivative in time and space, so time derivatives cannot be replaced",
             );
         }
-        let sources = (0..rates.len()).filter_map(|field| model.source(&Op::Field(field)));
-        Ok(Derivatives {
-            symbols: &model.symbols,
-            known: sources.map(|source| (source, RATE)).zip(rates).collect(),
-        })
+        Ok(found)
     }
 
-    /// The time derivative of each field. It divides by the weights of `d_t`: where they are singular the
+    /// Whether the `pde` gives this time derivative. One of second order leaves the first free.
+    fn is_given(&self, source: &Source, order: u8) -> bool {
+        (1..=order.min(2)).any(|order| self.known.contains_key(&(source.clone(), [order, 0, 0, 0])))
+    }
+
+    /// The highest time derivative of each field. It divides by the weights of `d_t`: where they are singular the
     /// `pde` fixes no smooth solution.
     pub fn rates(
         model: &Model,
@@ -50,7 +51,12 @@ impl<'a> Derivatives<'a> {
         leaf: &dyn Fn(&Item) -> Fraction,
     ) -> Attempt<Vec<Fraction>> {
         let equations = model.pde.evaluate(&mut Exact { split, leaf, switches: Switches::Smooth })?;
-        let unknowns: Vec<Var> = (0..model.fields.len()).map(|field| model.jet(field, RATE)).collect();
+        let unknowns: Vec<Var> = model
+            .time_orders
+            .iter()
+            .zip(0..)
+            .map(|(&order, field)| model.jet(field, [order, 0, 0, 0]))
+            .collect();
         let unsolved = || Stuck::Because("the `pde` does not give the time derivative of each field".into());
         let rates = linear::solve(&equations, &unknowns).ok_or_else(unsolved)?;
         rates.into_iter().map(|rate| reduce(&model.symbols, rate)).collect()
@@ -58,7 +64,10 @@ impl<'a> Derivatives<'a> {
 
     /// A derivative of a field or a function.
     pub fn jet(&mut self, source: &Source, orders: [u8; 4], at: [i32; 4]) -> Attempt<Fraction> {
-        if self.known.is_empty() || !source.is_field || orders[0] == 0 {
+        if let Some(axis) = source.coordinate.filter(|_| orders != [0; 4]) {
+            return Ok(i64::from(orders[axis] == 1).into());
+        }
+        if !source.is_field || !self.is_given(source, orders[0]) {
             return Ok(Fraction::var(self.symbols.var(Symbol::Jet(source.clone(), orders, at))));
         }
         let key = (source.clone(), orders);
@@ -83,7 +92,10 @@ impl<'a> Derivatives<'a> {
                     higher[axis] = higher[axis].checked_add(1).ok_or(Stuck::Shallow)?;
                     self.jet(source, higher, *at)?
                 }
-                (_, Some((Atom::Exp, argument))) => Fraction::var(var) * self.derivative(&argument, axis)?,
+                (_, Some((atom @ (Atom::Exp | Atom::Ln | Atom::Sin | Atom::Cos | Atom::Tanh), argument))) => {
+                    elementary::derivative(self.symbols, atom, &argument, 1)?
+                        * self.derivative(&argument, axis)?
+                }
                 (_, Some((Atom::Sqrt, argument))) => {
                     let relative =
                         self.derivative(&argument, axis)?.divide(&argument).ok_or(Stuck::Undefined)?;
@@ -97,22 +109,22 @@ impl<'a> Derivatives<'a> {
     }
 }
 
-/// Checks that the PDE is first order in time, and gives the time derivative of each field.
-pub fn check_pde(model: &Model, scheme: &syntax::Scheme) -> Result<(), Diagnostic> {
+/// Checks that the PDE is of first or second order in time, and gives the highest time derivative of each field.
+pub fn check_pde(model: &Model, pdes: &[Relation]) -> Result<(), Diagnostic> {
     let mut in_time: Vec<u8> = Vec::new();
     for item in &model.pde.items {
         let inner = item.args.iter().map(|&arg| in_time[arg]).max().unwrap_or(0);
         in_time.push(inner.saturating_add(u8::from(item.op == Op::Derivative(0) && item.has_field)));
     }
-    for (root, equation) in model.pde.roots.iter().zip(&scheme.pdes) {
-        let place = equation.left.place;
+    for (root, equation) in model.pde.roots.iter().zip(pdes) {
+        let place = equation.place;
         if in_time[*root] == 0 {
             let help = format!("write it as `d_t({}) + ... = ...`", model.fields[0]);
             return Err(Diagnostic::new(place, "this `pde` has no time derivative").help(help));
         }
-        if in_time[*root] > 1 {
-            let help = "add a field for the rate: `pde d_t(q) = v; pde d_t(v) = ...;`";
-            return Err(Diagnostic::new(place, "a `pde` is first order in time").help(help));
+        if in_time[*root] > 2 {
+            let help = "add a field for the rate: `pde d_t(q) = v; pde d_tt(v) = ...;`";
+            return Err(Diagnostic::new(place, "a `pde` is at most second order in time").help(help));
         }
     }
     let leaf = |item: &Item| point_leaf(model, item);
@@ -120,7 +132,7 @@ pub fn check_pde(model: &Model, scheme: &syntax::Scheme) -> Result<(), Diagnosti
         Ok(_) | Err(Stuck::Shallow) => Ok(()),
         Err(stuck) => {
             let reason = stuck.to_string();
-            let error = Diagnostic::new(scheme.pdes[0].keyword, reason.replace("the step", "the `pde`"));
+            let error = Diagnostic::new(pdes[0].keyword, reason.replace("the step", "the `pde`"));
             Err(error.help("write one equation for each field, linear in the time derivatives"))
         }
     }

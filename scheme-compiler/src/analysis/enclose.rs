@@ -1,6 +1,7 @@
 //! Evaluation at given numbers, with certain signs, and the seeded search for witnesses.
 
 use super::Pins;
+use super::elementary::atom_of;
 use crate::model::{Atom, Attempt, Domain, Item, Op, Stuck, Symbols};
 use scheme_algebra::{Constraint, Enclosure, Fraction, Point, Poly, Rational, Signs, Var};
 use std::collections::BTreeSet;
@@ -51,11 +52,35 @@ impl Domain for Enclosed<'_> {
             (Op::Max, &[a, b]) => Some(a.max(b)),
             (Op::Abs, &[a]) => Some(a.abs()),
             (Op::Sqrt, &[a]) => a.sqrt(),
-            (Op::Exp, &[a]) => a.exp(),
+            (Op::Pi, _) => Some(Enclosure::pi()),
+            (Op::Power, &[a, b]) if a.sign() == Some(0) && b.sign() == Some(1) => Some(a.clone()),
+            (Op::Power, &[a, b]) => a.ln().and_then(|logarithm| (logarithm * b).exp()),
+            (op, &[a]) => atom_of(op).and_then(|atom| enclose_atom(atom, a)),
             _ => (self.0)(item),
         };
         value.ok_or(Stuck::Shallow)
     }
+}
+
+fn enclose_atom(atom: Atom, argument: &Enclosure) -> Option<Enclosure> {
+    match atom {
+        Atom::Sqrt => argument.sqrt(),
+        Atom::Exp => argument.exp(),
+        Atom::Abs => Some(argument.abs()),
+        Atom::Test(signs) => Some(Rational::from(i64::from(signs.admits(argument.sign()?))).into()),
+        Atom::Ln => argument.ln(),
+        Atom::Sin => argument.sin_cos().map(|[sin, _]| sin),
+        Atom::Cos => argument.sin_cos().map(|[_, cos]| cos),
+        Atom::Tanh => argument.tanh(),
+        Atom::Pi => Some(Enclosure::pi()),
+    }
+}
+
+/// The value of a formula in irrational constants, such as `2 - sqrt(2)`.
+pub fn constant_value(symbols: &Symbols, value: &Fraction) -> Option<Enclosure> {
+    let is_atom = |var: &Var| matches!(*symbols.get(*var), crate::model::Symbol::Atom(..));
+    let is_constant = value.vars().iter().all(is_atom) && symbols.all_vars(value).iter().all(is_atom);
+    is_constant.then(|| enclose(symbols, value, &Point::new()))?
 }
 
 /// The value at `point`, with each atom taken as the function that it stands for.
@@ -73,12 +98,7 @@ pub fn enclose(symbols: &Symbols, value: &Fraction, point: &Point) -> Option<Enc
     for var in symbols.all_vars(value) {
         let inner = match symbols.as_atom(var) {
             None => point.get(&var)?.clone().into(),
-            Some((Atom::Sqrt, argument)) => at(&known, &argument)?.sqrt()?,
-            Some((Atom::Exp, argument)) => at(&known, &argument)?.exp()?,
-            Some((Atom::Abs, argument)) => at(&known, &argument)?.abs(),
-            Some((Atom::Test(signs), argument)) => {
-                Rational::from(i64::from(signs.admits(at(&known, &argument)?.sign()?))).into()
-            }
+            Some((atom, argument)) => enclose_atom(atom, &at(&known, &argument)?)?,
         };
         known.insert(var, inner);
     }

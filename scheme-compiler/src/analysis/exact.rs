@@ -1,12 +1,12 @@
-//! Exact evaluation, in rational functions of symbols. A square root or an exponential becomes a new
-//! symbol, an atom, and `sqrt(a)^2` becomes `a`.
+//! Exact evaluation, in rational functions of symbols. A square root or a transcendental function becomes a
+//! new symbol, an atom, and `sqrt(a)^2` becomes `a`.
 //!
 //! Atoms may be related in ways that this does not see. So a result that is zero is truly zero, but
 //! one that is not needs a witness before it refutes anything.
 
 use super::plateau::{Plateau, smooth_sign};
-use super::{CaseSplit, Coverage, Derivatives};
-use crate::model::{Atom, Attempt, Domain, Item, Model, Op, Stuck, Symbol, Symbols};
+use super::{CaseSplit, Coverage, Derivatives, elementary};
+use crate::model::{Atom, Attempt, Domain, Item, Model, Op, Source, Stuck, Symbol, Symbols};
 use scheme_algebra::{Fraction, Monomial, Poly, Rational, Signs, Var};
 
 /// What to do at a switch on a field or a function. A switch on parameters always splits the case.
@@ -36,6 +36,10 @@ pub fn point_leaf(model: &Model, item: &Item) -> Fraction {
 /// Fields and functions as their values on the grid.
 pub fn grid_leaf(model: &Model, item: &Item) -> Fraction {
     match model.source(&item.op) {
+        Some(Source { coordinate: Some(axis), .. }) => {
+            let cells = Rational::new(item.value.shift[axis].into(), 2);
+            point_leaf(model, item) + Fraction::var(Symbols::step(axis)).scale(&cells)
+        }
         Some(source) => Fraction::var(model.symbols.var(Symbol::Read(source, item.value.shift))),
         None => point_leaf(model, item),
     }
@@ -65,17 +69,24 @@ pub fn substitute(
 }
 
 /// An atom, or its value if that is rational.
-fn atom_at(symbols: &Symbols, atom: Atom, argument: &Fraction) -> Fraction {
+pub(super) fn atom_at(symbols: &Symbols, atom: Atom, argument: &Fraction) -> Fraction {
     let exact = argument.as_constant().and_then(|constant| match atom {
         Atom::Sqrt => constant.sqrt(),
-        Atom::Exp => constant.is_zero().then_some(Rational::ONE),
+        Atom::Exp | Atom::Cos => constant.is_zero().then_some(Rational::ONE),
+        Atom::Sin | Atom::Tanh => constant.is_zero().then_some(Rational::ZERO),
+        Atom::Ln => (constant == Rational::ONE).then_some(Rational::ZERO),
+        Atom::Pi => None,
         Atom::Abs => Some(constant.abs()),
         Atom::Test(signs) => Some(i64::from(signs.admits(constant.sign())).into()),
     });
+    // `reduce` turns the square of a cosine into that of an earlier atom.
+    if atom == Atom::Cos && exact.is_none() {
+        symbols.atom(Atom::Sin, argument);
+    }
     exact.map_or_else(|| symbols.atom(atom, argument), Fraction::from)
 }
 
-/// Takes even powers out of square roots and absolute values.
+/// Takes even powers out of square roots, absolute values and cosines.
 pub fn reduce(symbols: &Symbols, mut value: Fraction) -> Attempt<Fraction> {
     let mut below = Var::MAX;
     while symbols.has_atoms()
@@ -86,6 +97,10 @@ pub fn reduce(symbols: &Symbols, mut value: Fraction) -> Attempt<Fraction> {
             Some((Atom::Sqrt, argument)) => argument,
             Some((Atom::Abs, argument)) => &argument * &argument,
             Some((Atom::Test(_), _)) => Fraction::var(var),
+            Some((Atom::Cos, argument)) => {
+                let sine = symbols.atom(Atom::Sin, &argument);
+                Fraction::from(1) - &sine * &sine
+            }
             _ => continue,
         };
         let lowered = |poly: &Poly| {
@@ -131,15 +146,15 @@ pub fn sqrt(split: &mut CaseSplit, value: &Fraction) -> Attempt<Fraction> {
     Ok(if inside == 1.into() { outside } else { outside * split.symbols.atom(Atom::Sqrt, &inside) })
 }
 
-pub fn exp(symbols: &Symbols, value: &Fraction) -> Fraction {
-    atom_at(symbols, Atom::Exp, value)
-}
-
 /// An operation that has no switch.
 pub fn smooth(split: &mut CaseSplit, op: &Op, args: &[&Fraction]) -> Attempt<Fraction> {
     let symbols = split.symbols;
+    if let Some(atom) = elementary::atom_of(op) {
+        return elementary::value(symbols, atom, args[0]);
+    }
     match (op, args) {
         (Op::Const(value), _) => Ok(value.clone().into()),
+        (Op::Pi, _) => Ok(elementary::pi(symbols)),
         (Op::Add, &[a, b]) => Ok(a + b),
         (Op::Sub, &[a, b]) => Ok(a - b),
         (Op::Neg, &[a]) => Ok(-a),
@@ -147,7 +162,7 @@ pub fn smooth(split: &mut CaseSplit, op: &Op, args: &[&Fraction]) -> Attempt<Fra
         (Op::Div, &[a, b]) => reduce(symbols, a.divide(b).ok_or(Stuck::Undefined)?),
         (Op::Pow(exponent), &[a]) => reduce(symbols, a.pow(*exponent).ok_or(Stuck::Undefined)?),
         (Op::Sqrt, &[a]) => sqrt(split, a),
-        (Op::Exp, &[a]) => Ok(exp(symbols, a)),
+        (Op::Power, &[a, b]) => elementary::power(symbols, a, b),
         (Op::Derivative(axis), &[a]) => Derivatives::free(symbols).derivative(a, *axis),
         _ => unreachable!("`{op:?}` is a leaf or a switch"),
     }

@@ -29,6 +29,20 @@ pub fn determinant(model: &Model, rows: &[Linear]) -> Attempt<Fraction> {
     reduce(&model.symbols, linear::determinant(&amplification_matrix(model, rows)))
 }
 
+/// The equation of the one field alone, with its solves eliminated.
+pub fn eliminated_row(model: &Model, mut rows: Vec<Linear>) -> Attempt<Linear> {
+    if rows.len() == 1 {
+        return Ok(rows.remove(0));
+    }
+    let (poly, waves) =
+        (characteristic(model, &rows)?, [0, 1, 2, 3].map(|axis| model.symbols.var(Symbol::Wave(axis))));
+    let back = [poly.degree(waves[0]) - 1, 0, 0, 0];
+    let term = |(powers, weight): (Monomial, Poly)| {
+        ((0, std::array::from_fn(|axis| 2 * (powers.exponent(waves[axis]) - back[axis]))), weight.into())
+    };
+    Ok(poly.collect(|var| waves.contains(&var)).into_iter().map(term).collect())
+}
+
 /// The polynomial whose roots in `Wave(0)` are the amplification factors, up to a factor that has no
 /// wave in it. A factor with a wave is kept: where it vanishes the new level is singular.
 pub fn characteristic(model: &Model, rows: &[Linear]) -> Attempt<Poly> {

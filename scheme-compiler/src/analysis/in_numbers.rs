@@ -19,7 +19,7 @@ pub fn in_numbers<'a>(
     values: &[Fraction],
 ) -> Attempt<Chart<'a>> {
     let symbols = &model.symbols;
-    let others = (0..model.numbers.len()).filter(|k| !first.contains(k));
+    let others = (0..model.numbers.len()).filter(|k| model.numbers[*k].is_declared && !first.contains(k));
     let leaf = |item: &Item| point_leaf(model, item);
     let mut definitions = Vec::new();
     for k in first.iter().copied().chain(others) {

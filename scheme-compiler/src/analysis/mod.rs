@@ -5,6 +5,7 @@ mod case_split;
 mod cases;
 mod chart;
 mod derivatives;
+mod elementary;
 mod enclose;
 mod exact;
 mod fourier;
@@ -13,6 +14,7 @@ mod modified;
 mod pins;
 mod plateau;
 mod sampled;
+mod small_cell;
 mod tangent;
 mod taylor;
 mod trig;
@@ -23,16 +25,17 @@ pub(crate) use case_split::{
 pub(crate) use cases::{Case, cases, generic_cases};
 pub(crate) use chart::{Chart, Definition, same_sign};
 pub(crate) use derivatives::{Derivatives, check_pde};
-pub(crate) use enclose::{Enclosed, Sampler, enclose, witness, witnesses};
+pub(crate) use enclose::{Enclosed, Sampler, constant_value, enclose, witness, witnesses};
 pub(crate) use exact::{
-    Exact, Switches, grid_leaf, is_uniform, point_leaf, substitute, vanishes_on_a_branch,
+    Exact, Switches, grid_leaf, is_uniform, point_leaf, reduce, substitute, vanishes_on_a_branch,
 };
-pub(crate) use fourier::{amplification_matrix, characteristic, determinant, in_waves};
+pub(crate) use fourier::{amplification_matrix, characteristic, determinant, eliminated_row, in_waves};
 pub(crate) use in_numbers::in_numbers;
 pub(crate) use modified::modified_equation;
 pub(crate) use pins::Pins;
 pub(crate) use plateau::{Plateau, smooth_sign};
 pub use sampled::{Modes, Spectrum};
+pub(crate) use small_cell::SmallCell;
 pub(crate) use tangent::{Linear, Linearised, UNDEFINED_AT_STATE, linearise};
-pub(crate) use taylor::{Goal, Grading, Truncation, power_of_h, truncation};
+pub(crate) use taylor::{Goal, Grading, Truncation, pivot_divisors, power_of_h, truncation};
 pub(crate) use trig::{Angle, Circle};

@@ -26,15 +26,16 @@ impl Plateau {
             let tests = match item.op {
                 _ if tested[item.index] => &item.args[..],
                 Op::If(_) => &item.args[..1],
-                Op::Min | Op::Max | Op::Abs | Op::Sqrt => &item.args[..],
+                Op::Min | Op::Max | Op::Abs | Op::Sqrt | Op::Power => &item.args[..],
                 _ => &[],
             };
             for &test in tests {
                 tested[test] = true;
             }
             jumps |= matches!(item.op, Op::If(_)) && step.items[item.args[0]].has_field;
-            if let Some(function) =
-                model.source(&item.op).filter(|source| tested[item.index] && !source.is_field)
+            if let Some(function) = model
+                .source(&item.op)
+                .filter(|source| tested[item.index] && !source.is_field && source.coordinate.is_none())
                 && !plateaus[plateaus.len() - 1].0.contains(&function)
             {
                 work::charge(100 * plateaus.len());
@@ -46,7 +47,12 @@ impl Plateau {
         }
         if jumps {
             let reads = step.varying().chain(model.pde.varying());
-            plateaus.push(Plateau(reads.filter_map(|item| model.source(&item.op)).collect()));
+            plateaus.push(Plateau(
+                reads
+                    .filter_map(|item| model.source(&item.op))
+                    .filter(|source| source.coordinate.is_none())
+                    .collect(),
+            ));
         }
         plateaus
     }
@@ -69,12 +75,14 @@ impl Plateau {
         }
     }
 
-    /// The sources of `poly` that are not constant. `None` if it has a derivative.
+    /// The sources of `poly` that are not constant. `None` if it has a derivative or a coordinate.
     fn others(&self, symbols: &Symbols, poly: &Poly) -> Option<BTreeSet<Source>> {
         let mut others = BTreeSet::new();
         for var in symbols.all_vars(&poly.clone().into()) {
             match &*symbols.get(var) {
-                Symbol::Jet(_, orders, _) if *orders != [0; 4] => return None,
+                Symbol::Jet(source, orders, _) if *orders != [0; 4] || source.coordinate.is_some() => {
+                    return None;
+                }
                 Symbol::Scratch(_) => return None,
                 Symbol::Jet(source, ..) if !self.0.contains(source) => {
                     others.insert(source.clone());

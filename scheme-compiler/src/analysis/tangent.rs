@@ -3,14 +3,18 @@
 //! Every old level holds the state. The new level holds what the step makes of it, which matters where a
 //! new value is a factor of a product.
 //!
+//! A coordinate keeps its offset, except inside a test or a function that is not rational. See `small_cell`.
+//!
 //! A switch whose test is zero at the state is a tie. It is settled if the test can move only one way, or
 //! if both branches change alike. Otherwise the step may have no derivative there. If it has one, that is
 //! the derivative of some choice of branches, and since every cell has the same step the choice can be the
 //! one made on data `exp(k x)`, which is the same in every cell. These are the one-sided linearisations.
 
 use super::exact::{reduce, smooth};
-use super::{CaseSplit, Coverage, Pins, equations, point_leaf};
-use crate::model::{Atom, Attempt, Domain, Item, Model, Op, Shift, Stuck, Symbol, Tape, Update, stuck};
+use super::{CaseSplit, Coverage, Pins, elementary, equations, point_leaf};
+use crate::model::{
+    Atom, Attempt, Domain, Item, Model, Op, Shift, Stuck, Symbol, Symbols, Tape, Update, stuck,
+};
 use scheme_algebra::{Fraction, Monomial, Rational, Signs, Var, linear};
 use std::collections::BTreeMap;
 
@@ -51,6 +55,12 @@ enum Ties {
     /// A tie that is not settled is a kink, which a factor that is zero may still remove.
     Kept,
     Sided,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Offsets {
+    Zero,
+    True,
 }
 
 /// How a value changes with the data.
@@ -152,16 +162,27 @@ impl<'a, 'o> Tangent<'a, 'o> {
 
     /// What a step makes of the constant state.
     fn image(&mut self, residual: &Tape) -> Attempt<Vec<Fraction>> {
-        if let Update::Explicit(_, update) = &self.model.update {
-            return Ok(update.evaluate(self)?.into_iter().map(|new| new.value).collect());
+        let systems = match &self.model.update {
+            Update::Explicit(_, update) => {
+                return Ok(update.evaluate(self)?.into_iter().map(|new| new.value).collect());
+            }
+            Update::Implicit(systems) => systems,
+        };
+        let symbols = &self.model.symbols;
+        let var = |field: usize| symbols.var(Symbol::Scratch(field));
+        self.new_state = (0..self.model.fields.len()).map(|field| Fraction::var(var(field))).collect();
+        for system in systems {
+            let (roots, unknowns): (Vec<usize>, Vec<Var>) =
+                system.unknowns.iter().map(|&k| (residual.roots[k], var(k))).unzip();
+            let equations: Vec<Fraction> =
+                residual.evaluate_at(&roots, self)?.into_iter().map(|row| row.value).collect();
+            // This divides by the new level's determinant at the angle zero, whose zeros are singular steps.
+            let Some(values) = linear::solve(&equations, &unknowns) else {
+                return stuck("the step does not fix the new level");
+            };
+            system.unknowns.iter().zip(values).for_each(|(&k, value)| self.new_state[k] = value);
         }
-        let unknowns: Vec<Var> = (0..self.model.fields.len())
-            .map(|field| self.model.symbols.var(Symbol::Scratch(field)))
-            .collect();
-        self.new_state = unknowns.iter().map(|&var| Fraction::var(var)).collect();
-        let equations: Vec<Fraction> = residual.evaluate(self)?.into_iter().map(|row| row.value).collect();
-        // This divides by the new level's determinant at the angle zero, whose zeros are singular steps.
-        linear::solve(&equations, &unknowns).map_or_else(|| stuck("the step does not fix the new level"), Ok)
+        Ok(self.new_state.clone())
     }
 
     fn weights(&self, slope: &Fraction) -> Linear {
@@ -172,16 +193,50 @@ impl<'a, 'o> Tangent<'a, 'o> {
                 if let Symbol::Read(source, shift) = &*symbols.get(var)
                     && let Some(field) = self.model.fields.iter().position(|name| *name == source.name)
                 {
-                    row.insert((field, *shift), slope.with_num(weight.clone()));
+                    row.insert(
+                        (field, *shift),
+                        self.with_offsets(&slope.with_num(weight.clone()), Offsets::True),
+                    );
                 }
             }
         }
         row
     }
 
+    /// `value`, with the offsets of coordinates settled. They stay if that would divide by zero.
+    fn with_offsets(&self, value: &Fraction, offsets: Offsets) -> Fraction {
+        let settle = |value: Fraction, var: Var| match *self.model.symbols.get(var) {
+            Symbol::Offset(axis) => {
+                let size = if offsets == Offsets::True {
+                    Fraction::var(Symbols::step(axis))
+                } else {
+                    Fraction::ZERO
+                };
+                value.substitute(var, &size).unwrap_or(value)
+            }
+            _ => value,
+        };
+        if self.model.has_coordinates() {
+            value.vars().into_iter().fold(value.clone(), settle)
+        } else {
+            value.clone()
+        }
+    }
+
+    fn frozen(&self, dual: &Dual) -> Dual {
+        Dual { value: self.with_offsets(&dual.value, Offsets::Zero), ..dual.clone() }
+    }
+
     fn leaf(&self, item: &Item) -> Dual {
         let symbols = &self.model.symbols;
-        let value = self.pins.simplify(symbols, point_leaf(self.model, item));
+        let mut value = self.pins.simplify(symbols, point_leaf(self.model, item));
+        if let Some(axis) =
+            self.model.coordinate(&item.op).filter(|&axis| axis > 0 && item.value.shift[axis] != 0)
+        {
+            value = value
+                + Fraction::var(symbols.var(Symbol::Offset(axis)))
+                    .scale(&Rational::new(item.value.shift[axis].into(), 2));
+        }
         let (&Op::Field(field), Some(source)) = (&item.op, self.model.source(&item.op)) else {
             return Dual::constant(value);
         };
@@ -236,7 +291,17 @@ impl<'a, 'o> Tangent<'a, 'o> {
                 None if self.follows_drift() => Ok(Change::Steep),
                 None => stuck(ZERO_ROOT),
             },
-            (_, args) => self.chain(&[(args[0], value)]),
+            (Op::Power, &[a, b]) => {
+                let logarithm = elementary::value(&self.model.symbols, Atom::Ln, &a.value)?;
+                self.chain(&[(a, &over(&(value * &b.value), &a.value)?), (b, &(value * logarithm))])
+            }
+            (op, args) => {
+                let atom = elementary::atom_of(op).expect("a step has no other operation");
+                self.chain(&[(
+                    args[0],
+                    &elementary::derivative(&self.model.symbols, atom, &args[0].value, 1)?,
+                )])
+            }
         }
     }
 
@@ -261,7 +326,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
             }
             (Op::Pow(exponent), &[a]) if a.value.is_zero() && exponent % 2 == 0 => Signs::NONNEGATIVE,
             (Op::Pow(_), &[a]) if a.value.is_zero() => a.drift,
-            (Op::Sqrt | Op::Exp, &[a]) => a.drift,
+            (Op::Sqrt | Op::Exp | Op::Ln | Op::Tanh, &[a]) => a.drift,
             _ => Signs::ANY,
         }
     }
@@ -277,11 +342,14 @@ impl<'a, 'o> Tangent<'a, 'o> {
 
     fn operation(&mut self, op: &Op, args: &[&Dual]) -> Attempt<Dual> {
         // A root of the data has no derivative where it is zero, so that is a case of its own.
-        if let (Op::Sqrt, &[radicand]) = (op, args)
+        if let (Op::Sqrt | Op::Power, &[radicand, ..]) = (op, args)
             && radicand.drift != Signs::ZERO
             && self.split.coverage == Coverage::Every
         {
-            self.split.test(&radicand.value, Signs::NONZERO);
+            let is_zero = !self.split.test(&radicand.value, Signs::NONZERO);
+            if is_zero && *op == Op::Power {
+                return stuck("the base of a real power may be zero, where it has no derivative");
+            }
         }
         let values: Vec<&Fraction> = args.iter().map(|arg| &arg.value).collect();
         let mut value = match smooth(self.split, op, &values) {
@@ -297,7 +365,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
             (Op::Sqrt, &[radicand]) if args[0].drift == Signs::ZERO => {
                 self.require(radicand, Signs::NONNEGATIVE)
             }
-            (Op::Sqrt, &[radicand]) => self.require(radicand, Signs::POSITIVE),
+            (Op::Sqrt | Op::Ln | Op::Power, &[radicand, ..]) => self.require(radicand, Signs::POSITIVE),
             _ => {}
         }
         if self.follows_drift() && self.split.makes_zero(&value) {
@@ -311,6 +379,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
     }
 
     fn require(&mut self, value: &Fraction, signs: Signs) {
+        let value = &self.with_offsets(value, Offsets::True);
         if value.as_constant().is_none() && !self.provisos.iter().any(|known| known.0 == *value) {
             self.provisos.push((value.clone(), signs));
         }
@@ -340,7 +409,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
 
     /// The larger argument.
     fn max(&mut self, item: &Item, a: &Dual, b: &Dual) -> Attempt<Dual> {
-        let difference = &a.value - &b.value;
+        let difference = self.with_offsets(&(&a.value - &b.value), Offsets::Zero);
         let drift = a.drift.sum(b.drift.times(-1));
         if drift == Signs::ZERO && self.split.coverage == Coverage::Every {
             return Ok(if self.split.test(&difference, Signs::NONNEGATIVE) { a } else { b }.clone());
@@ -382,6 +451,7 @@ impl Domain for Tangent<'_, '_> {
     type Value = Dual;
 
     fn choose(&mut self, item: &Item, test: &Dual, signs: Signs) -> Attempt<Option<bool>> {
+        let test = &self.frozen(test);
         if test.drift == Signs::ZERO && self.split.coverage == Coverage::Every {
             return Ok(Some(self.split.test(&test.value, signs)));
         }
@@ -410,6 +480,10 @@ impl Domain for Tangent<'_, '_> {
             (Op::Abs, &[a]) => self.max(item, a, &a.negated()),
             (Op::If(_), &[_, a, b]) if a.value == b.value => Ok(a.either(b, a.drift.or(b.drift))),
             (Op::If(_), _) => stuck("the step jumps at every constant state, so it has no linearisation"),
+            (op, _) if *op == Op::Sqrt || op.is_transcendental() => {
+                let frozen: Vec<Dual> = args.iter().map(|arg| self.frozen(arg)).collect();
+                self.operation(op, &Vec::from_iter(&frozen))
+            }
             (op, _) => self.operation(op, args),
         }
     }

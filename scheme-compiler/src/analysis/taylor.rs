@@ -4,10 +4,11 @@
 //! A series knows how far it is right. How far each value is expanded is only a guess, made to save
 //! work; if the result comes out too short, everything is expanded further.
 
+use super::elementary;
 use super::exact::{self, reduce};
 use super::plateau::smooth_sign;
 use super::{CaseSplit, Coverage, Derivatives, Pins, Plateau, intrinsic_signs, point_leaf, witness};
-use crate::model::{Attempt, Domain, Item, Model, Op, Source, Stuck, Symbol, Symbols, Tape, stuck};
+use crate::model::{Atom, Attempt, Domain, Item, Model, Op, Source, Stuck, Symbol, Symbols, Tape, stuck};
 use scheme_algebra::{Fraction, Monomial, Poly, Rational, Series, Signs, Var, linear};
 use std::collections::BTreeMap;
 
@@ -105,6 +106,34 @@ pub fn truncation(
     Err(Stuck::Shallow)
 }
 
+/// Checks that eliminating the states and the solves has multiplied the error by nothing that is small or
+/// large but a number, and gives what that takes to be non-zero.
+pub fn pivot_divisors(model: &Model, split: &mut CaseSplit, grading: &Grading) -> Attempt<Vec<Poly>> {
+    let Some(tape) = model.eliminated.as_ref().map(|eliminated| &eliminated.pivots) else {
+        return Ok(Vec::new());
+    };
+    let (derivatives, needs, found) = (Derivatives::free(&model.symbols), Vec::new(), Truncation::default());
+    let mut taylor = Taylor { model, tape, split, grading, derivatives, needs, nudged: false, found };
+    for depth in 1..DEEPENINGS {
+        let rows = taylor
+            .expand(&vec![depth; tape.roots.len()])
+            .or_else(|_| stuck("a weight of a state or a solve may be undefined"))?;
+        let is_unit = |pair: &&[Series]| {
+            pair[0].leading().is_some_and(|(power, _)| pair[1].valuation().is_none_or(|rest| rest > power))
+        };
+        if let Some(rows) = rows.filter(|rows| rows.chunks(2).all(|pair| is_unit(&pair))) {
+            rows.iter()
+                .step_by(2)
+                .filter_map(Series::leading)
+                .try_for_each(|(_, lead)| taylor.divide_by(lead))?;
+            return Ok(taylor.found.divisors);
+        }
+    }
+    stuck(
+        "a state has a mode that meets the fields' own, or a solve does not tend to a division as the steps shrink",
+    )
+}
+
 struct Taylor<'a, 'o> {
     model: &'a Model,
     tape: &'a Tape,
@@ -113,7 +142,7 @@ struct Taylor<'a, 'o> {
     derivatives: Derivatives<'a>,
     /// For each item, the power below which its terms are wanted.
     needs: Vec<i32>,
-    /// Whether each field's time derivative has an unknown added, to find its weight.
+    /// Whether each field's time derivative of highest order has an unknown added, to find its weight.
     nudged: bool,
     found: Truncation,
 }
@@ -126,7 +155,7 @@ impl Taylor<'_, '_> {
     /// The first power at which a time derivative enters each step, and the inverse of the matrix of
     /// their weights there.
     fn weights(&mut self) -> Attempt<(Vec<i32>, Vec<Vec<Fraction>>)> {
-        let nudges: Vec<Var> = (0..self.model.fields.len()).map(|field| self.nudge(field)).collect();
+        let nudges: Vec<Var> = (0..self.model.governed()).map(|field| self.nudge(field)).collect();
         let weights = |row: &Series| {
             let mut terms = row.terms().filter(|term| nudges.iter().any(|&var| term.1.has(var)));
             let (power, term) = terms.next()?;
@@ -161,6 +190,7 @@ impl Taylor<'_, '_> {
 
     /// The weights, when each step is `q[n+1, i] = ...` and reads nothing else but level `n`.
     fn plain_weights(&self) -> Option<Vec<(i32, Vec<Fraction>)>> {
+        self.model.time_orders.iter().all(|&order| order == 1).then_some(())?;
         let mut timed: Vec<bool> = Vec::new();
         for item in &self.tape.items {
             let read = matches!(item.op, Op::Field(_)) && item.value.shift[0] != 0;
@@ -192,9 +222,14 @@ impl Taylor<'_, '_> {
 
     /// A field or a function at an offset, by Taylor's theorem.
     fn read(&mut self, source: &Source, item: &Item) -> Attempt<Series> {
-        let (shift, powers, need) = (item.value.shift, self.grading.powers, self.needs[item.index].max(1));
+        let shift: [i32; 4] = std::array::from_fn(|axis| item.value.shift[axis] + source.site[axis]);
+        let (powers, need) = (self.grading.powers, self.needs[item.index].max(1));
         let Grading { pins, plateau, .. } = self.grading;
         let symbols = &self.model.symbols;
+        if let Some(axis) = source.coordinate {
+            let distance = self.step(axis).scale(&Rational::new(shift[axis].into(), 2));
+            return Ok(Series::new([(0, point_leaf(self.model, item)), (powers[axis], distance)], None));
+        }
         // A field that a switch holds at one value is taken to stay there. The caller checks that it can.
         let held = pins.simplify(symbols, point_leaf(self.model, item));
         if super::is_uniform(symbols, &held) && !self.nudged {
@@ -220,7 +255,9 @@ impl Taylor<'_, '_> {
         }
         if let (Op::Field(field), true) = (&item.op, self.nudged) {
             let elapsed = self.step(0).scale(&Rational::new(shift[0].into(), 2));
-            series.push((powers[0], elapsed * Fraction::var(self.nudge(*field))));
+            let order = self.model.time_orders[*field];
+            let weight = if order == 1 { elapsed } else { (&elapsed * &elapsed).scale(&Rational::new(1, 2)) };
+            series.push((powers[0] * i32::from(order), weight * Fraction::var(self.nudge(*field))));
         }
         Ok(Series::new(series, (shift != at).then_some(need)))
     }
@@ -273,6 +310,39 @@ impl Taylor<'_, '_> {
         let (_, lead) = self.lead(item, series)?.ok_or(Stuck::Undefined)?;
         self.divide_by(&lead)?;
         self.reduced(series.recip(self.depth(item, series)).ok_or(Stuck::Shallow)?)
+    }
+
+    /// A transcendental function of a series, by Taylor's theorem about its constant term.
+    fn composed(&mut self, item: &Item, atom: Atom, argument: &Series) -> Attempt<Series> {
+        let (symbols, need) = (&self.model.symbols, self.needs[item.index].max(1));
+        if argument.leading().is_some_and(|(power, _)| power < 0) {
+            return stuck(format!(
+                "the argument of `{}` grows as the steps shrink",
+                format!("{atom:?}").to_lowercase()
+            ));
+        }
+        let constant =
+            argument.leading().filter(|term| term.0 == 0).map_or(Fraction::ZERO, |term| term.1.clone());
+        let rest = argument - Series::term(constant.clone(), 0);
+        if rest.valuation().is_some_and(|power| power <= 0) {
+            return Err(Stuck::Shallow);
+        }
+        let first = Series::term(elementary::value(symbols, atom, &constant)?, 0);
+        if atom == Atom::Exp {
+            return Ok(rest.exp(need).ok_or(Stuck::Shallow)? * first);
+        }
+        if atom == Atom::Ln {
+            self.divide_by(&constant)?;
+        }
+        if rest.valuation().is_none() {
+            return Ok(first);
+        }
+        let (mut sum, mut term) = (first.truncate(need), Series::term(1.into(), 0));
+        for order in 1..need {
+            term = term.times(&rest, need) * Series::term(Rational::new(1, order.into()).into(), 0);
+            sum = sum + &term * Series::term(elementary::derivative(symbols, atom, &constant, order)?, 0);
+        }
+        Ok(sum)
     }
 
     /// How many powers of `argument` are wanted, from its first.
@@ -330,6 +400,7 @@ impl Domain for Taylor<'_, '_> {
         let need = self.needs[item.index];
         let product = match (&item.op, args) {
             (Op::Const(value), _) => return Ok(Series::term(value.clone().into(), 0)),
+            (Op::Pi, _) => return Ok(Series::term(elementary::pi(&self.model.symbols), 0)),
             (Op::Step(axis), _) => return Ok(Series::term(self.step(*axis), self.grading.powers[*axis])),
             (Op::Param(_), _) => {
                 let value = self.grading.pins.simplify(&self.model.symbols, point_leaf(self.model, item));
@@ -355,16 +426,13 @@ impl Domain for Taylor<'_, '_> {
                 let root = a.sqrt(exact::sqrt(self.split, &lead)?, self.depth(item, a));
                 root.ok_or(Stuck::Because("a square root has a half power of the step".into()))?
             }
-            (Op::Exp, &[a]) => {
-                if a.leading().is_some_and(|(power, _)| power < 0) {
-                    return stuck("the argument of `exp` grows as the steps shrink");
-                }
-                let constant =
-                    a.leading().filter(|term| term.0 == 0).map_or(Fraction::ZERO, |term| term.1.clone());
-                let rest = (a - Series::term(constant.clone(), 0)).exp(need.max(1)).ok_or(Stuck::Shallow)?;
-                rest * Series::term(exact::exp(&self.model.symbols, &constant), 0)
+            (Op::Power, &[base, exponent]) => {
+                let logarithm = self.composed(item, Atom::Ln, base)?;
+                self.composed(item, Atom::Exp, &logarithm.times(exponent, need.max(1)))?
             }
-            (op, _) => unreachable!("`{op:?}` is not in a step"),
+            (op, _) => {
+                self.composed(item, elementary::atom_of(op).expect("a step has no other operation"), args[0])?
+            }
         };
         self.reduced(product)
     }
@@ -382,7 +450,7 @@ fn needs(tape: &Tape, powers: [i32; 4], targets: &[i32]) -> Vec<i32> {
             (Op::Div, [a, b]) => a - b,
             (Op::Pow(exponent), [a]) => a * exponent,
             (Op::Sqrt, [a]) => a / 2,
-            (Op::Exp, _) => 0,
+            (op, _) if op.is_transcendental() => 0,
             (Op::If(_), [_, a, b]) => *a.min(b),
             _ => args.iter().copied().min().unwrap_or(0),
         }));
@@ -397,7 +465,8 @@ fn needs(tape: &Tape, powers: [i32; 4], targets: &[i32]) -> Vec<i32> {
             let relative = firsts[arg] + need - firsts[item.index];
             let wanted = match item.op {
                 Op::Add | Op::Sub | Op::Neg => need,
-                Op::Min | Op::Max | Op::Abs | Op::Exp => need.max(1),
+                Op::Min | Op::Max | Op::Abs => need.max(1),
+                _ if item.op.is_transcendental() => need.max(1),
                 Op::If(_) if k > 0 => need,
                 Op::Mul => relative,
                 _ => relative.max(firsts[arg] + 1),

@@ -12,7 +12,8 @@ pub fn character(model: &Model) -> TokenStream {
     let linear = model.residual.is_linear_in_fields();
     let derivatives = aligned([1, 2, 3].map(|axis| highest_derivative(&model.pde, axis)), model.dimensions);
     let derivatives = derivatives.map(index);
-    let (averages, resonates) = (averages(model), model.fields.len() > 1 && !steps_commute(model));
+    let (averages, resonates) =
+        (averages(model), model.stored > 1 && (model.has_solves() || !steps_commute(model)));
     quote!(rt::Character {
         linear: #linear, derivatives: [#(#derivatives),*], averages: #averages, resonates: #resonates
     })

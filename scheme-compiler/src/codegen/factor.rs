@@ -3,7 +3,7 @@
 use super::kernel::offset;
 use super::scalar::{self, comparison};
 use super::schedule::cells;
-use crate::analysis::{each_generic_case, generic_cases, linearise};
+use crate::analysis::{each_generic_case, eliminated_row, generic_cases, linearise};
 use crate::limits;
 use crate::model::{Model, stuck};
 use crate::prove::within;
@@ -13,19 +13,17 @@ use quote::quote;
 /// Defines `amplification`, if the scheme has one factor that does not depend on the state.
 pub fn amplification(model: &Model) -> Option<TokenStream> {
     let plain = model.params.iter().all(|param| param.arguments.is_empty());
-    (plain && model.fields.len() == 1 && model.levels == 1 && model.residual.has_constant_weights())
+    (plain && model.stored == 1 && model.levels == 1 && model.residual.has_constant_weights())
         .then_some(())?;
     let branches = within(limits::FORMULA_WORK, || {
         let mut branches = Vec::new();
         for case in generic_cases(model)? {
-            for (constraints, rows) in each_generic_case(&model.symbols, &case.constraints, |split| {
-                Ok(linearise(model, &case.residual, split)?.rows)
+            for (constraints, row) in each_generic_case(&model.symbols, &case.constraints, |split| {
+                eliminated_row(model, linearise(model, &case.residual, split)?.rows)
             })? {
                 let mut graph = model.graph.clone();
-                let formulas = constraints
-                    .iter()
-                    .map(|known| known.poly.clone().into())
-                    .chain(rows[0].values().cloned());
+                let formulas =
+                    constraints.iter().map(|known| known.poly.clone().into()).chain(row.values().cloned());
                 let Some(roots) = formulas
                     .map(|value| scalar::from_formula(model, &mut graph, &value))
                     .collect::<Option<Vec<_>>>()
@@ -35,7 +33,7 @@ pub fn amplification(model: &Model) -> Option<TokenStream> {
                 let (setup, mut tests) = scalar::evaluate(model, &graph, &roots);
                 let weights = tests.split_off(constraints.len());
                 let signs = constraints.iter().map(|known| comparison(known.signs));
-                let terms = rows[0].keys().zip(weights).map(|((_, shift), weight)| {
+                let terms = row.keys().zip(weights).map(|((_, shift), weight)| {
                     let (new, cells) = (shift[0] == 2, cells(*shift).map(offset));
                     quote!((#new, [#(#cells),*], #weight))
                 });

@@ -5,9 +5,8 @@
 //! values. A linear scheme folds into one multiply-add for each cell of its stencil. Only identities of
 //! real arithmetic are used, so the result differs from the declaration by rounding alone.
 
-use super::weights::Weights;
 use crate::limits;
-use crate::model::{Graph, Op, Value};
+use crate::model::{Graph, Op, Value, Weights};
 use scheme_algebra::{Poly, Rational, work};
 use std::collections::BTreeMap;
 

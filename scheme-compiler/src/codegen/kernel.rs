@@ -263,7 +263,7 @@ impl Body<'_> {
                     .or(tests.iter().find(|test| test.0 == signs.complement()))
                     .map_or("if_zero", |test| test.1)
             }
-            _ => "exp",
+            other => scalar::transcendental(other),
         };
         let method = Ident::new(method, Span::call_site());
         let guard = (drops_nan(op) && self.stream.is_risky(operands[0])).then(|| quote!(.or_nan(#first)));

@@ -11,9 +11,9 @@ mod numeric;
 mod recipe;
 mod scalar;
 mod schedule;
+mod solves;
 mod spec;
 mod structure;
-mod weights;
 
 use crate::{Checked, Diagnostic};
 use proc_macro2::{Literal, TokenStream};

@@ -42,6 +42,18 @@ pub fn number(value: &Rational) -> TokenStream {
     }
 }
 
+/// The name of a transcendental function's method.
+pub fn transcendental(op: &Op) -> &'static str {
+    match op {
+        Op::Ln => "ln",
+        Op::Sin => "sin",
+        Op::Cos => "cos",
+        Op::Tanh => "tanh",
+        Op::Power => "power",
+        _ => "exp",
+    }
+}
+
 pub fn comparison(signs: Signs) -> TokenStream {
     signs.operator().parse().unwrap_or_default()
 }
@@ -131,7 +143,12 @@ pub fn evaluate(model: &Model, graph: &Graph, roots: &[Value]) -> (TokenStream, 
                 (Op::Minmod, [a, b]) => (quote!(rt::max(rt::min(#a, #b), rt::min(rt::max(#a, #b), 0.0))), 2),
                 (Op::Abs, [a]) => (quote!(f64::abs(#a)), 2),
                 (Op::Sqrt, [a]) => (quote!(f64::sqrt(#a)), 2),
-                (_, args) => (quote!(f64::exp(#(#args),*)), 2),
+                (Op::Pi, _) => (quote!(::core::f64::consts::PI), 2),
+                (Op::Power, args) => (quote!(rt::power(#(#args),*)), 2),
+                (op, args) => {
+                    let method = Ident::new(transcendental(op), Span::call_site());
+                    (quote!(f64::#method(#(#args),*)), 2)
+                }
             };
             Code { tokens, binding, size }
         });
@@ -159,11 +176,19 @@ pub fn from_formula(model: &Model, graph: &mut Graph, value: &Fraction) -> Optio
             for (var, power) in monomial.powers() {
                 let name = Printer(&model.symbols).name(var);
                 let factor = match model.symbols.as_atom(var) {
+                    Some((Atom::Pi, _)) => graph.leaf(Op::Pi),
                     Some((atom, argument)) => {
-                        let op = [(Atom::Sqrt, Op::Sqrt), (Atom::Exp, Op::Exp)]
-                            .into_iter()
-                            .find(|known| known.0 == atom)?
-                            .1;
+                        let op = [
+                            (Atom::Sqrt, Op::Sqrt),
+                            (Atom::Exp, Op::Exp),
+                            (Atom::Ln, Op::Ln),
+                            (Atom::Sin, Op::Sin),
+                            (Atom::Cos, Op::Cos),
+                            (Atom::Tanh, Op::Tanh),
+                        ]
+                        .into_iter()
+                        .find(|known| known.0 == atom)?
+                        .1;
                         let argument = from_formula(model, graph, &argument)?;
                         graph.make(op, &[argument])
                     }

@@ -97,6 +97,11 @@ pub fn cells(shift: Shift) -> Cells {
     [1, 2, 3].map(|axis| shift[axis].div_euclid(2))
 }
 
+/// These are also the operations that can make a NaN of finite values.
+fn is_slow(op: &Op) -> bool {
+    matches!(op, Op::Div | Op::Sqrt | Op::Pow(..0)) || op.is_transcendental()
+}
+
 struct Scheduler<'a> {
     graph: &'a Graph,
     last: usize,
@@ -137,7 +142,7 @@ impl Scheduler<'_> {
             .args
             .iter()
             .all(|&arg| self.graph[arg].uniform() || self.graph[arg].args.is_empty());
-        let costly = matches!(self.graph[value].op, Op::Div | Op::Sqrt | Op::Exp | Op::Pow(..0));
+        let costly = is_slow(&self.graph[value].op);
         let shared = |axis: usize| axis > 0 && !self.pointwise && (axis == self.last || costly || !cheap);
         Value {
             shift: std::array::from_fn(|axis| {
@@ -199,8 +204,7 @@ impl Scheduler<'_> {
         if matches!(op, Op::Min | Op::Max | Op::Minmod) {
             operands.sort_by_key(|operand| self.stream.is_risky(*operand));
         }
-        let risky = matches!(op, Op::Div | Op::Sqrt | Op::Exp | Op::Pow(..0))
-            || operands.iter().any(|operand| self.stream.is_risky(*operand));
+        let risky = is_slow(&op) || operands.iter().any(|operand| self.stream.is_risky(*operand));
         self.push(Line {
             warm_up: self.warm_up(&operands),
             instruction: Instruction::Apply(op, operands),

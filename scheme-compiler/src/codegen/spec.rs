@@ -3,8 +3,8 @@
 use super::character::{character, role};
 use super::kernel::{Kernels, aligned, index, offset};
 use super::scalar::{self, comparison, constants};
-use super::schedule::{Array, cells};
-use crate::model::{Claim, Model, Op, Property, Range, Row, Update, Value};
+use super::schedule::Array;
+use crate::model::{Claim, Model, Op, Property, Range, Update, Value};
 use proc_macro2::TokenStream;
 use quote::quote;
 use scheme_algebra::{Poly, Signs};
@@ -21,19 +21,19 @@ pub fn spec(model: &Model) -> TokenStream {
         samples: Vec::new(),
         reach: [0; 3],
     };
-    let (roots, implicit) = match &model.update {
-        Update::Explicit(values, _) => (values.clone(), quote!(::core::option::Option::None)),
-        Update::Implicit(rows) => {
-            let matrix = kernels.matrix(rows);
-            (
-                rows.iter().map(|row| kernels.graph.make(Op::Neg, &[row.rest])).collect(),
-                quote!(::core::option::Option::Some(#matrix)),
-            )
-        }
+    let steps = match &model.update {
+        Update::Explicit(values, _) => kernels.variants(values),
+        Update::Implicit(_) => quote!(steps: &[], variant: |_, _| 0),
     };
-    let variants = kernels.variants(&roots);
     let limits = kernels.limits();
-    let recipe = super::recipe::recipe(&mut kernels);
+    let recipes = super::recipe::recipes(&mut kernels);
+    let sites = model.sites.iter().map(|&[time, x, y, z]| {
+        let (faces, time) = (aligned([x, y, z].map(|halves| halves != 0), model.dimensions), offset(time));
+        quote!(rt::Place { faces: [#(#faces),*], half_steps: #time })
+    });
+    for axis in (0..3).filter(|&axis| model.sites.iter().any(|site| site[axis + 1] != 0)) {
+        kernels.reach[axis] = kernels.reach[axis].max(1);
+    }
     let character = character(model);
 
     let functions: Vec<usize> =
@@ -54,7 +54,7 @@ pub fn spec(model: &Model) -> TokenStream {
         quote!(rt::Function { name: #name, timed: #timed, axes: [#(#axes),*], role: #role })
     });
     let parameters = constants(model).map(|k| &model.params[k].name);
-    let (Model { name, fields, .. }, levels) = (model, index(model.levels));
+    let (name, fields, levels) = (&model.name, &model.fields[..model.stored], index(model.levels));
     let (items, reach) = (&kernels.items, aligned(kernels.reach, model.dimensions).map(offset));
     quote! {
         #items
@@ -62,15 +62,15 @@ pub fn spec(model: &Model) -> TokenStream {
         pub const SPEC: rt::Spec = rt::Spec {
             name: #name,
             fields: &[#(#fields),*],
+            places: &[#(#sites),*],
             parameters: &[#(#parameters),*],
             functions: &[#(#functions),*],
             samples: &[#(#samples),*],
             levels: #levels,
             reach: [#(#reach),*],
-            #variants,
-            matrix: #implicit,
+            #steps,
             limits: #limits,
-            recipe: #recipe,
+            recipes: #recipes,
             character: #character,
         };
     }
@@ -115,21 +115,6 @@ impl Kernels<'_> {
             }
         });
         quote!(steps: &[#(#programs),*], variant)
-    }
-
-    /// The weights of the new level in an implicit step.
-    fn matrix(&mut self, rows: &[Row]) -> TokenStream {
-        let (mut entries, mut weights) = (Vec::new(), Vec::new());
-        for (row, (&(field, shift), &weight)) in
-            rows.iter().enumerate().flat_map(|(k, row)| row.weights.iter().map(move |entry| (k, entry)))
-        {
-            self.reach = [0, 1, 2].map(|axis| self.reach[axis].max(cells(shift)[axis].abs()));
-            let (row, field, by) = (index(row), index(field), offset(cells(shift)[0]));
-            entries.push(quote!(rt::Entry { row: #row, field: #field, offset: #by }));
-            weights.push(weight);
-        }
-        let program = self.program("Matrix", &weights, false);
-        quote!(rt::Matrix { entries: &[#(#entries),*], program: #program })
     }
 
     /// A kernel that gives each value, with the place of its name.
@@ -199,14 +184,16 @@ impl Kernels<'_> {
             let mut bounds = Vec::new();
             for range in as_written(ranges) {
                 for margin in range.constraints() {
-                    let (name, terms) = (place(range.var), terms(&margin.poly));
-                    bounds.push(quote!(rt::Bound { name: #name, terms: #terms }));
+                    let (name, terms, strict) =
+                        (place(range.var), terms(&margin.poly), !margin.signs.admits(0));
+                    bounds.push(quote!(rt::Bound { name: #name, terms: #terms, strict: #strict }));
                 }
             }
             let (kind, loss) = match &claim.property {
                 Property::Stable(_, Some(bound)) => (quote!(Stable), Poly::one() - bound),
                 Property::Stable(_, None) => (quote!(Stable), Poly::ZERO),
                 Property::Monotone(_) => (quote!(Monotone), Poly::ZERO),
+                Property::Positive(..) => (quote!(Positive), Poly::ZERO),
                 _ => (quote!(Tvd), Poly::ZERO),
             };
             let (text, proved, loss) = (&claim.text, !claim.assumed, terms(&loss));

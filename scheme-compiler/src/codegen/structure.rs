@@ -44,7 +44,7 @@ pub fn scheme(scheme: &Scheme, report: Option<&Report>, runtime: &TokenStream) -
         ),
         super::spec::spec,
     );
-    let value = match syntax.fields.len() {
+    let value = match syntax.stored().count() {
         0 | 1 => quote!(f64),
         count => {
             let count = index(count);
@@ -59,7 +59,14 @@ pub fn scheme(scheme: &Scheme, report: Option<&Report>, runtime: &TokenStream) -
         let (place, name) = (index(place), &function.name.ident);
         quote!(if function == #place { line.fill(out, |at| (self.#name)(#(at[#axes]),*)); })
     });
-    let sample = (!functions.is_empty()).then(
+    let all = scheme.model.iter().flat_map(|model| &model.params);
+    let coordinates =
+        all.filter(|param| param.is_coordinate).zip(functions.len()..).map(|(coordinate, place)| {
+            let (place, axis) = (index(place), index(coordinate.arguments[0]));
+            quote!(if function == #place { line.fill(out, |at| at[#axis]); })
+        });
+    let samplers: Vec<TokenStream> = samplers.chain(coordinates).collect();
+    let sample = (!samplers.is_empty()).then(
         || quote!(fn sample(&self, function: usize, line: &rt::Line, out: &mut [f64]) { #(#samplers)* }),
     );
     // The report does not depend on the closures, so a caller should not have to name their types.

@@ -24,11 +24,12 @@ pub struct Value {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Op {
     Const(Rational),
+    Pi,
     /// `dt`, `dx`, `dy` or `dz`.
     Step(usize),
     Param(usize),
     Field(usize),
-    /// A parameter that is a function.
+    /// A parameter that is a function, or a coordinate.
     Function(usize, Axes),
     Add,
     Sub,
@@ -41,6 +42,12 @@ pub enum Op {
     Abs,
     Sqrt,
     Exp,
+    Ln,
+    Sin,
+    Cos,
+    Tanh,
+    /// A real power of a base that is not negative.
+    Power,
     /// The second argument where the first has one of these signs, and the third elsewhere.
     If(Signs),
     /// Only in a `pde`.
@@ -49,6 +56,12 @@ pub enum Op {
     MulAdd,
     /// Only in code generation.
     Minmod,
+}
+
+impl Op {
+    pub fn is_transcendental(&self) -> bool {
+        matches!(self, Op::Exp | Op::Ln | Op::Sin | Op::Cos | Op::Tanh | Op::Power)
+    }
 }
 
 #[derive(Clone, Debug)]

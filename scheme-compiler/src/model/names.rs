@@ -1,7 +1,7 @@
 //! What each name of a scheme stands for, and which names may be declared.
 
 use super::COORDINATES;
-use crate::syntax::{self, Definition, Name};
+use crate::syntax::{self, Definition, Keyword, Name, Pattern};
 use crate::{Diagnostic, limits};
 use std::collections::BTreeMap;
 
@@ -11,12 +11,21 @@ pub enum Meaning {
     Field(usize),
     Param(usize),
     Definition(usize),
+    Coordinate(usize),
+    Pi,
+}
+
+/// What a name means where the scheme does not declare it.
+pub fn built_in(name: &str) -> Option<Meaning> {
+    let coordinate = COORDINATES.iter().position(|axis| *axis == name).map(Meaning::Coordinate);
+    coordinate.or((name == "pi").then_some(Meaning::Pi))
 }
 
 pub const STEPS: [&str; 4] = ["dt", "dx", "dy", "dz"];
 
 /// Built-in functions that are operations of the graph. A user's definition hides one.
-pub const PRIMITIVES: [&str; 6] = ["min", "max", "abs", "sqrt", "exp", "sign"];
+pub const PRIMITIVES: [&str; 11] =
+    ["min", "max", "abs", "sqrt", "exp", "sign", "ln", "sin", "cos", "tan", "tanh"];
 
 /// The limiters. Each takes the differences on the two sides of a cell and gives the slope.
 const LIMITERS: &str = "scheme Limiters {
@@ -40,13 +49,13 @@ pub fn derivative(name: &str, prefix: &str) -> Option<Vec<usize>> {
 
 /// The table of names. `None` if there are too many to go on.
 pub fn declare(scheme: &syntax::Scheme, errors: &mut Vec<Diagnostic>) -> Option<BTreeMap<String, Meaning>> {
-    let fields = scheme.fields.iter().enumerate().map(|(k, name)| (name, Meaning::Field(k)));
+    let fields = scheme.stored().enumerate().map(|(k, field)| (&field.name, Meaning::Field(k)));
     let params = scheme.params.iter().enumerate().map(|(k, param)| (&param.name, Meaning::Param(k)));
     let definitions =
         scheme.definitions.iter().enumerate().map(|(k, let_)| (&let_.name, Meaning::Definition(k)));
     let all: Vec<(&Name, Meaning)> = fields.chain(params).chain(definitions).collect();
     for (extra, limit, what) in [
-        (scheme.fields.get(limits::FIELDS), limits::FIELDS, "fields"),
+        (scheme.stored().nth(limits::FIELDS).map(|field| &field.name), limits::FIELDS, "fields"),
         (all.get(limits::NAMES).map(|entry| entry.0), limits::NAMES, "names"),
     ] {
         if let Some(name) = extra {
@@ -58,7 +67,9 @@ pub fn declare(scheme: &syntax::Scheme, errors: &mut Vec<Diagnostic>) -> Option<
         STEPS.iter().enumerate().map(|(axis, name)| (name.to_string(), Meaning::Step(axis))).collect();
     for (name, meaning) in all {
         let printed = match meaning {
-            Meaning::Definition(k) => scheme.definitions[k].keyword == syntax::Keyword::Number,
+            Meaning::Definition(k) => {
+                matches!(scheme.definitions[k].keyword, Keyword::Number | Keyword::Solve)
+            }
             _ => true,
         };
         let (message, help) = match table.get(&name.text) {
@@ -74,8 +85,11 @@ pub fn declare(scheme: &syntax::Scheme, errors: &mut Vec<Diagnostic>) -> Option<
         };
         errors.push(Diagnostic::new(name.place(), format!("`{}` {message}", name.text)).help(help));
     }
-    let argument_lists = scheme.params.iter().map(|param| &param.arguments);
-    for arguments in argument_lists.chain(scheme.definitions.iter().map(|let_| &let_.arguments)) {
+    check_sites(scheme, errors);
+    let argument_lists = scheme.params.iter().map(|param| Vec::from_iter(&param.arguments));
+    let patterns =
+        scheme.definitions.iter().map(|let_| let_.arguments.iter().flat_map(Pattern::names).collect());
+    for arguments in argument_lists.chain(patterns) {
         let mut seen = std::collections::BTreeSet::new();
         if let Some(name) = arguments.iter().find(|name| !seen.insert(&name.text)) {
             errors.push(Diagnostic::new(name.place(), format!("`{}` is an argument twice", name.text)));
@@ -95,6 +109,21 @@ pub fn declare(scheme: &syntax::Scheme, errors: &mut Vec<Diagnostic>) -> Option<
     Some(table)
 }
 
+/// The brackets of a field name its own cell or a face of it, along each axis.
+fn check_sites(scheme: &syntax::Scheme, errors: &mut Vec<Diagnostic>) {
+    let dimensions = super::dimensions(scheme);
+    for (name, site) in scheme.stored().filter_map(|field| Some((&field.name.text, field.site.as_ref()?))) {
+        if site.halves.iter().flatten().any(|halves| halves.abs() > 1) {
+            let error = Diagnostic::new(site.place, "a site is at most half a step from `[n, i]`");
+            errors.push(error.help(format!("write `{name}[i]`, `{name}[i+1/2]` or `{name}[n-1/2, i+1/2]`")));
+        } else if (1..4).any(|axis| site.halves[axis].is_some() != (axis <= dimensions)) {
+            let error =
+                Diagnostic::new(site.place, format!("these are not the indices of a {dimensions}-D scheme"));
+            errors.push(error.help("give one for each axis; the first `step` sets the dimension"));
+        }
+    }
+}
+
 /// Why a name would make derived formulas ambiguous.
 fn reserved(scheme: &syntax::Scheme, name: &str) -> Option<&'static str> {
     let functions = scheme.params.iter().filter(|param| !param.arguments.is_empty()).map(|param| &param.name);
@@ -103,7 +132,7 @@ fn reserved(scheme: &syntax::Scheme, name: &str) -> Option<&'static str> {
         "theta_x" | "theta_y" | "theta_z" => Some("is an angle in derived formulas"),
         "bound" => Some("has a meaning of its own in a region"),
         "if" | "else" | "in" => Some("is a keyword"),
-        _ => (scheme.fields.iter().chain(functions))
+        _ => (scheme.stored().map(|field| &field.name).chain(functions))
             .any(|source| derivative(name, &source.text).is_some())
             .then_some("is a derivative in derived formulas"),
     }

@@ -12,6 +12,8 @@ pub struct Number {
     pub power: Option<i32>,
     /// The values that a region bounds, for one cell.
     pub readings: Vec<Reading>,
+    /// Otherwise it is a field, a function or a coordinate that a region bounds.
+    pub is_declared: bool,
 }
 
 /// A number at one site.
@@ -45,7 +47,13 @@ impl Number {
         }
         let reading = |value: Value| Some(Reading { value, tape: Tape::new(graph, &[value])? });
         let readings = values.into_iter().map(reading).collect::<Option<_>>()?;
-        Some(Number { name: name.into(), power: units::power_of_dt(&tape), tape, readings })
+        Some(Number {
+            name: name.into(),
+            power: units::power_of_dt(&tape),
+            tape,
+            readings,
+            is_declared: true,
+        })
     }
 
     /// Whether it reads a field or a function anywhere but at its own site and time.

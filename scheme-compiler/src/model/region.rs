@@ -1,9 +1,10 @@
-//! The region of a claim: a range for each of some numbers and parameters.
+//! The region of a claim: ranges of some numbers, parameters and fields, and inequalities between them.
 //!
 //! The ranges are kept in an order that does not depend on how they were written, so neither does a
 //! verdict.
 
-use super::claim::Checked;
+use super::claim::{Checked, is_subject};
+use super::inequality::{self, Absolutes};
 use super::{Model, Op, Symbol};
 use crate::syntax::{self, Argument, Expr, ExprKind, Name, Operator};
 use crate::{Diagnostic, Place, limits};
@@ -18,6 +19,8 @@ pub struct Range {
     pub number: Option<usize>,
     pub lo: Option<Poly>,
     pub hi: Option<Poly>,
+    /// The region's other inequalities in which this is the last name. Each is `> 0` or `>= 0`.
+    pub conditions: Vec<Constraint>,
     /// Whether zero is left out, as it may be in the search for a limit.
     pub(crate) without_zero: bool,
     /// Its place in the claim as that was written.
@@ -25,7 +28,7 @@ pub struct Range {
 }
 
 impl Range {
-    pub(crate) fn constraints(&self) -> Vec<Constraint> {
+    pub fn constraints(&self) -> Vec<Constraint> {
         let var = Poly::var(self.var);
         let margins = [self.lo.as_ref().map(|lo| &var - lo), self.hi.as_ref().map(|hi| hi - &var)];
         let mut constraints: Vec<Constraint> = margins
@@ -33,6 +36,7 @@ impl Range {
             .flatten()
             .map(|poly| Constraint { poly, signs: Signs::NONNEGATIVE })
             .collect();
+        constraints.extend_from_slice(&self.conditions);
         if self.without_zero {
             constraints.push(Constraint { poly: var, signs: Signs::NONZERO });
         }
@@ -67,18 +71,43 @@ pub(super) fn quantity(model: &Model, name: &Name) -> Checked<Range> {
         None if params.clone().any(|param| param == text) => model.symbols.var(Symbol::Param(text.clone())),
         None => {
             let error =
-                Diagnostic::new(name.place(), format!("`{text}` is not a number or a constant parameter"));
+                Diagnostic::new(name.place(), format!("`{text}` is not a number, a parameter or a field"));
             let known = model.numbers.iter().map(|number| number.name.as_str()).chain(params);
             return Err(error.help(format!("declare it as `number {text} = ...;`")).suggest(text, known));
         }
     };
-    Ok(Range { name: text.clone(), var, number, lo: None, hi: None, without_zero: false, written: 0 })
+    Ok(Range {
+        name: text.clone(),
+        var,
+        number,
+        lo: None,
+        hi: None,
+        conditions: Vec::new(),
+        without_zero: false,
+        written: 0,
+    })
+}
+
+/// The names that a claim's region bounds.
+pub(super) fn names(claim: &syntax::Claim) -> Vec<&Name> {
+    let has_values = claim.name.text != "order";
+    let names =
+        claim.arguments.iter().filter(|argument| !is_subject(claim, argument)).map(
+            |argument| match argument {
+                Argument::Named(name, _) if has_values => vec![name],
+                Argument::Range(name, ..) => vec![name],
+                Argument::Compare(first, rest) => inequality::names(first, rest),
+                _ => Vec::new(),
+            },
+        );
+    names.flatten().collect()
 }
 
 /// The ranges of a claim, and its `bound`.
-pub(super) fn region(model: &Model, claim: &syntax::Claim) -> Checked<(Vec<Range>, Option<Poly>)> {
+pub(super) fn region(model: &Model, arguments: &[&Argument]) -> Checked<(Vec<Range>, Option<Poly>)> {
     let (mut names, mut ends, mut bound) = (Vec::<Range>::new(), Vec::new(), None);
-    for argument in &claim.arguments {
+    let mut comparisons = Vec::new();
+    for argument in arguments {
         let (name, lo, hi) = match argument {
             Argument::Named(name, value) if name.text == "bound" => match bound.replace(value) {
                 Some(_) => return Err(Diagnostic::new(name.place(), "`bound` is given twice")),
@@ -87,9 +116,12 @@ pub(super) fn region(model: &Model, claim: &syntax::Claim) -> Checked<(Vec<Range
             Argument::Named(name, value) => (name, Some(value), Some(value)),
             Argument::Range(name, lo, hi) => (name, lo.as_ref(), hi.as_ref()),
             Argument::Value(value) => {
-                return Err(
-                    Diagnostic::new(value.place, "expected a range").help("write `c in 0..=1` or `r = 0`")
-                );
+                return Err(Diagnostic::new(value.place, "expected a range")
+                    .help("write `c in 0..=1`, `c^2 <= 1` or `r = 0`"));
+            }
+            Argument::Compare(first, rest) => {
+                comparisons.push((first, &rest[..]));
+                continue;
             }
         };
         if names.iter().any(|range| range.name == name.text) {
@@ -101,12 +133,20 @@ pub(super) fn region(model: &Model, claim: &syntax::Claim) -> Checked<(Vec<Range
         names.push(range);
         ends.push([lo, hi]);
     }
+    for name in comparisons.iter().flat_map(|(first, rest)| inequality::names(first, rest)) {
+        if names.iter().all(|range| range.name != name.text) {
+            names.push(Range { written: names.len(), ..quantity(model, name)? });
+            check_reads(model, &names[names.len() - 1], name.place())?;
+            ends.push([None; 2]);
+        }
+    }
     let end = |end: Option<&Expr>| end.map(|end| polynomial(end, &names)).transpose();
     let mut ranges = Vec::new();
     for (name, &[lo, hi]) in names.iter().zip(&ends) {
         ranges.push(Range { lo: end(lo)?, hi: end(hi)?, ..name.clone() });
     }
-    let ranges = in_standard_order(ranges);
+    let conditions = inequality::conditions(&model.symbols, &comparisons, &mut ranges)?;
+    let mut ranges = in_standard_order(ranges, &conditions);
     for (k, range) in ranges.iter().enumerate() {
         if let [Some(lo), Some(hi)] = ends[range.written]
             && Range::region(&ranges[..=k]).cells().is_empty()
@@ -116,13 +156,21 @@ pub(super) fn region(model: &Model, claim: &syntax::Claim) -> Checked<(Vec<Range
             return Err(error.help(format!("put the lower end first: `{} in {hi}..={lo}`", range.name)));
         }
     }
+    for condition in conditions {
+        if let Some(last) = ranges.iter_mut().rfind(|range| condition.poly.has(range.var)) {
+            last.conditions.push(condition);
+        }
+    }
     Ok((ranges, end(bound)?))
 }
 
 /// Each name follows those in its bounds, as far as it can. Otherwise parameters come first, by name,
-/// and then numbers as they are declared.
-fn in_standard_order(mut waiting: Vec<Range>) -> Vec<Range> {
-    waiting.sort_by(|a, b| (a.number, &a.name).cmp(&(b.number, &b.name)));
+/// and then numbers as they are declared. One that an inequality can be solved for comes after the others.
+fn in_standard_order(mut waiting: Vec<Range>, conditions: &[Constraint]) -> Vec<Range> {
+    let is_straight = |range: &Range| {
+        conditions.iter().all(|known| known.poly.derivative(range.var).as_constant().is_some())
+    };
+    waiting.sort_by_cached_key(|range| (is_straight(range), range.number, range.name.clone()));
     let mut ranges = Vec::new();
     while !waiting.is_empty() {
         let is_ready = |range: &Range| !waiting.iter().any(|other| range.uses(other));
@@ -151,6 +199,12 @@ fn check_reads(model: &Model, range: &Range, place: Place) -> Checked<()> {
 }
 
 pub(super) fn polynomial(expr: &Expr, names: &[Range]) -> Checked<Poly> {
+    with_absolutes(expr, names, None)
+}
+
+/// A polynomial in the names and, if there is a table for them, in absolute values.
+pub(super) fn with_absolutes(expr: &Expr, names: &[Range], absolutes: Option<&Absolutes>) -> Checked<Poly> {
+    let polynomial = |expr: &Expr, names: &[Range]| with_absolutes(expr, names, absolutes);
     let not_polynomial = |place: Place| {
         Diagnostic::new(place, "a bound is a polynomial in the names of the region")
             .help("use `+`, `-`, `*`, whole powers and division by a number")
@@ -197,6 +251,13 @@ pub(super) fn polynomial(expr: &Expr, names: &[Range]) -> Checked<Poly> {
                     ),
                 })
             })
+        }
+        ExprKind::Call(function, arguments) if function.text == "abs" && arguments.len() == 1 => {
+            match absolutes {
+                Some(absolutes) => Ok(absolutes.of(polynomial(&arguments[0], names)?)),
+                None => Err(not_polynomial(expr.place)
+                    .help("`abs` may stand in an inequality, as in `abs(c) <= 1 - d`")),
+            }
         }
         _ => Err(not_polynomial(expr.place)),
     }

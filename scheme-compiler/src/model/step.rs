@@ -1,12 +1,23 @@
 //! Solves the `step` equations for the new time level, as far as that can be done cell by cell.
 
 use super::{Graph, Op, Shift, Tape, Value};
-use crate::syntax::{self, Equation};
-use crate::{Diagnostic, limits};
+use crate::{Diagnostic, Place, limits, syntax};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Level `n+1`, in half steps.
-const NEW: i32 = 2;
+pub const NEW: i32 = 2;
+
+/// One scalar equation of a `pde`, a `step` or a `solve`.
+#[derive(Clone, Copy)]
+pub struct Relation {
+    pub left: Value,
+    /// The left side less the right.
+    pub residual: Value,
+    /// The start of its statement, and its left side.
+    pub keyword: Place,
+    pub place: Place,
+    pub is_solve: bool,
+}
 
 /// An equation `sum(weight * new value) + rest = 0`.
 #[derive(Clone, Debug)]
@@ -20,54 +31,112 @@ pub struct Row {
 pub enum Update {
     /// The new value of each field, from the old levels.
     Explicit(Vec<Value>, Tape),
-    /// One row of a linear system for each field.
-    Implicit(Vec<Row>),
+    /// Linear systems, each of which needs only those before it.
+    Implicit(Vec<System>),
 }
 
-/// From the left side and the residual of each step: the residuals in the order of the fields, the
+/// Equations that are solved together. They are linear in their own unknowns.
+pub struct System {
+    /// The fields, states and solves whose new values they give.
+    pub unknowns: Vec<usize>,
+    pub rows: Vec<Row>,
+}
+
+/// From the steps, and then the equation of each solve: the residuals in the order of the unknowns, the
 /// update, and the number of stored levels.
 pub fn solve(
     scheme: &syntax::Scheme,
     graph: &mut Graph,
-    steps: &[[Value; 2]],
+    steps: &[Relation],
+    solves: &[Relation],
 ) -> Result<(Tape, Update, usize), Diagnostic> {
     let mut candidates = Vec::new();
-    for (equation, &[left, residual]) in scheme.steps.iter().zip(steps) {
-        let new_fields = |value: Value| -> Result<BTreeSet<usize>, Diagnostic> {
-            Ok(unroll(graph, &[value], equation)?
-                .reads()
-                .filter(|read| read.1[0] == NEW)
-                .map(|read| read.0)
-                .collect())
-        };
-        let (on_left, anywhere) = (new_fields(left)?, new_fields(residual)?);
+    for step in steps {
+        let new_fields =
+            |value: Value| Ok(new_reads(graph, value, step)?.range(..steps.len()).copied().collect());
+        let (on_left, anywhere): (BTreeSet<usize>, BTreeSet<usize>) =
+            (new_fields(step.left)?, new_fields(step.residual)?);
         if anywhere.is_empty() {
-            let (field, space) =
-                (&scheme.fields[0].text, ["i", "i, j", "i, j, k"][super::dimensions(scheme) - 1]);
-            let error =
-                Diagnostic::new(equation.left.place, "this step gives no value at the new level `n+1`");
-            return Err(error.help(format!("write `step {field}[n+1, {space}] = ...;`")));
+            return Err(no_new_level(scheme, step));
         }
         candidates.push(if on_left.is_empty() { anywhere } else { on_left });
     }
-    let order = assign(scheme, candidates)?;
-    let equations: Vec<&Equation> = order.iter().map(|&k| &scheme.steps[k]).collect();
-    let residuals: Vec<Value> = order.iter().map(|&k| steps[k][1]).collect();
+    let order = assign(scheme, steps, candidates)?;
+    let equations: Vec<&Relation> = order.iter().map(|&k| &steps[k]).chain(solves).collect();
+    let residuals: Vec<Value> = equations.iter().map(|equation| equation.residual).collect();
     let residual = unroll(graph, &residuals, equations[0])?;
-    let update = match explicit(graph, &equations, &residuals)? {
+    let values = if solves.is_empty() { explicit(graph, &equations, &residuals)? } else { None };
+    let update = match values {
         Some(values) => Update::Explicit(values.clone(), unroll(graph, &values, equations[0])?),
         None => {
-            let rows =
-                equations.iter().zip(&residuals).map(|(equation, &residual)| row(graph, residual, equation));
-            Update::Implicit(rows.collect::<Result<_, _>>()?)
+            // On a line one band costs little, and a closure that the user writes may join any fields.
+            let all = Vec::from_iter(0..equations.len());
+            let joined =
+                (solves.is_empty() && super::dimensions(scheme) == 1).then(|| system(graph, &equations, all));
+            match joined {
+                Some(Ok(system)) => Update::Implicit(vec![system]),
+                _ => Update::Implicit(systems(graph, &equations)?),
+            }
         }
     };
     let oldest = residual.reads().map(|(_, shift)| shift[0] / 2).min().unwrap_or(0).min(0);
     Ok((residual, update, 1 + oldest.unsigned_abs() as usize))
 }
 
+fn no_new_level(scheme: &syntax::Scheme, step: &Relation) -> Diagnostic {
+    let (field, dimensions) = (&scheme.fields[0], super::dimensions(scheme));
+    let site = super::lower::field_site(field);
+    let new = std::array::from_fn(|axis| {
+        (axis <= dimensions).then_some(site[axis] + if axis == 0 { NEW } else { 0 })
+    });
+    let error = Diagnostic::new(step.place, "this step gives no value at the new level `n+1`");
+    error.help(format!("write `step {}{} = ...;`", field.name.text, syntax::Indices::text(new)))
+}
+
+/// The unknowns whose new values `value` reads.
+fn new_reads(graph: &Graph, value: Value, equation: &Relation) -> Result<BTreeSet<usize>, Diagnostic> {
+    Ok(unroll(graph, &[value], equation)?
+        .reads()
+        .filter(|read| read.1[0] == NEW)
+        .map(|read| read.0)
+        .collect())
+}
+
+/// The smallest systems: unknowns go together only if each needs the other.
+fn systems(graph: &mut Graph, equations: &[&Relation]) -> Result<Vec<System>, Diagnostic> {
+    let mut needs = Vec::new();
+    for (own, equation) in equations.iter().enumerate() {
+        needs.push(new_reads(graph, equation.residual, equation)?);
+        needs[own].insert(own);
+    }
+    for through in 0..needs.len() {
+        let further = needs[through].clone();
+        needs.iter_mut().filter(|need| need.contains(&through)).for_each(|need| need.extend(&further));
+    }
+    // An unknown needs more than any that it waits for.
+    let groups: BTreeSet<(usize, Vec<usize>)> = needs
+        .iter()
+        .map(|need| (need.len(), (0..needs.len()).filter(|&other| needs[other] == *need).collect()))
+        .collect();
+    groups.into_iter().map(|(_, unknowns)| system(graph, equations, unknowns)).collect()
+}
+
+fn system(graph: &mut Graph, equations: &[&Relation], unknowns: Vec<usize>) -> Result<System, Diagnostic> {
+    let mut rows = Vec::new();
+    for &unknown in &unknowns {
+        let equation = equations[unknown];
+        let row = row(graph, equation.residual, &unknowns, equation)?;
+        if row.weights.is_empty() {
+            let error = Diagnostic::new(equation.place, "this equation does not have its unknown in it");
+            return Err(error.help("a grid function that is given outright is a `let`"));
+        }
+        rows.push(row);
+    }
+    Ok(System { unknowns, rows })
+}
+
 /// A tape, within the limits on size and reach.
-fn unroll(graph: &Graph, roots: &[Value], equation: &Equation) -> Result<Tape, Diagnostic> {
+fn unroll(graph: &Graph, roots: &[Value], equation: &Relation) -> Result<Tape, Diagnostic> {
     let past =
         |what: String| Diagnostic::new(equation.keyword, format!("this step passes the limit of {what}"));
     let tape = Tape::new(graph, roots).filter(|_| !graph.too_large());
@@ -92,15 +161,19 @@ fn unroll(graph: &Graph, roots: &[Value], equation: &Equation) -> Result<Tape, D
 }
 
 /// The step that belongs to each field. The least ambiguous step chooses first.
-fn assign(scheme: &syntax::Scheme, candidates: Vec<BTreeSet<usize>>) -> Result<Vec<usize>, Diagnostic> {
+fn assign(
+    scheme: &syntax::Scheme,
+    steps: &[Relation],
+    candidates: Vec<BTreeSet<usize>>,
+) -> Result<Vec<usize>, Diagnostic> {
     let mut waiting: Vec<(usize, BTreeSet<usize>)> = candidates.into_iter().enumerate().collect();
     let mut owners = BTreeMap::new();
     while let Some(next) = (0..waiting.len()).min_by_key(|&k| waiting[k].1.len()) {
         let (step, fields) = waiting.remove(next);
         let Some(&field) = fields.first() else {
-            let missing = (0..scheme.fields.len()).filter(|field| !owners.contains_key(field));
-            let missing = crate::diagnostic::list(missing.map(|field| &scheme.fields[field].text));
-            let error = Diagnostic::new(scheme.steps[step].left.place, "this field has a step already");
+            let missing = scheme.stored().enumerate().filter(|(field, _)| !owners.contains_key(field));
+            let missing = crate::diagnostic::list(missing.map(|(_, field)| &field.name.text));
+            let error = Diagnostic::new(steps[step].place, "this field has a step already");
             return Err(error.help(format!("write one step for each field: there is none for {missing}")));
         };
         owners.insert(field, step);
@@ -114,7 +187,7 @@ fn assign(scheme: &syntax::Scheme, candidates: Vec<BTreeSet<usize>>) -> Result<V
 /// The new values, if the steps can be solved one after another with no neighbour unknown.
 fn explicit(
     graph: &mut Graph,
-    equations: &[&Equation],
+    equations: &[&Relation],
     residuals: &[Value],
 ) -> Result<Option<Vec<Value>>, Diagnostic> {
     let mut solved: BTreeMap<usize, Value> = BTreeMap::new();
@@ -129,7 +202,7 @@ fn explicit(
                 continue;
             }
             let residual = if new.len() > 1 { substitute(graph, &tape, &solved) } else { residuals[field] };
-            let Row { weights, rest } = row(graph, residual, equations[field])?;
+            let Row { weights, rest } = row(graph, residual, &[field], equations[field])?;
             let Some(&weight) = weights.values().next() else { continue };
             let rest = graph.make(Op::Neg, &[rest]);
             let value = graph.make(Op::Div, &[rest, weight]);
@@ -158,8 +231,13 @@ fn substitute(graph: &mut Graph, tape: &Tape, solved: &BTreeMap<usize, Value>) -
     images[tape.roots[0]]
 }
 
-/// Splits a residual into its terms at the new level and the rest.
-fn row(graph: &mut Graph, residual: Value, equation: &Equation) -> Result<Row, Diagnostic> {
+/// Splits a residual into its terms in the new values of `unknowns`, and the rest.
+fn row(
+    graph: &mut Graph,
+    residual: Value,
+    unknowns: &[usize],
+    equation: &Relation,
+) -> Result<Row, Diagnostic> {
     let tape = unroll(graph, &[residual], equation)?;
     let (zero, one) = (graph.constant(0), graph.constant(1));
     let mut rows: Vec<Row> = Vec::new();
@@ -168,7 +246,7 @@ fn row(graph: &mut Graph, residual: Value, equation: &Equation) -> Result<Row, D
         let old: Vec<bool> = args.iter().map(|arg| arg.weights.is_empty()).collect();
         // The argument that multiplies, divides or selects, and is not itself split.
         let factor = match (&item.op, old.as_slice()) {
-            (&Op::Field(field), _) if item.value.shift[0] == NEW => {
+            (&Op::Field(field), _) if item.value.shift[0] == NEW && unknowns.contains(&field) => {
                 rows.push(Row { weights: [((field, item.value.shift), one)].into(), rest: zero });
                 continue;
             }
@@ -179,6 +257,10 @@ fn row(graph: &mut Graph, residual: Value, equation: &Equation) -> Result<Row, D
             (Op::Add | Op::Sub | Op::Neg, _) => None,
             (Op::Mul | Op::If(_), [true, ..]) => Some(0),
             (Op::Mul | Op::Div, [_, true]) => Some(1),
+            _ if equation.is_solve => {
+                let error = Diagnostic::new(equation.keyword, "this equation is not linear in its unknown");
+                return Err(error.help("take the nonlinear factor from a known value, as in `q[i] * w[i]`"));
+            }
             _ => {
                 let error =
                     Diagnostic::new(equation.keyword, "this step is not linear in the new level `n+1`");

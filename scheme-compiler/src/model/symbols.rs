@@ -6,12 +6,16 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-/// A field or a function parameter.
+/// A field, a function parameter or a coordinate.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Source {
     pub is_field: bool,
     pub name: String,
     pub axes: Axes,
+    /// The true offset of its value in a cell.
+    pub site: Shift,
+    /// The axis, if it is a coordinate.
+    pub coordinate: Option<usize>,
 }
 
 /// A function that the algebra treats as an unknown.
@@ -22,6 +26,12 @@ pub enum Atom {
     Abs,
     /// 1 where the argument has one of these signs, and 0 elsewhere.
     Test(Signs),
+    Ln,
+    Sin,
+    Cos,
+    Tanh,
+    /// Its argument is zero.
+    Pi,
 }
 
 /// The variants are in the order in which a term prints them.
@@ -40,6 +50,8 @@ pub enum Symbol {
     Read(Source, Shift),
     /// `exp(I*theta)` along an axis. Along time, the amplification factor.
     Wave(usize),
+    /// The size of a cell, where it parts two reads of a coordinate.
+    Offset(usize),
     /// `1 - cos(theta)`.
     Versine(usize),
     Cos(usize),

@@ -25,9 +25,17 @@ fn units(tape: &Tape, leaf: impl Fn(&Op) -> Poly, mut equate: impl FnMut(Poly)) 
         };
         units.push(match (&item.op, args.as_slice()) {
             (Op::Const(value), _) => (!value.is_zero()).then_some(Poly::ZERO),
+            (Op::Pi, _) => Some(Poly::ZERO),
             (op, []) => Some(leaf(op)),
             (Op::Add | Op::Sub | Op::Min | Op::Max, [a, b]) | (Op::If(_), [_, a, b]) => same(a, b),
-            (Op::Exp, [a]) => same(&Some(Poly::ZERO), a),
+            (Op::Power, [Some(a), exponent]) => match &tape.items[item.args[1]].op {
+                Op::Const(exponent) => Some(a.scale(exponent)),
+                _ => {
+                    same(&Some(Poly::ZERO), exponent);
+                    same(&Some(Poly::ZERO), &args[0])
+                }
+            },
+            (op, [a]) if op.is_transcendental() => same(&Some(Poly::ZERO), a),
             (Op::Mul, [Some(a), Some(b)]) => Some(a + b),
             (Op::Div, [Some(a), Some(b)]) => Some(a - b),
             (Op::Pow(exponent), [Some(a)]) => Some(a.scale(&i64::from(*exponent).into())),
@@ -53,6 +61,9 @@ pub fn check(model: &Model, places: &[Place]) -> Vec<Diagnostic> {
     let leaf = |op: &Op| match *op {
         Op::Step(0) => Poly::var(TIME),
         Op::Step(_) => Poly::var(LENGTH),
+        Op::Function(k, axes) if model.params[k].is_coordinate => {
+            Poly::var(if axes[0] { TIME } else { LENGTH })
+        }
         Op::Param(k) | Op::Function(k, _) => Poly::var(FIRST_PARAM + k as Var),
         _ => Poly::var(FIELD),
     };

@@ -6,10 +6,10 @@
 use super::counterexample::periodic_sum_changes;
 use super::{Evidence, Finding, Proof};
 use crate::analysis::{
-    ByCase, Case, CaseSplit, Exact, Pins, Switches, cases, each_case, point_leaf, witness,
+    ByCase, Case, CaseSplit, Exact, Pins, Switches, cases, each_case, point_leaf, reduce, witness,
 };
 use crate::formula::{Printer, sum};
-use crate::model::{Attempt, Domain, Item, Model, Op, Shift, Symbol, Tape, Value, stuck};
+use crate::model::{Attempt, Domain, Item, Model, Op, Quantity, Shift, Symbol, Tape, Value, stuck};
 use scheme_algebra::{Constraint, Fraction, Monomial, Signs, Var, linear};
 
 /// What a product of grid functions counts as.
@@ -20,10 +20,10 @@ enum Products {
     MultipliedOut,
 }
 
-pub fn conservative(model: &Model) -> Attempt<Finding> {
+pub fn conservative(model: &Model, kept: &[Quantity]) -> Attempt<Finding> {
     let mut open = Vec::new();
     for case in cases(model)? {
-        let changes = changes(model, &case, Products::Whole)?;
+        let changes = changes(model, &case, kept, Products::Whole)?;
         for (constraints, change) in &changes {
             if let Some(evidence) =
                 change.as_ref().and_then(|change| linear_change(model, constraints, change))
@@ -36,12 +36,12 @@ pub fn conservative(model: &Model) -> Attempt<Finding> {
         }
     }
     if !open.is_empty()
-        && let Some(evidence) = periodic_sum_changes(model)
+        && let Some(evidence) = periodic_sum_changes(model, kept)
     {
         return Ok(Finding::Fails(evidence));
     }
     for case in &open {
-        if !changes(model, case, Products::MultipliedOut)?.is_empty() {
+        if !changes(model, case, kept, Products::MultipliedOut)?.is_empty() {
             return stuck(
                 "no sample changes the sum, but the step could not be written as a difference of fluxes",
             );
@@ -54,13 +54,40 @@ pub fn conservative(model: &Model) -> Attempt<Finding> {
     Ok(Finding::Holds(Proof::within(scope)))
 }
 
-/// The changes of the fields' sums that are not seen to be zero. `None` is one that was not found.
-fn changes(model: &Model, case: &Case, products: Products) -> Attempt<ByCase<Option<Fraction>>> {
+/// The changes of the sums of `kept` that are not seen to be zero. `None` is one that was not found.
+fn changes(
+    model: &Model,
+    case: &Case,
+    kept: &[Quantity],
+    products: Products,
+) -> Attempt<ByCase<Option<Fraction>>> {
     let sums = Sums { model, tape: &case.residual };
     let found = each_case(&model.symbols, &case.constraints, |split| {
         let rows = case.residual.evaluate(&mut Opaque { model, split, tape: &case.residual, products })?;
         let pins = Pins::new(&model.symbols, &split.constraints);
-        Ok(sums.changes(&Vec::from_iter(rows.iter().map(|row| pins.simplify(&model.symbols, sums.of(row))))))
+        let rows = Vec::from_iter(rows.iter().map(|row| pins.simplify(&model.symbols, sums.of(row))));
+        let Some(changes) = sums.changes(&rows) else { return Ok(None) };
+        // A quantity is affine, so its change is its value at the fields' changes, less that at zero.
+        let mut at = |quantity: &Quantity, field: &dyn Fn(usize) -> Fraction| {
+            let leaf = |item: &Item| {
+                if let Op::Field(k) = item.op {
+                    field(k)
+                } else {
+                    pins.simplify(&model.symbols, point_leaf(model, item))
+                }
+            };
+            Ok(quantity
+                .before
+                .evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Branches })?
+                .remove(0))
+        };
+        let change = |quantity| {
+            reduce(
+                &model.symbols,
+                at(quantity, &|k| changes[k].clone())? - at(quantity, &|_| Fraction::ZERO)?,
+            )
+        };
+        kept.iter().map(change).collect::<Attempt<Vec<_>>>().map(Some)
     })?;
     let mut changes = Vec::new();
     for (constraints, found) in found {
@@ -123,7 +150,12 @@ impl Sums<'_> {
             }
         }
         let values = linear::solve(equations, &new)?;
-        Some(fields.map(|field| &values[field] - Fraction::var(self.total(field, 0))).collect())
+        Some(
+            fields
+                .take(self.model.stored)
+                .map(|field| &values[field] - Fraction::var(self.total(field, 0)))
+                .collect(),
+        )
     }
 }
 

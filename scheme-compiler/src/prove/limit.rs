@@ -62,7 +62,7 @@ pub fn limit(
     let others: String = region.iter().map(|argument| format!(", {argument}")).collect();
     let arguments = [Argument::Range(name(number), None, None)].into_iter().chain(region).collect();
     let claim = syntax::Claim { assumed: false, name: name("stable"), arguments };
-    let claim = work::limited(limits::READING_WORK, || lower_claim(model, &claim));
+    let claim = work::limited(limits::READING_WORK, || lower_claim(model, &claim, Vec::new()));
     let claim = claim.unwrap_or_else(|limit| {
         Err(Diagnostic::new(Span::call_site(), format!("reading the region passes {limit}")))
     })?;
@@ -101,6 +101,7 @@ fn range_text(lo: Option<Rational>, hi: Option<Rational>) -> String {
 /// zero is no help, so it is not offered.
 pub fn suggestion(model: &Model, claim: &Claim) -> Option<String> {
     let Property::Stable(ranges, bound) = &claim.property else { return None };
+    ranges.iter().all(|range| range.conditions.is_empty()).then_some(())?;
     let free: Vec<usize> =
         (0..ranges.len()).filter(|&k| ranges[k].lo != ranges[k].hi || ranges[k].lo.is_none()).collect();
     let place = match free[..] {

@@ -6,6 +6,7 @@
 //! A claim is about *settings*: positive steps, and real values of the parameters, functions and fields.
 //! It covers each setting of its region at which the step is defined.
 
+mod cells;
 mod conservative;
 mod counterexample;
 mod equality;
@@ -14,6 +15,7 @@ mod limit;
 mod monotone;
 mod order;
 mod part;
+mod positive;
 mod stable;
 mod sufficient;
 mod weights;
@@ -169,11 +171,14 @@ pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic>
         false => (Mode::Prove, limits::CLAIM_WORK, Effort::Prove),
     };
     let found = within(steps, || match &claim.property {
-        Property::Order(accuracy, pins) => order::order(model, *accuracy, pins),
+        Property::Order(accuracy, pins, ranges) => order::order(model, *accuracy, pins, ranges),
         Property::Stable(ranges, bound) => stable::stable(model, ranges, bound.as_ref(), effort),
         Property::Monotone(ranges) => in_any_order(model, ranges, |ranges| monotone::monotone(model, ranges)),
         Property::Tvd(ranges) => in_any_order(model, ranges, |ranges| harten::tvd(model, ranges)),
-        Property::Conservative => conservative::conservative(model),
+        Property::Positive(ranges, kept) => {
+            in_any_order(model, ranges, |ranges| positive::positive(model, ranges, kept))
+        }
+        Property::Conservative(sums) => conservative::conservative(model, sums),
     });
     let fault = match &claim.property {
         Property::Order(..) => "does not have this order",
@@ -181,7 +186,8 @@ pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic>
         Property::Stable(..) => "grows faster than the bound in this region",
         Property::Monotone(_) => "is not monotone in this region",
         Property::Tvd(_) => "can raise the total variation in this region",
-        Property::Conservative => "is not conservative",
+        Property::Positive(..) => "can give a negative value in this region",
+        Property::Conservative(_) => "is not conservative",
     };
     let mut verdict =
         verdict(claim.text.clone(), claim.place, mode, format!("`{}` {fault}", model.name), found)?;

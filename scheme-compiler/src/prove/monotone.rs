@@ -5,13 +5,14 @@
 //! the region. So does the line, for those conditions that are convex in the data, and only they are used.
 
 use super::Finding;
+use super::cells::{Cells, moved_leaf};
 use super::counterexample::Property;
-use super::part::{Data, Part, definitions};
+use super::part::Part;
 use super::sufficient::{Shown, Unshown, decide, require};
 use super::weights::{Weights, is_diagonal};
-use crate::analysis::{Case, CaseSplit, Definition, Exact, Switches, each_case, grid_leaf, is_uniform};
+use crate::analysis::{Case, CaseSplit, Exact, Switches, each_case, grid_leaf, is_uniform};
 use crate::model::{Attempt, Item, Model, Number, Op, Range, Shift, Symbol, Tape};
-use scheme_algebra::{Constraint, Fraction, Poly, Var};
+use scheme_algebra::{Fraction, Poly, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub fn monotone(model: &Model, ranges: &[Range]) -> Attempt<Finding> {
@@ -25,7 +26,7 @@ pub fn monotone(model: &Model, ranges: &[Range]) -> Attempt<Finding> {
 
 /// With weights of the new level that add up to 1 and are not positive off the diagonal, it is an
 /// M-matrix, whose inverse has no negative entry. The old levels stand on the same side of the equation.
-fn implicit(part: &Part, case: &Case) -> Shown {
+pub(super) fn implicit(part: &Part, case: &Case) -> Shown {
     for Weights { given, row } in Weights::of(part, case)? {
         for (_, weight) in row.iter().filter(|(read, _)| !is_diagonal(read)) {
             require(part.is_nonnegative(&given, &-weight))?;
@@ -51,7 +52,7 @@ fn explicit(model: &Model, ranges: &[Range], case: &Case, update: &Tape) -> Show
     // A mistake in the claim is reported even after a weight that was not shown.
     let mut shown = true;
     for (conditions, branch) in branches {
-        for part in Part::cover(model, ranges, &conditions, &branch.definitions, &[]) {
+        for part in Part::cover(model, ranges, &conditions, &branch.cells.definitions, &[]) {
             for weight in &branch.weights {
                 let Some(weight) = part.chart.apply(weight) else {
                     // In such a chart this means that the step divides by zero.
@@ -61,7 +62,7 @@ fn explicit(model: &Model, ranges: &[Range], case: &Case, update: &Tape) -> Show
                 if is_uniform(&model.symbols, &weight) {
                     part.check_names(std::slice::from_ref(&weight))?;
                 }
-                shown = shown && part.is_nonnegative(&branch.bounds_on(&part, &weight), &weight);
+                shown = shown && part.is_nonnegative(&branch.cells.bounds_on(&part, &weight), &weight);
             }
         }
     }
@@ -83,10 +84,8 @@ fn blame_number(model: &Model, ranges: &[Range], unshown: Unshown) -> Unshown {
 struct Branch {
     /// The derivative of each new value by each old one.
     weights: Vec<Fraction>,
-    /// Of the numbers that do not vary, and of the others in the cells that matter.
-    definitions: Vec<Definition>,
-    /// The region's conditions on each of those cells.
-    bounds: Vec<Vec<Constraint>>,
+    /// Those whose numbers matter.
+    cells: Cells,
 }
 
 impl Branch {
@@ -106,8 +105,7 @@ impl Branch {
         let tests = split.constraints.iter().map(|constraint| Fraction::from(constraint.poly.clone()));
         let used: BTreeSet<Var> =
             tests.chain(weights.iter().cloned()).flat_map(|value| symbols.all_vars(&value)).collect();
-        let definitions = definitions(model, split, ranges, Data::Unknown)?;
-        let mut branch = Branch { weights, definitions, bounds: Vec::new() };
+        let mut branch = Branch { weights, cells: Cells::new(model, ranges, split)? };
         for cell in model.stencil_cells() {
             let numbers = convex_numbers(model, ranges, cell);
             let reads = numbers
@@ -115,73 +113,11 @@ impl Branch {
                 .flat_map(|number| &number.readings)
                 .flat_map(|reading| reading.tape.varying());
             if reads.map(|read| moved_leaf(model, read, cell)).any(|read| !read.vars().is_disjoint(&used)) {
-                branch.add_cell(model, ranges, &numbers, cell, split)?;
+                let on_data = |var: Var| numbers.get(&var).is_some_and(|number| number.has_field());
+                branch.cells.add(model, ranges, &numbers, cell, split, |bound| is_concave(bound, on_data))?;
             }
         }
         Ok(branch)
-    }
-
-    /// Gives each number a variable for each of its values in `cell`, and bounds those.
-    fn add_cell(
-        &mut self,
-        model: &Model,
-        ranges: &[Range],
-        numbers: &BTreeMap<Var, &Number>,
-        cell: Shift,
-        split: &mut CaseSplit,
-    ) -> Attempt<()> {
-        let mut copies: BTreeMap<Var, Vec<Var>> = BTreeMap::new();
-        for (&name, number) in numbers {
-            for reading in &number.readings {
-                let site = model.graph.shifted(reading.value, cell);
-                let var = model.symbols.var(Symbol::Node(site.node, site.shift));
-                copies.entry(name).or_default().push(var);
-                if self.definitions.iter().all(|known| known.var != var) {
-                    let leaf = |item: &Item| moved_leaf(model, item, cell);
-                    self.definitions.push(Definition::new(var, &reading.tape, split, &leaf)?);
-                }
-            }
-        }
-        let varies = |range: &&Range| range.number.is_some_and(|k| !model.numbers[k].is_uniform());
-        let on_data = |var: Var| numbers.get(&var).is_some_and(|number| number.has_field());
-        let mut bounds = Vec::new();
-        for Constraint { poly, signs } in Range::region(ranges).constraints {
-            let names: Vec<Var> =
-                ranges.iter().filter(varies).map(|range| range.var).filter(|&var| poly.has(var)).collect();
-            if names.is_empty()
-                || !names.iter().all(|name| copies.contains_key(name))
-                || !is_concave(&poly, on_data)
-            {
-                continue;
-            }
-            let mut polys = vec![poly];
-            for name in names {
-                let with_each = |poly: &Poly| {
-                    Vec::from_iter(copies[&name].iter().map(|&copy| poly.substitute(name, &Poly::var(copy))))
-                };
-                polys = polys.iter().flat_map(with_each).collect();
-            }
-            bounds.extend(polys.into_iter().map(|poly| Constraint { poly, signs }));
-        }
-        self.bounds.push(bounds);
-        Ok(())
-    }
-
-    /// The bounds of the cells whose numbers are in `weight` or in a condition of the branch.
-    fn bounds_on(&self, part: &Part, weight: &Fraction) -> Vec<Constraint> {
-        let symbols = &part.model.symbols;
-        let mut vars = weight.vars();
-        vars.extend(part.chart.conditions.iter().flat_map(|condition| condition.poly.vars()));
-        vars.retain(|&var| symbols.varies(var));
-        let mut found = Vec::new();
-        for bounds in &self.bounds {
-            if bounds.iter().any(|bound| !bound.poly.vars().is_disjoint(&vars)) {
-                found.extend(
-                    bounds.iter().filter(|bound| !found.contains(*bound)).cloned().collect::<Vec<_>>(),
-                );
-            }
-        }
-        found
     }
 }
 
@@ -192,11 +128,6 @@ fn convex_numbers<'a>(model: &'a Model, ranges: &[Range], cell: Shift) -> BTreeM
         !number.is_uniform() && number.tape.is_linear_in_fields() && model.has_reading(number, cell)
     };
     numbers.filter(|(_, number)| is_usable(number)).collect()
-}
-
-/// A leaf of a number's tape, for the number at `cell`.
-fn moved_leaf(model: &Model, item: &Item, cell: Shift) -> Fraction {
-    grid_leaf(model, &Item { value: model.graph.shifted(item.value, cell), ..item.clone() })
 }
 
 /// Whether `poly` is affine in the variables that `on_data` selects, less constant multiples of their squares.

@@ -2,7 +2,9 @@
 
 use super::{Finding, Mistake, within};
 use crate::analysis::{CaseSplit, Chart, Definition, Sampler};
-use crate::analysis::{each_generic_case, equations, grid_leaf, in_numbers, point_leaf, same_sign};
+use crate::analysis::{
+    constant_value, each_generic_case, equations, grid_leaf, in_numbers, point_leaf, same_sign,
+};
 use crate::diagnostic::list;
 use crate::formula::Printer;
 use crate::limits;
@@ -165,9 +167,21 @@ impl<'a> Part<'a> {
         definitions: &[Definition],
         values: &[Fraction],
     ) -> Vec<Part<'a>> {
+        Part::cover_keeping(model, ranges, case, definitions, values, &[])
+    }
+
+    /// The same, with no variable of `kept` solved for.
+    pub fn cover_keeping(
+        model: &'a Model,
+        ranges: &'a [Range],
+        case: &[Constraint],
+        definitions: &[Definition],
+        values: &[Fraction],
+        kept: &[Var],
+    ) -> Vec<Part<'a>> {
         let region = Range::region(ranges);
         let mut parts = Vec::new();
-        for chart in Chart::cover(&model.symbols, case, definitions, &region.vars, values) {
+        for chart in Chart::cover(&model.symbols, case, definitions, &[&region.vars, kept].concat(), values) {
             let constraints = [&region.constraints[..], &chart.conditions].concat();
             let part = Part { model, ranges, case: case.to_vec(), chart, constraints };
             if !part.region(&[], []).cells().is_empty() {
@@ -213,7 +227,17 @@ impl<'a> Part<'a> {
     /// a proof.
     fn range_of(&self, var: Var) -> Vec<Constraint> {
         let has = |poly: Poly, signs: Signs| Constraint { poly, signs };
+        let between = |[lo, hi]: [Rational; 2]| {
+            [Poly::var(var) - Poly::from(lo), Poly::from(hi) - Poly::var(var)]
+                .map(|margin| has(margin, Signs::NONNEGATIVE))
+                .into()
+        };
+        if let Some(value) = constant_value(&self.model.symbols, &Fraction::var(var)) {
+            return between(value.coarse_ends());
+        }
         match self.model.symbols.as_atom(var) {
+            Some((Atom::Sin | Atom::Cos | Atom::Tanh, _)) => between([-1, 1].map(Rational::from)),
+            Some((Atom::Ln, _)) => Vec::new(),
             None if Symbols::is_step(var) => vec![has(Poly::var(var), Signs::POSITIVE)],
             None => Vec::new(),
             Some((Atom::Exp, argument)) if self.is_never_positive(&argument) => {
@@ -372,6 +396,36 @@ impl<'a> Part<'a> {
             };
             points.extend(point.filter(|point| !points.contains(point)));
         }
+        if self.ranges.iter().any(|range| !range.conditions.is_empty()) {
+            points.extend(edge_samples(cell, count));
+        }
         points
     }
+}
+
+/// A cell may be wider than a curved region. These points are near its edge, on rays from a point inside.
+fn edge_samples(cell: &Cell, count: usize) -> Vec<Point> {
+    let mut sampler = Sampler::default();
+    // Places that are nearer and nearer a corner, until one is inside.
+    let mut draw = |shrink: i64| {
+        Vec::from_iter((0..16).map(|_| Rational::new(1 + sampler.below(15) as i64, 16 * shrink)))
+    };
+    let at = |place: &[Rational]| {
+        let mut shares = place.iter().cycle().cloned();
+        cell.point(|_| shares.next().unwrap_or(Rational::ZERO))
+    };
+    let Some(centre) = (0..64).map(|round| draw(1 << (round % 8))).find(|place| at(place).is_some()) else {
+        return Vec::new();
+    };
+    let ray = |round: usize| {
+        let (mut inside, mut outside) =
+            (centre.clone(), if round == 0 { vec![Rational::new(15, 16); 16] } else { draw(1) });
+        for _ in 0..10 {
+            let middle =
+                Vec::from_iter(inside.iter().zip(&outside).map(|(a, b)| (a + b) * Rational::new(1, 2)));
+            if at(&middle).is_some() { inside = middle } else { outside = middle }
+        }
+        at(&inside)
+    };
+    (0..count / 2).filter_map(ray).collect()
 }

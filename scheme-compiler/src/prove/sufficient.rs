@@ -1,4 +1,4 @@
-//! What `monotone` and `tvd` share. Their provers show conditions that are sufficient and not necessary,
+//! What `monotone`, `tvd` and `positive` share. Their provers show conditions that are sufficient and not necessary,
 //! so where one fails a counterexample is looked for.
 
 use super::counterexample::{Property, counterexample};

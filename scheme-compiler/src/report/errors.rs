@@ -1,7 +1,9 @@
 //! The sections on accuracy: the truncation error and the modified equation.
 
 use super::{Section, Topic, positive_first};
-use crate::analysis::{Case, Derivatives, each_generic_case, linearise, modified_equation, point_leaf};
+use crate::analysis::{
+    Case, Derivatives, each_generic_case, eliminated_row, linearise, modified_equation, point_leaf,
+};
 use crate::formula::{Formula, Printer};
 use crate::model::{Attempt, Item, Model, Symbol, stuck};
 use crate::prove::leading_error;
@@ -16,7 +18,8 @@ pub fn sections(model: &Model, case: &Case) -> (Option<i32>, Vec<Section>) {
     let mut sections =
         Section::attempt(Topic::Truncation, "truncation error", || truncation(model, case, &mut order));
     let homogeneous = case.residual.is_affine() && !case.residual.has_functions();
-    if model.fields.len() == 1
+    if model.stored == 1
+        && model.time_orders == [1]
         && homogeneous
         && model.pde.items.iter().all(|item| !matches!(item.op, crate::model::Op::Function(..)))
     {
@@ -37,7 +40,7 @@ fn truncation(model: &Model, case: &Case, order: &mut Option<i32>) -> Attempt<Ve
                 .filter(|term| Some(term.0) == first)
                 .map_or(Fraction::ZERO, |term| term.1.clone());
             Formula::new(
-                if model.fields.len() > 1 { format!("tau_{field}") } else { "tau".into() },
+                if model.governed() > 1 { format!("tau_{field}") } else { "tau".into() },
                 printer.by_state(&term),
             )
         };
@@ -79,7 +82,11 @@ fn modified(model: &Model, case: &Case) -> Attempt<Vec<Section>> {
             }
         };
         let order = rate.vars().into_iter().map(order).max().unwrap_or(0);
-        modified_equation(model, &linearise(model, &case.residual, split)?.rows.remove(0), order)
+        modified_equation(
+            model,
+            &eliminated_row(model, linearise(model, &case.residual, split)?.rows)?,
+            order,
+        )
     })?;
     let mut terms: Vec<_> = found
         .remove(0)

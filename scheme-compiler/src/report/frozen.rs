@@ -1,6 +1,8 @@
 //! The amplification factors as a function of the numbers, in floating point, for pictures.
 
-use crate::analysis::{CaseSplit, Derivatives, Modes, Spectrum, characteristic, each_generic_case};
+use crate::analysis::{
+    CaseSplit, Derivatives, Modes, SmallCell, Spectrum, characteristic, each_generic_case,
+};
 use crate::analysis::{generic_cases, in_numbers, linearise, point_leaf};
 use crate::formula::Printer;
 use crate::limits;
@@ -30,6 +32,7 @@ pub struct Region {
     pub bounded: bool,
     /// In the claim's order: the place of each name, and its two ends.
     ranges: Vec<(usize, [Option<Terms>; 2])>,
+    conditions: Vec<Terms>,
     names: usize,
 }
 
@@ -88,6 +91,23 @@ impl Region {
 
     /// The point at the given share, from 0 to 1, of each name's range.
     pub fn point(&self, share: impl Fn(usize) -> f64) -> Vec<f64> {
+        let wanted = self.in_ranges(&share);
+        if self.conditions.is_empty() || self.contains(&wanted) {
+            return wanted;
+        }
+        // An inequality cuts it off, so it is drawn toward a point inside.
+        let even =
+            (0..64).map(|k| self.in_ranges(&|_| 0.5 + f64::from((k + 1) / 2 * (k % 2 * 2 - 1)) / 64.0));
+        let Some(mut inside) = even.into_iter().find(|point| self.contains(point)) else { return wanted };
+        let mut outside = wanted;
+        for _ in 0..40 {
+            let middle = Vec::from_iter(inside.iter().zip(&outside).map(|(a, b)| (a + b) / 2.0));
+            if self.contains(&middle) { inside = middle } else { outside = middle }
+        }
+        inside
+    }
+
+    fn in_ranges(&self, share: &dyn Fn(usize) -> f64) -> Vec<f64> {
         let mut values = vec![0.0; self.names];
         for (name, ends) in &self.ranges {
             let [lo, hi] = Region::ends(ends, &values);
@@ -98,10 +118,11 @@ impl Region {
 
     /// Whether the region holds these values of the names.
     pub fn contains(&self, values: &[f64]) -> bool {
-        self.ranges.iter().all(|(name, [lo, hi])| {
-            lo.iter().all(|lo| lo.at(values) <= values[*name] + 1e-12)
-                && hi.iter().all(|hi| values[*name] <= hi.at(values) + 1e-12)
-        })
+        self.conditions.iter().all(|margin| margin.at(values) >= -1e-12)
+            && self.ranges.iter().all(|(name, [lo, hi])| {
+                lo.iter().all(|lo| lo.at(values) <= values[*name] + 1e-12)
+                    && hi.iter().all(|hi| values[*name] <= hi.at(values) + 1e-12)
+            })
     }
 }
 
@@ -126,9 +147,20 @@ impl Frozen {
         };
         let regions = model.claims.iter().filter_map(|claim| {
             let Property::Stable(ranges, bound) = &claim.property else { return None };
+            let conditions = ranges
+                .iter()
+                .flat_map(|range| &range.conditions)
+                .filter_map(|known| Terms::new(&known.poly, &vars))
+                .collect();
             let ranges =
                 ranges.iter().filter(|range| vars.contains(&range.var)).map(range).collect::<Option<_>>()?;
-            Some(Region { claim: claim.text.clone(), bounded: bound.is_some(), ranges, names: vars.len() })
+            Some(Region {
+                claim: claim.text.clone(),
+                bounded: bound.is_some(),
+                ranges,
+                conditions,
+                names: vars.len(),
+            })
         });
         Ok(Frozen {
             names: vars.iter().map(|&var| Printer(&model.symbols).name(var)).collect(),
@@ -155,8 +187,10 @@ fn characteristics(model: &Model) -> Attempt<Vec<(Vec<Constraint>, Poly)>> {
     for case in generic_cases(model)? {
         let found = each_generic_case(&model.symbols, &case.constraints, |split| {
             let poly = characteristic(model, &linearise(model, &case.residual, split)?.rows)?;
-            let chart = in_numbers(model, split, &[], &[], &[poly.into()])?;
-            Ok((chart.conditions, without_common_factors(model, chart.values[0].num(), |_| false)))
+            let small = SmallCell::new(model);
+            let chart = in_numbers(model, split, &[], &small.kept(), &[poly.into()])?;
+            let poly = small.equation(&model.symbols, chart.values[0].num(), &chart.conditions, |_| true);
+            Ok((chart.conditions, without_common_factors(model, &poly, |_| false)))
         })?;
         parts.extend(found.into_iter().map(|(_, part)| part));
     }
@@ -189,7 +223,8 @@ fn dispersion(model: &Model, split: &mut CaseSplit) -> Attempt<(Vec<Constraint>,
             .filter(|jet| jet.2 != [0; 4])
             .try_fold(sum, |sum, jet| sum.substitute(jet.0, &Fraction::ZERO))?;
         Some(
-            (if row == column { derivative([1, 0, 0, 0]) } else { Fraction::ZERO } - frozen)
+            (if row == column { derivative([model.time_orders[row], 0, 0, 0]) } else { Fraction::ZERO }
+                - frozen)
                 * Fraction::var(Symbols::step(0)),
         )
     };

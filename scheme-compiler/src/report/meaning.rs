@@ -30,18 +30,26 @@ pub fn meaning(model: &Model, claim: &str) -> String {
         )
     };
     let end = |end: &Option<Poly>| end.clone().map(|end| printer.expanded(&end.into()));
-    let region =
-        |ranges: &[Range]| {
-            BTreeSet::from_iter(ranges.iter().map(|range| {
-                (range.number.map_or(range.name.clone(), number), end(&range.lo), end(&range.hi))
-            }))
-        };
+    let region = |ranges: &[Range]| {
+        BTreeSet::from_iter(ranges.iter().map(|range| {
+            let conditions = printer.conditions(&range.conditions);
+            (range.number.map_or(range.name.clone(), number), end(&range.lo), end(&range.hi), conditions)
+        }))
+    };
     match model.claims.iter().find(|known| known.text == claim).map(|known| &known.property) {
         Some(Property::Stable(ranges, bound)) => format!("stable {:?} {:?}", region(ranges), end(bound)),
         Some(Property::Monotone(ranges)) => format!("monotone {:?}", region(ranges)),
         Some(Property::Tvd(ranges)) => format!("tvd {:?}", region(ranges)),
-        Some(Property::Order(accuracy, pins)) => {
+        Some(Property::Positive(ranges, kept)) => {
+            format!(
+                "positive {:?} {:?}",
+                region(ranges),
+                BTreeSet::from_iter(kept.iter().map(|kept| &kept.name))
+            )
+        }
+        Some(Property::Order(accuracy, pins, ranges)) => {
             let pins = printer.point(&pins.iter().map(|(range, value)| (range.var, value.clone())).collect());
+            let pins = (pins, region(ranges));
             match accuracy {
                 Accuracy::Fixed(order, k) => format!("order {order} {} {pins:?}", number(*k)),
                 _ => format!("order {accuracy:?} {pins:?}"),

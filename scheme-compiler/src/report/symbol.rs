@@ -2,8 +2,8 @@
 
 use super::{Section, Topic};
 use crate::analysis::{
-    Case, Circle, Exact, Linear, Switches, characteristic, each_generic_case, grid_leaf, in_numbers,
-    in_waves, linearise,
+    Case, Circle, Exact, Linear, SmallCell, Switches, characteristic, each_generic_case, eliminated_row,
+    grid_leaf, in_numbers, in_waves, linearise,
 };
 use crate::formula::{Formula, Printer, angle, sum};
 use crate::limits;
@@ -48,7 +48,7 @@ fn of_rows(model: &Model, case: &Case, rows: Vec<Fraction>) -> Vec<Section> {
         scope,
     };
     let mut sections = Section::attempt(Topic::Weights, "weights", || symbol.weights());
-    if model.fields.len() == 1 && model.levels == 1 {
+    if model.stored == 1 && model.levels == 1 {
         sections.extend(Section::attempt(Topic::Amplification, "amplification factor", || symbol.factor()));
         sections.extend(Section::attempt(Topic::Damping, "1 - |A|^2", || symbol.damping()));
     } else {
@@ -81,7 +81,11 @@ fn rows(model: &Model, case: &Case) -> Attempt<Vec<Branch>> {
                 .map(|row| row.iter().filter_map(term).sum())
                 .collect(),
         };
-        Ok(in_numbers(model, split, &[], &[], &rows)?.values)
+        let small = SmallCell::new(model);
+        let rows = in_numbers(model, split, &[], &small.kept(), &rows)?.values;
+        Ok(Vec::from_iter(
+            rows.into_iter().map(|row| if tape.is_affine() { row } else { small.value(&model.symbols, row) }),
+        ))
     })?;
     if found.iter().all(|other| other.1 == found[0].1) {
         return Ok(vec![(None, found.remove(0).1)]);
@@ -168,7 +172,8 @@ impl Symbolic<'_> {
             }
             weights.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
             let new = Indices::text(std::array::from_fn(|axis| {
-                (axis <= self.model.dimensions).then_some(if axis == 0 { 2 } else { 0 })
+                (axis <= self.model.dimensions)
+                    .then_some(self.model.sites[field][axis] + if axis == 0 { 2 } else { 0 })
             }));
             let title = if self.explicit {
                 format!("weights in {name}{new}")
@@ -225,16 +230,17 @@ impl Symbolic<'_> {
     }
 
     /// The numerator and the denominator of the amplification factor.
-    fn ratio(&self) -> [Fraction; 2] {
-        let whole = in_waves(self.model, &self.linear(&self.equation(0)), 0);
+    fn ratio(&self) -> Attempt<[Fraction; 2]> {
+        let rows = (0..self.rows.len()).map(|field| self.linear(&self.equation(field))).collect();
+        let whole = in_waves(self.model, &eliminated_row(self.model, rows)?, 0);
         let [old, new] = [0, 1].map(|power| {
             whole.with_num(whole.num().coefficient(self.model.symbols.var(Symbol::Wave(0)), power))
         });
-        [-old, new]
+        Ok([-old, new])
     }
 
     fn factor(&self) -> Attempt<Vec<Section>> {
-        let [old, new] = self.ratio();
+        let [old, new] = self.ratio()?;
         let over = if new == 1.into() { Vec::new() } else { self.harmonics(&new, "") };
         self.section(
             Topic::Amplification,
@@ -257,7 +263,7 @@ impl Symbolic<'_> {
     }
 
     fn damping(&self) -> Attempt<Vec<Section>> {
-        let [old, new] = self.ratio();
+        let [old, new] = self.ratio()?;
         let square = |poly: &Poly| self.exchanged(&self.circle.real(&self.circle.norm(poly)), true);
         let (old, new) = (square(&(old.num() * new.den())), square(&(new.num() * old.den())));
         let is_angle = |var: Var| matches!(*self.model.symbols.get(var), Symbol::Versine(_) | Symbol::Sin(_));

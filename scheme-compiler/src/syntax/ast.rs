@@ -38,7 +38,10 @@ pub struct Scheme {
     pub attributes: Vec<Attribute>,
     pub visibility: TokenStream,
     pub name: Name,
-    pub fields: Vec<Name>,
+    /// `A` in `scheme B: A`. Its statements have been added to those below.
+    pub parent: Option<Name>,
+    pub fields: Vec<Field>,
+    pub states: Vec<Field>,
     pub params: Vec<Param>,
     pub definitions: Vec<Definition>,
     pub pdes: Vec<Equation>,
@@ -48,6 +51,36 @@ pub struct Scheme {
     pub broken: bool,
     /// The words in such statements. Their absence is not reported again.
     pub lost: Vec<String>,
+}
+
+impl Scheme {
+    /// What the solver holds: the fields, and then the states.
+    pub fn stored(&self) -> impl Iterator<Item = &Field> {
+        self.fields.iter().chain(&self.states)
+    }
+}
+
+/// A `field` or a `state`.
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: Name,
+    pub site: Option<Indices>,
+}
+
+/// A name, or a tuple that is unpacked.
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    Name(Name),
+    Tuple(Vec<Pattern>, Place),
+}
+
+impl Pattern {
+    pub fn names(&self) -> Vec<&Name> {
+        match self {
+            Pattern::Name(name) => vec![name],
+            Pattern::Tuple(parts, _) => parts.iter().flat_map(Pattern::names).collect(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -63,15 +96,19 @@ pub enum Keyword {
     Number,
     Fn,
     Let,
+    Solve,
 }
 
-/// `number`, `fn` or `let`.
+/// `number`, `fn`, `let` or `solve`. One that unpacks a tuple is named like `(a, b)`, and is followed by a `let`
+/// for each part.
 #[derive(Clone, Debug)]
 pub struct Definition {
     pub keyword: Keyword,
     pub name: Name,
-    pub arguments: Vec<Name>,
+    pub parts: Option<Pattern>,
+    pub arguments: Vec<Pattern>,
     pub site: Option<Indices>,
+    /// For a `solve`, the left side less the right.
     pub body: Expr,
 }
 
@@ -95,6 +132,50 @@ pub struct Expr {
     pub place: Place,
 }
 
+impl Expr {
+    /// Every name that it reads or calls, in order.
+    pub fn names(&self) -> Vec<&Name> {
+        let own =
+            if let ExprKind::Name(name) | ExprKind::Call(name, _) = &self.kind { Some(name) } else { None };
+        own.into_iter().chain(self.operands().into_iter().flat_map(Expr::names)).collect()
+    }
+
+    /// Those that it reads.
+    pub fn variables(&self) -> Vec<&Name> {
+        match &self.kind {
+            ExprKind::Name(name) => vec![name],
+            _ => self.operands().into_iter().flat_map(Expr::variables).collect(),
+        }
+    }
+
+    fn operands(&self) -> Vec<&Expr> {
+        match &self.kind {
+            ExprKind::Literal(..) | ExprKind::Name(_) => Vec::new(),
+            ExprKind::Read(inner, _)
+            | ExprKind::Bracket(inner)
+            | ExprKind::Part(inner, _)
+            | ExprKind::Neg(inner) => vec![inner],
+            ExprKind::Tuple(parts) | ExprKind::Call(_, parts) => parts.iter().collect(),
+            ExprKind::Chain(first, rest) => {
+                [&**first].into_iter().chain(rest.iter().map(|term| &term.1)).collect()
+            }
+            ExprKind::Power(base, exponent) => vec![base, exponent],
+            ExprKind::If(test, then, otherwise) => [test.sides(), vec![then, otherwise]].concat(),
+        }
+    }
+}
+
+impl Condition {
+    fn sides(&self) -> Vec<&Expr> {
+        match self {
+            Condition::Compare(left, _, right) => vec![left, right],
+            Condition::All(parts) | Condition::Any(parts) => {
+                parts.iter().flat_map(Condition::sides).collect()
+            }
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
     Add,
@@ -111,6 +192,9 @@ pub enum ExprKind {
     Call(Name, Vec<Expr>),
     Read(Box<Expr>, Indices),
     Bracket(Box<Expr>),
+    Tuple(Vec<Expr>),
+    /// `u.0`
+    Part(Box<Expr>, usize),
     Neg(Box<Expr>),
     /// Operators of one precedence, from left to right. Flat, so that a long sum is not deep.
     Chain(Box<Expr>, Vec<(Operator, Expr)>),
@@ -142,6 +226,8 @@ pub enum Argument {
     Named(Name, Expr),
     /// `c in 0..=1`
     Range(Name, Option<Expr>, Option<Expr>),
+    /// `-1 < c <= 1`. Each side less the next has one of these signs.
+    Compare(Expr, Vec<(Signs, Expr)>),
 }
 
 /// `prove A == B`.

@@ -1,67 +1,79 @@
 //! Claims and their regions.
 
-use super::cursor::{Cursor, Parsed};
-use super::expr::expression;
+use super::expr::{expression, relation};
+use super::tokens::{Parsed, eat, enter, expected, here, name, read, separated, since};
 use super::{Argument, Claim, Identity};
 use crate::Diagnostic;
-use proc_macro2::{Delimiter, Span, TokenStream};
+use proc_macro2::{Delimiter, Ident, TokenStream};
+use syn::Token;
+use syn::ext::IdentExt;
+use syn::parse::ParseStream;
+use syn::token::Bracket;
 
-pub(super) fn claim(input: &mut Cursor, assumed: bool) -> Parsed<Claim> {
-    let name = input.name("a claim")?;
-    if input.sees(0, "==") {
+const RANGE: &str = "write a range as `c in 0..=1`, or `d in 0..` if it has no end";
+
+pub(super) fn claim(input: ParseStream, assumed: bool) -> Parsed<Claim> {
+    let name = name(input, "a claim")?;
+    if input.peek(Token![==]) {
         let error = Diagnostic::new(name.place(), "a claim about two schemes stands outside both");
         return Err(error.help("move it after the scheme's closing brace"));
     }
-    let arguments = input.enter(Delimiter::Parenthesis).map(|inner| inner.separated(argument)).transpose()?;
+    let arguments =
+        enter(input, Delimiter::Parenthesis).map(|inner| separated(&inner, argument)).transpose()?;
     Ok(Claim { assumed, name, arguments: arguments.unwrap_or_default() })
 }
 
-pub(super) fn identity(input: &mut Cursor, assumed: bool) -> Parsed<Identity> {
-    let left = input.name("a scheme's name")?;
-    if !input.eat("==") {
+pub(super) fn identity(input: ParseStream, assumed: bool) -> Parsed<Identity> {
+    let left = name(input, "a scheme's name")?;
+    if !eat::<Token![==]>(input) {
         let help = "outside a scheme the one claim is `A == B`; the others go inside its braces";
-        return Err(input.expected("`==`").help(help));
+        return Err(expected(input, "`==`").help(help));
     }
-    Ok(Identity { assumed, left, right: input.name("a scheme's name")? })
+    Ok(Identity { assumed, left, right: name(input, "a scheme's name")? })
 }
 
 /// Parses what stands in the brackets of `stable(...)`.
 pub fn parse_region(tokens: TokenStream) -> Parsed<Vec<Argument>> {
-    Cursor::new(tokens, Span::call_site()).separated(argument)
+    read(tokens, |input| separated(input, argument))
 }
 
-fn argument(input: &mut Cursor) -> Parsed<Argument> {
-    const RANGE: &str = "write a range as `c in 0..=1`, or `d in 0..` if it has no end";
-    let argument = if input.word(0).is_some() && input.word(1).as_deref() == Some("in") {
-        let name = input.name("a name")?;
-        input.at += 1;
-        if input.sees_group(0, Delimiter::Bracket) {
-            return Err(input.expected("a range").help(RANGE));
-        }
-        let lo = if input.sees(0, "..") { None } else { Some(expression(input)?) };
-        let dots = input.here();
-        if input.eat("..=") {
-            Argument::Range(name, lo, Some(expression(input)?))
-        } else if !input.eat("..") {
-            return Err(input.expected("`..=`").help(RANGE));
-        } else if input.done() || input.sees(0, ",") {
-            Argument::Range(name, lo, None)
-        } else {
-            return Err(
-                Diagnostic::new(dots.to(input.last()), "a range includes its end").help("write `..=`")
-            );
-        }
-    } else if input.word(0).is_some() && input.sees(1, "=") && !input.sees(1, "==") {
-        let name = input.name("a name")?;
-        input.at += 1;
+fn argument(input: ParseStream) -> Parsed<Argument> {
+    let is_named = input.peek(Ident::peek_any);
+    let argument = if is_named && input.peek2(Token![in]) {
+        range(input)?
+    } else if is_named && input.peek2(Token![=]) && !input.peek2(Token![==]) {
+        let name = name(input, "a name")?;
+        eat::<Token![=]>(input);
         Argument::Named(name, expression(input)?)
     } else {
-        Argument::Value(expression(input)?)
+        let (first, mut rest) = (expression(input)?, Vec::new());
+        while let Some(signs) = relation(input) {
+            rest.push((signs, expression(input)?));
+        }
+        if rest.is_empty() { Argument::Value(first) } else { Argument::Compare(first, rest) }
     };
-    if ["<", ">", "=="].iter().any(|symbol| input.sees(0, symbol)) {
-        return Err(
-            Diagnostic::new(input.here(), "a region has no comparisons").help(format!("{RANGE}, or `r = 0`"))
-        );
+    if input.peek(Token![&&]) || input.peek(Token![||]) {
+        let help = "all conditions of a region hold, so part them with `,`; write two claims for a union";
+        return Err(Diagnostic::new(here(input), "a region has no `&&` or `||`").help(help));
     }
     Ok(argument)
+}
+
+fn range(input: ParseStream) -> Parsed<Argument> {
+    let name = name(input, "a name")?;
+    eat::<Token![in]>(input);
+    if input.peek(Bracket) {
+        return Err(expected(input, "a range").help(RANGE));
+    }
+    let lo = if input.peek(Token![..]) { None } else { Some(expression(input)?) };
+    let dots = input.cursor();
+    if eat::<Token![..=]>(input) {
+        Ok(Argument::Range(name, lo, Some(expression(input)?)))
+    } else if !eat::<Token![..]>(input) {
+        Err(expected(input, "`..=`").help(RANGE))
+    } else if input.is_empty() || input.peek(Token![,]) {
+        Ok(Argument::Range(name, lo, None))
+    } else {
+        Err(Diagnostic::new(since(dots, input), "a range includes its end").help("write `..=`"))
+    }
 }

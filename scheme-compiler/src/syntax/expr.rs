@@ -1,170 +1,218 @@
 //! Expressions, by precedence climbing. Rust's own grammar would read `c^2/2 + d` as `c ^ (2/2 + d)`.
 
-use super::cursor::{Cursor, Parsed};
+use super::statement::starts_statement;
+use super::tokens::{
+    Depth, Parsed, eat, eat_word, enter, expected, here, name, read, separated, since, whole,
+};
 use super::{Condition, Expr, ExprKind, Indices, Operator};
 use crate::{Diagnostic, Place, limits};
-use proc_macro2::{Delimiter, Literal, Span, TokenTree};
+use proc_macro2::{Delimiter, Ident, Literal};
 use scheme_algebra::{Rational, Signs};
+use syn::Token;
+use syn::ext::IdentExt;
+use syn::parse::ParseStream;
+use syn::token::{Brace, Bracket, Paren};
 
 /// Parses a formula of a report.
 pub fn parse_formula(text: &str) -> Option<Expr> {
-    Cursor::new(text.parse().ok()?, Span::call_site()).whole(expression).ok()
+    read(text.parse().ok()?, |input| whole(input, expression).ok())
 }
 
-pub(super) fn expression(input: &mut Cursor) -> Parsed<Expr> {
-    chain(input, [("+", Operator::Add), ("-", Operator::Sub)], |input| {
-        chain(input, [("*", Operator::Mul), ("/", Operator::Div)], signed)
-    })
+pub(super) fn expression(input: ParseStream) -> Parsed<Expr> {
+    sum(input, Depth::default())
+}
+
+fn sum(input: ParseStream, depth: Depth) -> Parsed<Expr> {
+    let operator = |input: ParseStream| {
+        eat::<Token![+]>(input)
+            .then_some(Operator::Add)
+            .or_else(|| eat::<Token![-]>(input).then_some(Operator::Sub))
+    };
+    chain(input, operator, || product(input, depth))
+}
+
+fn product(input: ParseStream, depth: Depth) -> Parsed<Expr> {
+    let operator = |input: ParseStream| {
+        eat::<Token![*]>(input)
+            .then_some(Operator::Mul)
+            .or_else(|| eat::<Token![/]>(input).then_some(Operator::Div))
+    };
+    chain(input, operator, || signed(input, depth))
 }
 
 fn chain(
-    input: &mut Cursor,
-    operators: [(&str, Operator); 2],
-    operand: fn(&mut Cursor) -> Parsed<Expr>,
+    input: ParseStream,
+    operator: fn(ParseStream) -> Option<Operator>,
+    operand: impl Fn() -> Parsed<Expr>,
 ) -> Parsed<Expr> {
-    let first = operand(input)?;
-    let mut rest = Vec::new();
-    while let Some((symbol, operator)) = operators.into_iter().find(|(symbol, _)| input.eat(symbol)) {
-        if input.sees(0, "=") {
-            let error = Diagnostic::new(input.last().to(input.here()), format!("there is no `{symbol}=`"));
+    let (first, mut rest) = (operand()?, Vec::new());
+    let mut place = first.place;
+    while let (Some((sign, _)), Some(operator)) = (input.cursor().punct(), operator(input)) {
+        if input.peek(Token![=]) {
+            let error =
+                Diagnostic::new(Place::from(sign.span()).to(here(input)), format!("there is no `{sign}=`"));
             return Err(error.help("write the whole equation, as in `step q[n+1, i] = q[i] + ...;`"));
         }
-        rest.push((operator, operand(input)?));
+        let next = operand()?;
+        place = place.to(next.place);
+        rest.push((operator, next));
     }
-    let place = first.place.to(input.last());
     Ok(if rest.is_empty() { first } else { Expr { kind: ExprKind::Chain(first.into(), rest), place } })
 }
 
-fn signed(input: &mut Cursor) -> Parsed<Expr> {
-    input.nested(|input| {
-        let start = input.here();
-        if input.eat("+") {
-            return signed(input);
+fn signed(input: ParseStream, depth: Depth) -> Parsed<Expr> {
+    let (start, depth) = (input.cursor(), depth.deeper(input)?);
+    if eat::<Token![+]>(input) {
+        return signed(input, depth);
+    }
+    let kind = if eat::<Token![-]>(input) {
+        ExprKind::Neg(signed(input, depth)?.into())
+    } else {
+        let base = postfix(input, depth)?;
+        if !eat::<Token![^]>(input) {
+            return Ok(base);
         }
-        let kind = if input.eat("-") {
-            ExprKind::Neg(signed(input)?.into())
-        } else {
-            let base = postfix(input)?;
-            if !input.eat("^") {
-                return Ok(base);
-            }
-            ExprKind::Power(base.into(), signed(input)?.into())
-        };
-        Ok(Expr { kind, place: start.to(input.last()) })
-    })
+        ExprKind::Power(base.into(), signed(input, depth)?.into())
+    };
+    Ok(Expr { kind, place: since(start, input) })
 }
 
-fn postfix(input: &mut Cursor) -> Parsed<Expr> {
-    let start = input.here();
-    let mut expr = Expr { kind: atom(input)?, place: start.to(input.last()) };
-    if let Some(indices) = indices(input)? {
-        expr = Expr { kind: ExprKind::Read(expr.into(), indices), place: start.to(input.last()) };
+/// An operand with any parts taken, as in `u.0[i]` and `u[i].0`.
+fn postfix(input: ParseStream, depth: Depth) -> Parsed<Expr> {
+    let start = input.cursor();
+    let expr = Expr { kind: atom(input, depth)?, place: since(start, input) };
+    let mut expr = parts(input, expr, depth)?;
+    if let Some(indices) = indices_at(input, depth)? {
+        expr = Expr { kind: ExprKind::Read(expr.into(), indices), place: since(start, input) };
+        expr = parts(input, expr, depth)?;
     }
     slip_after_operand(input).map_or(Ok(expr), Err)
 }
 
+fn parts(input: ParseStream, mut expr: Expr, mut depth: Depth) -> Parsed<Expr> {
+    while input.peek(Token![.]) && !input.peek(Token![..]) && input.peek2(syn::Lit) {
+        eat::<Token![.]>(input);
+        let malformed = expected(input, "the number of a part").help("write `.0` for the first part");
+        let token: Literal = input.parse().map_err(|_| malformed.clone())?;
+        // `.0.1` comes as one literal.
+        for digits in token.to_string().split('.') {
+            depth = depth.deeper(input)?;
+            let (place, part) =
+                (expr.place.to(token.span().into()), digits.parse().map_err(|_| malformed.clone())?);
+            expr = Expr { kind: ExprKind::Part(expr.into(), part), place };
+        }
+    }
+    Ok(expr)
+}
+
 /// Notations from mathematics and other languages.
-fn slip_after_operand(input: &Cursor) -> Option<Diagnostic> {
-    let here = input.here();
-    let operand_follows = match input.peek(0)? {
-        TokenTree::Group(group) => group.delimiter() == Delimiter::Parenthesis,
-        TokenTree::Literal(_) => true,
-        // Two words in a row start a statement whose predecessor lacks its semicolon.
-        TokenTree::Ident(_) => input.word(1).is_none() && !super::item::starts_statement(input),
-        TokenTree::Punct(_) => false,
-    };
-    if operand_follows {
-        Some(input.expected("an operator").help("write a product with `*`"))
-    } else if input.sees(0, "**") {
-        let stars = here.to(input.peek(1)?.span().into());
+fn slip_after_operand(input: ParseStream) -> Option<Diagnostic> {
+    // Two words in a row start a statement whose predecessor lacks its semicolon.
+    let is_lone_word =
+        input.peek(Ident::peek_any) && !input.peek2(Ident::peek_any) && !starts_statement(input);
+    if is_lone_word || input.peek(Paren) || input.cursor().literal().is_some() {
+        Some(expected(input, "an operator").help("write a product with `*`"))
+    } else if input.peek(Token![*]) && input.peek2(Token![*]) {
+        let stars = here(input).to(input.cursor().punct()?.1.span().into());
         Some(Diagnostic::new(stars, "`**` is not an operator").help("write a power with `^`, as in `c^2`"))
-    } else if input.sees_group(0, Delimiter::Bracket) {
-        Some(Diagnostic::new(here, "indices share one bracket").help("write `q[n, i]` or `q[i, j]`"))
-    } else if input.sees(0, ".") && !input.sees(0, "..") {
-        let error = Diagnostic::new(here, "there are no methods or fields here");
+    } else if input.peek(Bracket) {
+        Some(Diagnostic::new(here(input), "indices share one bracket").help("write `q[n, i]` or `q[i, j]`"))
+    } else if input.peek(Token![.]) && !input.peek(Token![..]) {
+        let error = Diagnostic::new(here(input), "there are no methods or fields here");
         Some(error.help("write `abs(a)`, `sqrt(a)`, `max(a, b)` or `a^2`"))
     } else {
         None
     }
 }
 
-fn atom(input: &mut Cursor) -> Parsed<ExprKind> {
-    if let Some(inner) = input.enter(Delimiter::Parenthesis).or_else(|| input.enter(Delimiter::None)) {
-        return Ok(ExprKind::Bracket(inner.whole(expression)?.into()));
+fn atom(input: ParseStream, depth: Depth) -> Parsed<ExprKind> {
+    let list = |input: ParseStream| separated(input, |input| sum(input, depth));
+    if let Some(inner) = enter(input, Delimiter::Parenthesis) {
+        let first = sum(&inner, depth)?;
+        let rest = if eat::<Token![,]>(&inner) { list(&inner)? } else { whole(&inner, |_| Ok(Vec::new()))? };
+        return Ok(match rest.is_empty() {
+            true => ExprKind::Bracket(first.into()),
+            false => ExprKind::Tuple([first].into_iter().chain(rest).collect()),
+        });
     }
-    if input.eat_word("if") {
-        return conditional(input);
+    if input.peek(Token![if]) {
+        return conditional(input, depth);
     }
-    match input.peek(0) {
-        Some(TokenTree::Literal(token)) => {
-            let token = token.clone();
-            input.at += 1;
-            literal(&token)
-        }
-        Some(TokenTree::Ident(_)) => {
-            let name = input.name("a name")?;
-            Ok(match input.enter(Delimiter::Parenthesis) {
-                Some(arguments) => ExprKind::Call(name, arguments.separated(expression)?),
-                None => ExprKind::Name(name),
-            })
-        }
-        _ if input.sees(0, "|") => Err(input.expected("a value").help("write `abs(a)`")),
-        _ if input.sees(0, ".") => Err(input.expected("a value").help("write `0.5`, with the zero")),
-        Some(TokenTree::Group(_)) => Err(input.expected("a value").help("group with round brackets")),
-        _ => Err(input.expected("a value")),
+    if input.peek(Ident::peek_any) {
+        let name = name(input, "a name")?;
+        return Ok(match enter(input, Delimiter::Parenthesis) {
+            Some(arguments) => ExprKind::Call(name, list(&arguments)?),
+            None => ExprKind::Name(name),
+        });
     }
+    if let Ok(token) = input.parse::<Literal>() {
+        return literal(&token);
+    }
+    let error = expected(input, "a value");
+    Err(if input.peek(Token![|]) {
+        error.help("write `abs(a)`")
+    } else if input.peek(Token![.]) {
+        error.help("write `0.5`, with the zero")
+    } else if input.peek(Brace) || input.peek(Bracket) {
+        error.help("group with round brackets")
+    } else {
+        error
+    })
 }
 
-fn conditional(input: &mut Cursor) -> Parsed<ExprKind> {
-    let keyword = input.last();
-    let branch = |input: &mut Cursor| match input.enter(Delimiter::Brace) {
-        Some(inner) => inner.whole(expression),
-        None => Err(input.expected("`{`").help("write `if a >= 0 { ... } else { ... }`")),
+fn conditional(input: ParseStream, depth: Depth) -> Parsed<ExprKind> {
+    let keyword = here(input);
+    eat::<Token![if]>(input);
+    let branch = || match enter(input, Delimiter::Brace) {
+        Some(inner) => whole(&inner, |input| sum(input, depth)),
+        None => Err(expected(input, "`{`").help("write `if a >= 0 { ... } else { ... }`")),
     };
-    let (condition, then) = (condition(input)?, branch(input)?);
-    if !input.eat_word("else") {
+    let (condition, then) = (condition(input, depth)?, branch()?);
+    if !eat::<Token![else]>(input) {
         return Err(Diagnostic::new(keyword, "this `if` has no `else`").help("add `else { ... }`"));
     }
-    let otherwise =
-        if input.word(0).as_deref() == Some("if") { input.nested(postfix)? } else { branch(input)? };
+    let otherwise = if input.peek(Token![if]) { postfix(input, depth.deeper(input)?)? } else { branch()? };
     Ok(ExprKind::If(condition.into(), then.into(), otherwise.into()))
 }
 
-fn condition(input: &mut Cursor) -> Parsed<Condition> {
-    let mut any = Vec::new();
+fn condition(input: ParseStream, depth: Depth) -> Parsed<Condition> {
+    let (mut any, depth) = (Vec::new(), depth.deeper(input)?);
     loop {
-        let mut all = vec![input.nested(comparison)?];
-        while input.eat("&&") {
-            all.push(input.nested(comparison)?);
+        let mut all = vec![comparison(input, depth)?];
+        while eat::<Token![&&]>(input) {
+            all.push(comparison(input, depth)?);
         }
         any.push(Condition::All(all));
-        if !input.eat("||") {
+        if !eat::<Token![||]>(input) {
             return Ok(Condition::Any(any));
         }
     }
 }
 
-fn comparison(input: &mut Cursor) -> Parsed<Condition> {
-    let stands_alone = input.peek(1).is_none()
-        || input.sees_group(1, Delimiter::Brace)
-        || input.sees(1, "&&")
-        || input.sees(1, "||");
-    if stands_alone && let Some(inner) = input.enter(Delimiter::Parenthesis) {
-        return inner.whole(condition);
+fn comparison(input: ParseStream, depth: Depth) -> Parsed<Condition> {
+    let is_last = input.cursor().token_tree().is_some_and(|(_, rest)| rest.eof());
+    let stands_alone = is_last || input.peek2(Brace) || input.peek2(Token![&&]) || input.peek2(Token![||]);
+    if stands_alone && let Some(inner) = enter(input, Delimiter::Parenthesis) {
+        return whole(&inner, |input| condition(input, depth));
     }
-    let left = expression(input)?;
-    let all = [
-        Signs::NONNEGATIVE,
-        Signs::NONPOSITIVE,
-        Signs::ZERO,
-        Signs::NONZERO,
-        Signs::POSITIVE,
-        Signs::NEGATIVE,
+    let left = sum(input, depth)?;
+    match relation(input) {
+        Some(signs) => Ok(Condition::Compare(left.into(), signs, sum(input, depth)?.into())),
+        None => Err(expected(input, "a comparison").help("use `>=`, `>`, `<=`, `<`, `==` or `!=`")),
+    }
+}
+
+/// Takes a comparison's operator, and gives the signs of its left side less its right.
+pub(super) fn relation(input: ParseStream) -> Option<Signs> {
+    let relations = [
+        (eat::<Token![>=]> as fn(ParseStream) -> bool, Signs::NONNEGATIVE),
+        (eat::<Token![<=]>, Signs::NONPOSITIVE),
+        (eat::<Token![==]>, Signs::ZERO),
+        (eat::<Token![!=]>, Signs::NONZERO),
+        (eat::<Token![>]>, Signs::POSITIVE),
+        (eat::<Token![<]>, Signs::NEGATIVE),
     ];
-    match all.into_iter().find(|signs| input.eat(signs.operator())) {
-        Some(signs) => Ok(Condition::Compare(left.into(), signs, expression(input)?.into())),
-        None => Err(input.expected("a comparison").help("use `>=`, `>`, `<=`, `<`, `==` or `!=`")),
-    }
+    relations.into_iter().find(|(eat, _)| eat(input)).map(|(_, signs)| signs)
 }
 
 fn literal(token: &Literal) -> Parsed<ExprKind> {
@@ -202,11 +250,15 @@ fn literal(token: &Literal) -> Parsed<ExprKind> {
     Ok(ExprKind::Literal(if negative { -value } else { value }, written))
 }
 
-pub(super) fn indices(input: &mut Cursor) -> Parsed<Option<Indices>> {
-    let place = input.here();
-    let Some(inner) = input.enter(Delimiter::Bracket) else { return Ok(None) };
+pub(super) fn indices(input: ParseStream) -> Parsed<Option<Indices>> {
+    indices_at(input, Depth::default())
+}
+
+fn indices_at(input: ParseStream, depth: Depth) -> Parsed<Option<Indices>> {
+    let place = here(input);
+    let Some(inner) = enter(input, Delimiter::Bracket) else { return Ok(None) };
     let (mut halves, mut next) = ([None; 4], 0);
-    for (axis, offset, place) in inner.separated(index)? {
+    for (axis, offset, place) in separated(&inner, |input| index(input, depth))? {
         if axis < next {
             let error = Diagnostic::new(place, "this index is repeated or out of order");
             return Err(error.help("write them in the order `[n, i, j, k]`"));
@@ -220,16 +272,16 @@ pub(super) fn indices(input: &mut Cursor) -> Parsed<Option<Indices>> {
 }
 
 /// An axis, and an offset in half steps.
-fn index(input: &mut Cursor) -> Parsed<(usize, i32, Place)> {
-    let start = input.here();
-    let Some(axis) = ["n", "i", "j", "k"].into_iter().position(|name| input.eat_word(name)) else {
-        return Err(input
-            .expected("an index")
-            .help("an index is `n`, `i`, `j` or `k` plus a constant, as in `i+1`"));
+fn index(input: ParseStream, depth: Depth) -> Parsed<(usize, i32, Place)> {
+    let start = input.cursor();
+    let Some(axis) = ["n", "i", "j", "k"].into_iter().position(|name| eat_word(input, name)) else {
+        return Err(
+            expected(input, "an index").help("an index is `n`, `i`, `j` or `k` plus a constant, as in `i+1`")
+        );
     };
-    let moved = input.sees(0, "+") || input.sees(0, "-");
-    let offset = if moved { constant(&expression(input)?) } else { Some(Rational::ZERO) };
-    let place = start.to(input.last());
+    let moved = input.peek(Token![+]) || input.peek(Token![-]);
+    let offset = if moved { constant(&sum(input, depth)?) } else { Some(Rational::ZERO) };
+    let place = since(start, input);
     let halves = offset.map(|offset| offset * Rational::from(2)).filter(|halves| halves.floor() == *halves);
     let Some(halves) = halves else {
         let error = Diagnostic::new(place, "an offset is a whole or half number");

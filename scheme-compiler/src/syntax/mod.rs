@@ -2,13 +2,15 @@
 
 mod ast;
 mod claim;
-mod cursor;
 mod expr;
+mod family;
 mod item;
 mod print;
+mod statement;
+mod tokens;
 
 pub use ast::*;
 pub use claim::parse_region;
 pub use expr::parse_formula;
-pub(crate) use item::is_keyword;
 pub use item::parse;
+pub(crate) use statement::is_keyword;

@@ -1,6 +1,6 @@
 //! Prints syntax with standard spacing, so that a report does not depend on how it was typed.
 
-use super::{Argument, Claim, Condition, Expr, ExprKind, Identity, Indices, Operator};
+use super::{Argument, Claim, Condition, Expr, ExprKind, Identity, Indices, Operator, Pattern};
 use std::fmt::{self, Display, Formatter};
 
 fn joined<T: Display>(items: &[T], separator: &str) -> String {
@@ -15,6 +15,8 @@ impl Display for Expr {
             ExprKind::Call(name, arguments) => write!(f, "{}({})", name.text, joined(arguments, ", ")),
             ExprKind::Read(grid, indices) => write!(f, "{grid}{indices}"),
             ExprKind::Bracket(inner) => write!(f, "({inner})"),
+            ExprKind::Tuple(parts) => write!(f, "({})", joined(parts, ", ")),
+            ExprKind::Part(tuple, place) => write!(f, "{tuple}.{place}"),
             ExprKind::Neg(inner) => write!(f, "-{inner}"),
             ExprKind::Power(base, exponent) => write!(f, "{base}^{exponent}"),
             ExprKind::If(test, then, otherwise) => write!(f, "if {test} {{ {then} }} else {{ {otherwise} }}"),
@@ -27,6 +29,15 @@ impl Display for Expr {
                     Operator::Div => write!(f, "/{operand}"),
                 })
             }
+        }
+    }
+}
+
+impl Display for Pattern {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Pattern::Name(name) => f.write_str(&name.text),
+            Pattern::Tuple(parts, _) => write!(f, "({})", joined(parts, ", ")),
         }
     }
 }
@@ -71,6 +82,10 @@ impl Display for Argument {
         match self {
             Argument::Value(value) => value.fmt(f),
             Argument::Named(name, value) => write!(f, "{} = {value}", name.text),
+            Argument::Compare(first, rest) => {
+                first.fmt(f)?;
+                rest.iter().try_for_each(|(signs, side)| write!(f, " {} {side}", signs.operator()))
+            }
             Argument::Range(name, lo, hi) => {
                 let lo = lo.as_ref().map_or(String::new(), Expr::to_string);
                 let hi = hi.as_ref().map_or(String::new(), |hi| format!("={hi}"));

@@ -47,7 +47,12 @@ pub fn evaluate(
     };
     let distinct = Block { hi: from_fn(|axis| block.lo[axis] + period(axis) as isize), ..block };
     // The first and the last site that is not behind a mirror.
-    let ends = |axis: usize| [-isize::from(sample.faces[axis]), domain.axes[axis].cells as isize - 1];
+    let ends = |axis: usize| {
+        [
+            domain.axes[axis].lead as isize - isize::from(sample.faces[axis]),
+            domain.axes[axis].cells as isize - 1,
+        ]
+    };
     let mut real = distinct;
     for axis in (0..3).filter(|&axis| varies[axis]) {
         if mirrors[axis][0] {
@@ -64,7 +69,8 @@ pub fn evaluate(
             point[1 + axis - domain.major] = domain.axes[axis].position([i, j][axis], sample.faces[axis]);
         }
         while k < real.hi[2] {
-            let (count, cells) = (k + isize::from(sample.faces[2]), last.cells as isize);
+            let (count, cells) =
+                (k - last.lead as isize + isize::from(sample.faces[2]), last.inside() as isize);
             let count = if last.periodic { count.rem_euclid(cells) } else { count };
             let mut line = Line {
                 point,

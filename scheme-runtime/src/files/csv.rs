@@ -35,10 +35,8 @@ pub(crate) fn write(path: &Path, state: &Fields) -> Result {
         table.write_record(
             coordinates(domain).iter().map(String::as_str).chain(domain.spec.fields.iter().copied()),
         )?;
-        let cells =
-            domain.owned.lines(2).flat_map(|[i, j, _]| (0..domain.owned.hi[2]).map(move |k| [i, j, k]));
-        for (place, cell) in cells.enumerate() {
-            let values = (0..domain.spec.fields.len()).map(|field| state.field(field)[place]);
+        for cell in domain.owned.each() {
+            let values = (0..domain.spec.fields.len()).map(|field| state.value(field, cell));
             table.write_record(
                 domain
                     .centre(cell)
@@ -199,6 +197,7 @@ pub fn read(mut file: impl Read, domain: &Domain, levels: &mut Levels) -> io::Re
     let layout = Layout::find(&text, domain)?;
     let (first, cells) = (first_cell(domain), shape(domain).iter().product::<usize>());
     let data = || rows(&text, layout.separator).skip(layout.skipped).filter(|(_, row)| !is_comment(&row[0]));
+    let has_gaps = domain.axes.iter().any(|axis| axis.lead > 0);
     let (mut seen, mut marks) = (vec![false; cells], [false; 2]);
     let count = data().count();
     for (order, (line, row)) in data().enumerate() {
@@ -217,6 +216,8 @@ pub fn read(mut file: impl Read, domain: &Domain, levels: &mut Levels) -> io::Re
                     "by line {line} numbers have both `.` and `,`, so the decimal mark is unclear"
                 )),
                 Some(value) => Ok(value),
+                // Whether this cell may lack the value is seen once the walls are filled.
+                None if has_gaps && (cell.is_empty() || cell.eq_ignore_ascii_case("nan")) => Ok(f64::NAN),
                 None => invalid(format!(
                     "line {line}, column {} holds `{}`, which is not a finite number",
                     column + 1,
@@ -256,7 +257,7 @@ pub fn read(mut file: impl Read, domain: &Domain, levels: &mut Levels) -> io::Re
 /// The index of the cell whose centre is `point`.
 fn cell_at(domain: &Domain, point: &[f64], line: u64) -> io::Result<usize> {
     domain.axes[domain.major..].iter().zip(point).zip(AXES).try_fold(0, |index, ((axis, at), name)| {
-        let cells = (at - axis.ends[0]) / axis.spacing() - 0.5;
+        let cells = (at - axis.ends[0]) / axis.spacing() - 0.5 + axis.lead as f64;
         if (cells - cells.round()).abs() > OFF_CENTRE || !(0.0..axis.cells as f64).contains(&cells.round()) {
             return invalid(format!(
                 "line {line} has {name} = {at}, which is not the centre of a cell of this grid"

@@ -8,7 +8,8 @@ pub(crate) use {csv::write as write_csv, npy::write as write_npy, vtk::write as 
 
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::schedule::Team;
-use crate::storage::{Domain, Levels};
+use crate::storage::{Block, Domain, Index, Levels};
+use std::array::from_fn;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -23,8 +24,25 @@ pub(crate) struct Fields<'a> {
 }
 
 impl Fields<'_> {
-    fn field(&self, field: usize) -> &[f64] {
-        self.levels.field(self.domain, field)
+    /// The value in a cell. One that holds only faces of a wall has NaN for the other fields.
+    fn value(&self, field: usize, cell: Index) -> f64 {
+        let Fields { domain, levels, .. } = self;
+        let is_own = (0..3).all(|axis| {
+            domain.spec.places[field].faces[axis] || cell[axis] >= domain.axes[axis].lead as isize
+        });
+        if is_own { levels.current[0][field * domain.pitch + domain.frame.place(cell)] } else { f64::NAN }
+    }
+
+    /// The value at a cell's centre: for a field on faces, the mean of those around it.
+    fn centred(&self, field: usize, cell: Index) -> f64 {
+        let (domain, faces) = (self.domain, self.domain.spec.places[field].faces);
+        let around = Block {
+            lo: from_fn(|axis| cell[axis] - isize::from(faces[axis])),
+            hi: cell.map(|index| index + 1),
+        };
+        let wrapped = |cell: Index| from_fn(|axis| cell[axis].rem_euclid(domain.axes[axis].cells as isize));
+        let values = around.each().map(|cell| self.value(field, wrapped(cell)));
+        values.reduce(|a, b| a + b).map_or(f64::NAN, |sum| sum / around.cells() as f64)
     }
 }
 
@@ -33,7 +51,7 @@ pub(crate) fn first_cell(domain: &Domain) -> usize {
     domain.owned.lo[domain.major] as usize * domain.frame.strides[domain.major]
 }
 
-/// The cells along each of the scheme's axes.
+/// The stored cells along each of the scheme's axes.
 fn shape(domain: &Domain) -> Vec<usize> {
     domain.axes[domain.major..].iter().map(|axis| axis.cells).collect()
 }

@@ -40,7 +40,10 @@ pub(crate) fn write(path: &Path, state: &Fields) -> Result {
         fill(file, |out| {
             (0..domain.spec.fields.len()).try_for_each(|field| {
                 out.seek(SeekFrom::Start((header.len() + 8 * (field * cells + first_cell(domain))) as u64))?;
-                state.field(field).iter().try_for_each(|value| out.write_all(&value.to_le_bytes()))
+                domain
+                    .owned
+                    .each()
+                    .try_for_each(|cell| out.write_all(&state.value(field, cell).to_le_bytes()))
             })
         })
     }))?;

@@ -1,6 +1,6 @@
 //! VTK's legacy format: structured points, with big-endian cell data in which `x` varies fastest.
 
-use super::{Fields, file_error, shape, write_alone};
+use super::{Fields, file_error, write_alone};
 use crate::error::Result;
 use std::io::Write;
 use std::path::Path;
@@ -15,11 +15,13 @@ pub(crate) fn write(path: &Path, state: &Fields) -> Result {
         ));
     }
     let (domain, fields) = (state.domain, state.domain.spec.fields);
-    let (axes, shape) = (&domain.axes[domain.major..], shape(domain));
+    let axes = &domain.axes[domain.major..];
+    let shape: Vec<usize> = axes.iter().map(|axis| axis.inside()).collect();
     let triple = |value: &dyn Fn(usize) -> String, absent: &str| {
         [0, 1, 2].map(|k| if k < axes.len() { value(k) } else { absent.into() }).join(" ")
     };
-    let ([nx, ny, nz], cells) = ([0, 1, 2].map(|k| shape.get(k).copied().unwrap_or(1)), domain.owned.cells());
+    let ([nx, ny, nz], cells) =
+        ([0, 1, 2].map(|k| shape.get(k).copied().unwrap_or(1)), shape.iter().product::<usize>());
     write_alone(path, state, |out| {
         writeln!(
             out,
@@ -43,7 +45,9 @@ pub(crate) fn write(path: &Path, state: &Fields) -> Result {
             }
             for (k, j) in (0..nz).flat_map(|k| (0..ny).map(move |j| (k, j))) {
                 (0..nx).try_for_each(|i| {
-                    out.write_all(&state.field(field)[(i * ny + j) * nz + k].to_be_bytes())
+                    let stored = |own: usize| ([i, j, k][own] + axes[own].lead) as isize;
+                    let cell = std::array::from_fn(|axis| axis.checked_sub(domain.major).map_or(0, stored));
+                    out.write_all(&state.centred(field, cell).to_be_bytes())
                 })?;
             }
             writeln!(out)?;

@@ -9,8 +9,8 @@ mod support;
 mod sweep;
 mod vector;
 
-pub use recipe::{Balance, Node, Operation, Read, Recipe, Stage};
-pub use support::{amplification, max, min, steps, stub};
+pub use recipe::{Balance, Node, Operation, Read, Recipe, Solve, Stage, System};
+pub use support::{amplification, max, min, power, steps, stub};
 pub(crate) use sweep::{Input, Pass};
 pub use sweep::{Kernel, Site};
 pub use vector::Vector;
@@ -22,7 +22,10 @@ pub(crate) const FIELDS: usize = 16;
 /// A scheme, as the solver sees it.
 pub struct Spec {
     pub name: &'static str,
+    /// The fields, and then the states.
     pub fields: &'static [&'static str],
+    /// Of those, and then of what the solves give.
+    pub places: &'static [Place],
     /// The parameters that are plain numbers.
     pub parameters: &'static [&'static str],
     pub functions: &'static [Function],
@@ -31,17 +34,45 @@ pub struct Spec {
     pub levels: usize,
     /// The cells that a step reads to either side.
     pub reach: [usize; 3],
-    /// The new values, or an implicit step's right-hand sides: one program for each case.
+    /// The new values of an explicit step: one program for each case.
     pub steps: &'static [Program],
     /// The case, from the parameters and `[dt, dx, dy, dz]`.
     pub variant: fn(&[f64], [f64; 4]) -> usize,
-    pub matrix: Option<Matrix>,
     pub limits: Limits,
-    pub recipe: Recipe,
+    /// That of an explicit step, or one for each system.
+    pub recipes: &'static [Recipe],
     pub character: Character,
 }
 
+/// Where in a cell a field is held, and when.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Place {
+    /// Along these axes it is on the upper face.
+    pub faces: [bool; 3],
+    pub half_steps: isize,
+}
+
 impl Spec {
+    #[inline]
+    pub(crate) fn is_implicit(&self) -> bool {
+        self.steps.is_empty()
+    }
+
+    /// The axes along which something is on faces.
+    pub(crate) fn has_faces(&self) -> [bool; 3] {
+        std::array::from_fn(|axis| self.places.iter().any(|place| place.faces[axis]))
+    }
+
+    pub(crate) fn is_staggered_in_time(&self) -> bool {
+        self.places[..self.fields.len()].iter().any(|place| place.half_steps != 0)
+    }
+
+    /// Whether what is stored spans some time, so that the step cannot change.
+    #[inline]
+    pub(crate) fn keeps_its_step(&self) -> bool {
+        self.levels > 1 || self.is_staggered_in_time()
+    }
+
     /// The functions that are in the weights of the fields.
     pub(crate) fn factors(&self) -> impl Iterator<Item = &Function> {
         self.functions.iter().filter(|function| function.role != Role::Source)
@@ -147,18 +178,6 @@ impl Program {
     }
 }
 
-/// The weights of the new level in an implicit step. The program gives one for each entry.
-pub struct Matrix {
-    pub entries: &'static [Entry],
-    pub program: Program,
-}
-
-pub struct Entry {
-    pub row: usize,
-    pub field: usize,
-    pub offset: isize,
-}
-
 /// The claimed regions, and the names in them.
 pub struct Limits {
     pub names: &'static [Name],
@@ -197,13 +216,21 @@ pub enum Claim {
     Stable,
     Monotone,
     Tvd,
+    Positive,
+}
+
+impl Claim {
+    /// Those that keep the values within bounds.
+    pub(crate) const BOUNDS: [Claim; 3] = [Claim::Monotone, Claim::Tvd, Claim::Positive];
 }
 
 /// Each term's weight, and the power of each name in it.
 pub type Polynomial = &'static [(f64, &'static [(usize, i32)])];
 
-/// One end of a name's range, as a polynomial in the names that must not be negative.
+/// One end of a name's range, or an inequality, as a polynomial in the names that must not be negative.
 pub struct Bound {
     pub name: usize,
     pub terms: Polynomial,
+    /// Whether it must not be zero either.
+    pub strict: bool,
 }

@@ -34,6 +34,11 @@ impl<V: Vector> Vector for Pair<V> {
         Pair(self.0.splat(value), self.1.splat(value))
     }
 
+    #[inline(always)]
+    fn lanewise(self, other: Self, function: fn(f64, f64) -> f64) -> Self {
+        Pair(self.0.lanewise(other.0, function), self.1.lanewise(other.1, function))
+    }
+
     each! {
         mul_add(factor, term) min(other) max(other) abs() sqrt() exp() or_nan(other)
         if_positive(then, otherwise) if_negative(then, otherwise) if_zero(then, otherwise)

@@ -3,10 +3,29 @@
 pub struct Recipe {
     /// Each comes after those that it reads.
     pub nodes: &'static [Node],
-    /// By pass. The last pass gives the new value of each field, or the residual of an implicit step.
+    /// By pass. The last pass gives the new value of each field, or the residuals of a system.
     pub stages: &'static [Stage],
     /// The cells that each pass reads to either side.
     pub reaches: &'static [[usize; 3]],
+    pub system: Option<System>,
+}
+
+/// The equations whose residuals a recipe gives.
+pub struct System {
+    /// The fields and the solves whose new values they fix.
+    pub unknowns: &'static [usize],
+    /// Every solve that they read.
+    pub solves: &'static [Solve],
+    /// How far they read their own unknowns.
+    pub coupling: [usize; 3],
+    /// Whether those weights depend on nothing that changes but the step.
+    pub steady: bool,
+}
+
+pub struct Solve {
+    pub unknown: usize,
+    /// The field whose wall it has, and the node that gives its time. Otherwise it is extrapolated.
+    pub stands_for: Option<[usize; 2]>,
 }
 
 /// A node, and the offset at which it is read.
@@ -18,7 +37,7 @@ pub enum Node {
     /// `dt`, `dx`, `dy` or `dz`.
     Step(usize),
     Parameter(usize),
-    /// A field so many levels after `n`.
+    /// A field so many levels after `n`. A solve is at level 1.
     Level {
         field: usize,
         level: isize,
@@ -48,6 +67,11 @@ pub enum Operation {
     Abs,
     Sqrt,
     Exp,
+    Ln,
+    Sin,
+    Cos,
+    Tanh,
+    Power,
     /// Whether the first branch is taken for a negative test, for zero and for a positive one.
     If([bool; 3]),
 }

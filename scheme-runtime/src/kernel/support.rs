@@ -14,6 +14,12 @@ pub fn max(a: f64, b: f64) -> f64 {
     if a > b || a.is_nan() { a } else { b }
 }
 
+/// A real power, or NaN if the base is negative or either is NaN.
+#[inline]
+pub fn power(base: f64, exponent: f64) -> f64 {
+    if base >= 0.0 && !exponent.is_nan() { base.abs().powf(exponent) } else { f64::NAN }
+}
+
 /// `[dt, dx, dy, dz]`
 pub fn steps(dt: f64, spacing: &[f64]) -> [f64; 4] {
     std::array::from_fn(|axis| if axis == 0 { dt } else { spacing.get(axis - 1).copied().unwrap_or(1.0) })
@@ -32,11 +38,12 @@ pub fn amplification(terms: &[(bool, [i32; 3], f64)], theta: &[f64]) -> Complex6
 
 /// Stands in for a scheme that has a compile error. It never runs.
 pub mod stub {
-    use crate::kernel::{Character, Limits, Recipe, Spec};
+    use crate::kernel::{Character, Limits, Spec};
 
     pub const SPEC: Spec = Spec {
         name: "",
         fields: &[],
+        places: &[],
         parameters: &[],
         functions: &[],
         samples: &[],
@@ -44,9 +51,8 @@ pub mod stub {
         reach: [0; 3],
         steps: &[],
         variant: |_, _| 0,
-        matrix: None,
         limits: Limits { names: &[], uniform: |_, _, _| (), watch: None, stencils: None, regions: &[] },
-        recipe: Recipe { nodes: &[], stages: &[], reaches: &[] },
+        recipes: &[],
         character: Character { linear: false, derivatives: [0; 3], averages: false, resonates: false },
     };
 

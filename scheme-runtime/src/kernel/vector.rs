@@ -76,6 +76,33 @@ pub trait Vector:
     fn if_zero(self, then: Self, otherwise: Self) -> Self;
     /// This, or NaN where `other` is.
     fn or_nan(self, other: Self) -> Self;
+    /// A function of each lane and that of `other`.
+    fn lanewise(self, other: Self, function: fn(f64, f64) -> f64) -> Self;
+
+    #[inline(always)]
+    fn ln(self) -> Self {
+        self.lanewise(self, |value, _| value.ln())
+    }
+
+    #[inline(always)]
+    fn sin(self) -> Self {
+        self.lanewise(self, |value, _| value.sin())
+    }
+
+    #[inline(always)]
+    fn cos(self) -> Self {
+        self.lanewise(self, |value, _| value.cos())
+    }
+
+    #[inline(always)]
+    fn tanh(self) -> Self {
+        self.lanewise(self, |value, _| value.tanh())
+    }
+
+    #[inline(always)]
+    fn power(self, exponent: Self) -> Self {
+        self.lanewise(exponent, super::power)
+    }
 
     #[inline(always)]
     fn minmod(self, other: Self) -> Self {
@@ -201,6 +228,18 @@ impl<S: fearless_simd::Simd> Vector for Lanes<S> {
     #[inline(always)]
     fn if_zero(self, then: Self, otherwise: Self) -> Self {
         Lanes(self.0.simd_eq(0.0).select(then.0, otherwise.0), self.1)
+    }
+
+    /// A lane that repeats the one before it, as a function of time alone does, costs no second call.
+    #[inline(always)]
+    fn lanewise(self, other: Self, function: fn(f64, f64) -> f64) -> Self {
+        let mut results = self.0;
+        for lane in 0..S::f64s::LEN {
+            let bits = |lane: usize| [self.0[lane].to_bits(), other.0[lane].to_bits()];
+            let repeats = lane > 0 && bits(lane) == bits(lane - 1);
+            results[lane] = if repeats { results[lane - 1] } else { function(self.0[lane], other.0[lane]) };
+        }
+        Lanes(results, self.1)
     }
 
     #[inline(always)]

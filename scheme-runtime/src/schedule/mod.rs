@@ -38,8 +38,8 @@ impl Schedule {
         tuning: Tuning,
     ) -> Result<Schedule> {
         let (spec, major, whole, ranks) = (domain.spec, domain.major, domain.owned, team.size());
-        let (rows, halo) = (whole.shape()[major], walls.reach(domain)[major]);
-        let least = halo.max(walls.cells_read(major)).max(2);
+        let (rows, halo) = (whole.shape()[major], walls.reach[major]);
+        let least = halo.max(walls.cells_read(major)).max(2) + domain.axes[major].lead;
         require(ranks == 1 || rows / ranks >= least, || {
             format!(
                 "{ranks} ranks are more than the grid can feed: each needs {least} of the {rows} cells along x, so use at most {}",
@@ -56,7 +56,7 @@ impl Schedule {
         domain.halo = (ranks > 1).then_some(0);
         let mut plan =
             Plan::new(domain, whole.with(major, 0, (rows / ranks) as isize), threads.min(rows), tuning);
-        if walls.edge.is_some() || spec.matrix.is_some() {
+        if walls.edge.is_some() || spec.is_implicit() {
             // The edge and the solve need the whole of the level before.
             plan.depth = 1;
         } else if ranks > 1 {

@@ -125,25 +125,9 @@ impl Job<'_> {
         self.edge().is_none_or(|edge| self.redo_edge(edge, block, target, worker)) && finite
     }
 
-    /// That of an implicit step belongs to its solve.
     #[inline]
     fn edge(&self) -> Option<&Edge> {
-        self.walls.edge.as_ref().filter(|_| self.domain.spec.matrix.is_none())
-    }
-
-    /// Calls `task` with what the cells near the walls read.
-    pub fn with_inputs<T>(&self, edge: &Edge, task: impl FnOnce(&Inputs) -> T) -> T {
-        let Job { domain, walls, coefficients, levels, simd, clock, .. } = *self;
-        task(&Inputs {
-            domain,
-            walls,
-            edge,
-            coefficients,
-            levels,
-            simd,
-            dt: clock.dt,
-            time: &|steps| clock.after(steps),
-        })
+        self.walls.edge.as_ref()
     }
 
     fn redo_edge(&self, edge: &Edge, block: Block, target: &mut Target, worker: &mut Worker) -> bool {
@@ -151,18 +135,18 @@ impl Job<'_> {
         if worker.patches.0 != block {
             worker.patches = (block, edge.patches(domain, self.walls, block));
         }
-        self.with_inputs(edge, |inputs| {
-            for patch in &worker.patches.1 {
-                patch.load(inputs, &mut worker.scratch);
-                patch.run(inputs, &mut worker.scratch);
-                for field in 0..domain.spec.fields.len() {
-                    let values =
-                        &patch.result(inputs, &worker.scratch, field)[patch.frame.place(patch.core.lo)..];
-                    let to = (target.starting_at(field, patch.core.lo), domain.frame.strides);
-                    finite &= copy(self.simd, patch.core.shape(), (values, patch.frame.strides), to);
-                }
+        let Job { walls, coefficients, levels, simd, clock, .. } = *self;
+        let inputs = &Inputs { domain, walls, edge, coefficients, levels, new: &[], simd, clock };
+        for patch in &worker.patches.1 {
+            patch.load(inputs, &mut worker.scratch);
+            patch.run(inputs, &mut worker.scratch);
+            for field in 0..domain.spec.fields.len() {
+                let values =
+                    &patch.result(inputs, &worker.scratch, field)[patch.frame.place(patch.core.lo)..];
+                let to = (target.starting_at(field, patch.core.lo), domain.frame.strides);
+                finite &= copy(self.simd, patch.core.shape(), (values, patch.frame.strides), to);
             }
-        });
+        }
         finite
     }
 

@@ -134,7 +134,7 @@ impl Tile<'_> {
             self.job.walls,
             |field| &level[field * pitch..],
             FieldSet::ALL,
-            time,
+            [time, self.job.clock.dt],
         );
         (0..self.job.domain.spec.fields.len()).for_each(|field| self.join(start + field * pitch));
         finite

@@ -1,93 +1,145 @@
-//! Gaussian elimination with partial pivoting on a band matrix, in time linear in its size.
+//! Gaussian elimination with partial pivoting on `L` band matrices at once, one in each SIMD lane.
+//!
+//! Each lane has its own pivots, so its result does not depend on the others.
+
+use super::Failure;
+use std::array::from_fn;
 
 /// Fill that has decayed below this is dropped, before it turns subnormal and slow.
 const NEGLIGIBLE: f64 = 1e-200;
 
-#[derive(Default)]
-pub struct Banded {
+pub struct Banded<const L: usize> {
     size: usize,
     /// How far entries lie from the diagonal. Pivoting doubles that above it.
     width: usize,
-    values: Vec<f64>,
-    pivots: Vec<usize>,
+    values: Vec<[f64; L]>,
+    /// How far below the diagonal each pivot was found, and whether any was.
+    pivots: Vec<[u32; L]>,
+    is_pivoted: bool,
     /// What each row was multiplied by, to make its largest entry about 1.
-    scales: Vec<f64>,
+    scales: Vec<[f64; L]>,
 }
 
-impl Banded {
-    /// The zero matrix.
+impl<const L: usize> Default for Banded<L> {
+    fn default() -> Self {
+        Banded {
+            size: 0,
+            width: 0,
+            values: Vec::new(),
+            pivots: Vec::new(),
+            is_pivoted: false,
+            scales: Vec::new(),
+        }
+    }
+}
+
+#[inline(always)]
+fn kept(value: f64) -> f64 {
+    if value.abs() < NEGLIGIBLE { 0.0 } else { value }
+}
+
+impl<const L: usize> Banded<L> {
+    /// The zero matrices.
     pub fn reset(&mut self, size: usize, width: usize) {
-        (self.size, self.width) = (size, width);
+        (self.size, self.width, self.is_pivoted) = (size, width.min(size - 1), false);
         self.values.clear();
-        self.values.resize(size * (3 * width + 1), 0.0);
-        self.pivots.resize(size, 0);
-        self.scales.resize(size, 1.0);
+        self.values.resize(size * (3 * self.width + 1), [0.0; L]);
+        self.pivots.resize(size, [0; L]);
+        self.scales.resize(size, [1.0; L]);
     }
 
-    #[inline]
+    #[inline(always)]
     fn place(&self, row: usize, column: usize) -> usize {
         row * 3 * self.width + self.width + column
     }
 
-    pub fn add(&mut self, row: usize, column: usize, value: f64) {
+    #[inline(always)]
+    pub fn add(&mut self, row: usize, column: usize, values: [f64; L]) {
         assert!(row.abs_diff(column) <= self.width, "an entry lies outside the band");
         let place = self.place(row, column);
-        self.values[place] += value;
+        self.values[place] = from_fn(|lane| self.values[place][lane] + values[lane]);
     }
 
-    /// Factors in place. It fails with the column whose pivot is lost in rounding.
-    pub fn factor(&mut self) -> Result<(), usize> {
+    /// Factors in place. It fails if a pivot is lost in rounding.
+    #[inline(always)]
+    pub fn factor(&mut self) -> Result<(), Failure> {
         for (row, scale) in self.values.chunks_mut(3 * self.width + 1).zip(&mut self.scales) {
+            let largest = row.iter().fold([f64::MIN_POSITIVE; L], |most, entry| {
+                from_fn(|lane| most[lane].max(entry[lane].abs()))
+            });
             // A power of two, so that scaling is exact.
-            *scale = 1.0
-                / f64::from_bits(
-                    row.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs())).to_bits() >> 52
-                        << 52,
-                );
-            row.iter_mut().for_each(|value| *value *= *scale);
+            *scale = largest.map(|largest| 1.0 / f64::from_bits(largest.to_bits() >> 52 << 52));
+            row.iter_mut().for_each(|entry| *entry = from_fn(|lane| entry[lane] * scale[lane]));
         }
-        let lost = 4.0 * self.size as f64 * f64::EPSILON;
         for k in 0..self.size {
-            let (rows, columns) =
-                (k..(k + self.width + 1).min(self.size), k..(k + 2 * self.width + 1).min(self.size));
-            let size = |row: &usize| self.values[self.place(*row, k)].abs();
-            let best = rows
-                .clone()
-                .rev()
-                .max_by(|a, b| size(a).total_cmp(&size(b)))
-                .filter(|row| size(row) > lost || size(row).is_nan())
-                .ok_or(k)?;
-            self.pivots[k] = best;
-            let (top, other) = (self.place(k, 0), self.place(best, 0));
-            columns.clone().for_each(|column| self.values.swap(top + column, other + column));
-            self.values[top + k] = 1.0 / self.values[top + k];
-            for row in rows.skip(1) {
+            self.pivot(k)?;
+            let (top, last) = (self.place(k, 0), (k + self.reach_above()).min(self.size - 1));
+            let inverse = self.values[top + k].map(|pivot| 1.0 / pivot);
+            self.values[top + k] = inverse;
+            for row in k + 1..(k + self.width + 1).min(self.size) {
                 let start = self.place(row, 0);
-                let factor = self.values[start + k] * self.values[top + k];
-                self.values[start + k] = if factor.abs() < NEGLIGIBLE { 0.0 } else { factor };
-                for column in columns.clone().skip(1) {
-                    let value =
-                        self.values[start + column] - self.values[start + k] * self.values[top + column];
-                    self.values[start + column] = if value.abs() < NEGLIGIBLE { 0.0 } else { value };
+                let (above, below) = self.values.split_at_mut(start + k);
+                let factor: [f64; L] = from_fn(|lane| kept(below[0][lane] * inverse[lane]));
+                below[0] = factor;
+                for (entry, upper) in below[1..].iter_mut().zip(&above[top + k + 1..=top + last]) {
+                    *entry = from_fn(|lane| kept(entry[lane] - factor[lane] * upper[lane]));
                 }
             }
         }
         Ok(())
     }
 
-    /// Replaces a right-hand side by the solution.
-    pub fn solve(&self, x: &mut [f64]) {
-        x.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
+    #[inline(always)]
+    fn reach_above(&self) -> usize {
+        if self.is_pivoted { 2 * self.width } else { self.width }
+    }
+
+    /// Brings a large entry of a column to the diagonal. The one that is there stays unless it is much smaller.
+    #[inline(always)]
+    fn pivot(&mut self, k: usize) -> Result<(), Failure> {
+        let lost = 4.0 * self.size as f64 * f64::EPSILON;
+        for lane in 0..L {
+            let size = |row: usize| self.values[self.place(row, k)][lane].abs();
+            let largest = (k..(k + self.width + 1).min(self.size))
+                .fold(k, |best, row| if size(row) > size(best) { row } else { best });
+            let best = if size(largest) > 2.0 * size(k) { largest } else { k };
+            if size(best) <= lost {
+                return Err(Failure::Singular);
+            }
+            self.pivots[k][lane] = (best - k) as u32;
+            self.is_pivoted |= best != k;
+            for column in (k..(k + 2 * self.width + 1).min(self.size)).filter(|_| best != k) {
+                let (own, other) = (self.place(k, column), self.place(best, column));
+                (self.values[own][lane], self.values[other][lane]) =
+                    (self.values[other][lane], self.values[own][lane]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces the right-hand sides by the solutions.
+    #[inline(always)]
+    pub fn solve(&self, x: &mut [[f64; L]]) {
+        x.iter_mut()
+            .zip(&self.scales)
+            .for_each(|(value, scale)| *value = from_fn(|lane| value[lane] * scale[lane]));
         for k in 0..self.size {
-            x.swap(k, self.pivots[k]);
+            for lane in (0..L).filter(|_| self.is_pivoted) {
+                let other = k + self.pivots[k][lane] as usize;
+                (x[k][lane], x[other][lane]) = (x[other][lane], x[k][lane]);
+            }
+            let known = x[k];
             for row in k + 1..(k + self.width + 1).min(self.size) {
-                x[row] -= self.values[self.place(row, k)] * x[k];
+                let factor = &self.values[self.place(row, k)];
+                x[row] = from_fn(|lane| x[row][lane] - factor[lane] * known[lane]);
             }
         }
         for k in (0..self.size).rev() {
-            let (row, later) =
-                (&self.values[self.place(k, 0)..], k + 1..(k + 2 * self.width + 1).min(self.size));
-            x[k] = later.rev().fold(x[k], |rest, column| rest - row[column] * x[column]) * row[k];
+            let (row, mut rest) = (&self.values[self.place(k, 0)..], x[k]);
+            for column in (k + 1..(k + self.reach_above() + 1).min(self.size)).rev() {
+                rest = from_fn(|lane| rest[lane] - row[column][lane] * x[column][lane]);
+            }
+            x[k] = from_fn(|lane| rest[lane] * row[k][lane]);
         }
     }
 }

@@ -1,196 +1,230 @@
-//! The linear system of an implicit step on a line.
+//! An implicit step: its linear systems, one after another.
 //!
-//! Ghost cells of the new level are replaced by their formulas. A periodic line is numbered from both
-//! ends inward, which turns its cyclic matrix into a band of twice the width.
+//! A system's recipe gives the residuals of any new values, with every wall in them. Its matrix is their
+//! derivative, and one step of Newton's method from the old level solves it. That is exact where the walls are
+//! affine. A closure that the user wrote may not be, and is then right to second order in the step.
 
 mod banded;
-mod edge_rows;
+mod direct;
+mod iteration;
+mod lines;
+mod matrix;
+mod multigrid;
+mod residuals;
+mod sparse;
 
+use crate::coefficients::Coefficients;
 use crate::error::{ErrorKind, Result, fail};
-use crate::kernel::{Array, FIELDS, Matrix};
-use crate::schedule::Job;
-use crate::storage::{Buffer, Domain, cells};
-use crate::walls::{Formula, Kind, Walls};
-use banded::Banded;
-use edge_rows::EdgeRows;
+use crate::kernel::{Simd, System};
+use crate::schedule::Team;
+use crate::stepping::Clock;
+use crate::storage::{Buffer, Domain, all_finite};
+use crate::walls::Walls;
+use lines::Lines;
+use matrix::Matrix;
+use residuals::Residuals;
+use sparse::Sparse;
 
-pub struct System {
-    matrix: &'static Matrix,
-    /// Whether the weights depend on nothing that changes but the step.
-    steady: bool,
-    /// The step that the factors are for.
-    factored: Option<f64>,
-    factors: Banded,
-    weights: Vec<f64>,
-    /// Each entry of the stencil, in every cell.
-    entries: Buffer,
-    unknowns: Vec<f64>,
-    sources: Vec<Source>,
-    edge: EdgeRows,
+/// What a step starts from.
+pub struct Given<'a> {
+    pub domain: &'a Domain,
+    pub team: &'a Team,
+    pub walls: &'a Walls<'a>,
+    pub coefficients: &'a Coefficients,
+    pub levels: &'a [Buffer],
+    pub clock: Clock,
+    pub simd: Simd,
+    /// The layers of cells that a system needs from other ranks.
+    pub halo: usize,
 }
 
-/// A wall's data in the right-hand side of one row.
-struct Source {
-    row: usize,
-    side: usize,
-    field: usize,
-    formula: Formula,
-    weight: f64,
-    /// Whether it is all of the right-hand side.
-    pinned: bool,
+pub struct Solves {
+    systems: Vec<Solve>,
+    /// The new value of every unknown, laid out as a level is.
+    new: [Buffer; 1],
+    /// The residuals of one system, and then its solution. Those of a cell are together.
+    vector: Vec<f64>,
+    threads: usize,
 }
 
-/// The place of a field's value among the unknowns.
-fn unknown(domain: &Domain, cell: usize, field: usize) -> usize {
-    let (line, back) = (&domain.axes[2], domain.axes[2].cells - 1 - cell);
-    let order = if line.periodic { (2 * cell).min(2 * back + 1) } else { cell };
-    order * domain.spec.fields.len() + field
+struct Solve {
+    system: &'static System,
+    residuals: Residuals,
+    matrix: Matrix,
+    factors: Factors,
+    /// Whether the factors are those of the next step.
+    is_factored: bool,
 }
 
-/// How far an entry may lie from the diagonal.
-fn bandwidth(domain: &Domain, walls: &Walls, matrix: &Matrix) -> usize {
-    let reach = matrix.entries.iter().map(|entry| entry.offset.unsigned_abs()).max().unwrap_or(0);
-    let reach = if domain.axes[2].periodic { 2 * reach } else { reach.max(walls.cells_read(2) - 1) };
-    (reach + 1) * domain.spec.fields.len() - 1
+enum Factors {
+    Lines(Lines),
+    Sparse(Box<Sparse>),
 }
 
-impl System {
-    /// The values that it takes.
-    pub fn size(domain: &Domain, walls: &Walls, matrix: &Matrix) -> f64 {
-        let band = domain.spec.fields.len() * (3 * bandwidth(domain, walls, matrix) + 4);
-        (matrix.entries.len() + band) as f64 * domain.owned.cells() as f64
-    }
+/// Why a system has no solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Failure {
+    Singular,
+    Diverges,
+}
 
-    pub fn new(domain: &Domain, walls: &Walls, matrix: &'static Matrix) -> System {
-        let (spec, cells) = (domain.spec, domain.owned.cells());
-        let varies = matrix.program.any_tap(|tap| match tap.array {
-            Array::Field { .. } => true,
-            Array::Sample(sample) => spec.functions[spec.samples[sample].function].timed,
-        });
-        let (entries, unknowns) =
-            (Buffer::new(matrix.entries.len() * cells, 0), vec![0.0; spec.fields.len() * cells]);
-        System {
-            matrix,
-            steady: !varies && !walls.any(|closure| closure.wall.custom.is_some()),
-            factored: None,
-            factors: Banded::default(),
-            weights: Vec::new(),
-            entries,
-            unknowns,
-            sources: Vec::new(),
-            edge: EdgeRows::new(domain, walls),
-        }
-    }
+fn systems(domain: &Domain) -> impl Iterator<Item = &'static System> + use<> {
+    domain.spec.recipes.iter().filter_map(|recipe| recipe.system.as_ref())
+}
 
-    /// The coefficients have been replaced.
-    pub fn forget_factors(&mut self) {
-        self.factored = None;
-    }
+/// The axis, if a system couples the cells along no more than one.
+fn line_of(system: &System) -> Option<usize> {
+    let mut axes = (0..3).filter(|&axis| system.coupling[axis] > 0);
+    Some(axes.next().unwrap_or(2)).filter(|_| axes.next().is_none())
+}
 
-    /// Replaces the right-hand sides in `level` by the new values.
-    pub fn solve(&mut self, job: &Job, parameters: &[f64], level: &mut [f64]) -> Result {
-        let (domain, fields) = (job.domain, job.domain.spec.fields.len());
-        if !self.steady || self.factored != Some(job.clock.dt) {
-            self.factored = None;
-            self.assemble(job, parameters);
-            if self.factors.factor().is_err() {
-                let (name, time, dt) = (domain.spec.name, job.clock.now, job.clock.dt);
-                return fail(
-                    ErrorKind::Singular,
-                    format!(
-                        "the linear system of `{name}` is singular at t = {time} with dt = {dt}; change the step or the boundaries"
-                    ),
-                );
-            }
-            self.factored = Some(job.clock.dt);
-        }
-        for field in 0..fields {
-            level[domain.field(field)]
-                .iter()
-                .enumerate()
-                .for_each(|(cell, value)| self.unknowns[unknown(domain, cell, field)] = *value);
-        }
-        self.edge.write_sides(job, &mut self.unknowns);
-        for &Source { row, side, field, formula, weight, pinned } in &self.sources {
-            let (closure, mut values) = (job.walls.of([2, side], field), [0.0; FIELDS]);
-            if pinned {
-                self.unknowns[row] = 0.0;
-            }
-            for (k, share) in formula.data.into_iter().enumerate().filter(|(_, share)| *share != 0.0) {
-                closure.data(k, [0.0, 0.0, formula.at], job.clock.after(1.0), &mut values);
-                self.unknowns[row] += weight * share * values[field];
-            }
-        }
-        self.factors.solve(&mut self.unknowns);
-        for field in 0..fields {
-            level[domain.field(field)]
-                .iter_mut()
-                .enumerate()
-                .for_each(|(cell, value)| *value = self.unknowns[unknown(domain, cell, field)]);
+impl Solves {
+    /// Refuses what ranks cannot share.
+    pub fn check(domain: &Domain, ranks: usize) -> Result {
+        if ranks > 1
+            && systems(domain).any(|system| system.coupling[domain.major] > 0 || line_of(system).is_none())
+        {
+            let name = domain.spec.name;
+            let message = format!(
+                "`{name}` is implicit, and there are {ranks} ranks: they divide x, so on them a solve may couple the cells only along y or only along z"
+            );
+            return fail(ErrorKind::Unsupported, message);
         }
         Ok(())
     }
 
-    fn assemble(&mut self, job: &Job, parameters: &[f64]) {
-        let (domain, count) = (job.domain, job.domain.owned.cells());
-        (self.matrix.program.weights)(parameters, domain.steps(job.clock.dt), &mut self.weights);
-        let entries = cells(&mut self.entries);
-        Job { program: &self.matrix.program, weights: &self.weights, ..*job }
-            .sweep_into(&domain.owned, &|k| &entries[k * count..]);
-        self.factors.reset(self.unknowns.len(), bandwidth(domain, job.walls, self.matrix));
-        self.sources.clear();
-        let pin = |cell: usize, field: usize| {
-            let is_pinned = |&side: &usize| job.walls.of([2, side], field).kind() == Kind::Pinned;
-            [1, 0].into_iter().filter(|side| cell == side * (count - 1)).find(is_pinned)
+    /// About the values that it takes.
+    pub fn size(domain: &Domain) -> f64 {
+        let per_cell = |system: &System| {
+            let (unknowns, reach) = (system.unknowns.len(), system.coupling.iter().sum::<usize>());
+            unknowns * (8 * unknowns * (reach + 1) + if line_of(system).is_some() { 0 } else { 30 })
         };
-        for cell in (0..count).filter(|&cell| !self.edge.has(cell)) {
-            for (k, entry) in
-                self.matrix.entries.iter().enumerate().filter(|(_, entry)| pin(cell, entry.row).is_none())
-            {
-                let (row, field, weight) =
-                    (unknown(domain, cell, entry.row), entry.field, entries[k * count + cell].get());
-                for (column, share) in
-                    columns(job, field, cell as isize + entry.offset, row, weight, &mut self.sources)
-                {
-                    self.factors.add(row, unknown(domain, column, field), weight * share);
-                }
+        systems(domain).map(per_cell).sum::<usize>() as f64 * domain.owned.cells() as f64
+    }
+
+    pub fn new(domain: &Domain, walls: &Walls, threads: usize) -> Solves {
+        let solve = |(recipe, system): (_, &'static System)| {
+            let matrix = Matrix::new(domain, walls, system);
+            let factors = match line_of(system) {
+                Some(axis) => Factors::Lines(Lines::new(&matrix, axis)),
+                None => Factors::Sparse(Box::default()),
+            };
+            Solve {
+                system,
+                residuals: Residuals::new(domain, walls, recipe, threads),
+                matrix,
+                factors,
+                is_factored: false,
             }
+        };
+        Solves {
+            systems: domain.spec.recipes.iter().zip(systems(domain)).map(solve).collect(),
+            new: [Buffer::new(domain.spec.places.len() * domain.pitch, 5)],
+            vector: Vec::new(),
+            threads,
         }
-        for (cell, field, column, weight) in self.edge.assemble(job) {
-            if pin(cell, field).is_none() {
-                self.factors.add(unknown(domain, cell, field), column, weight);
-            }
+    }
+
+    /// Makes ready for steps of a length.
+    pub fn prepare(&mut self, domain: &Domain, parameters: &[f64], dt: f64) {
+        self.systems.iter_mut().for_each(|solve| solve.residuals.prepare(domain, parameters, dt));
+        self.forget_factors();
+    }
+
+    /// The coefficients have been replaced.
+    pub fn forget_factors(&mut self) {
+        self.systems.iter_mut().for_each(|solve| solve.is_factored = false);
+    }
+
+    /// Writes the new values to `level`, and tells whether they are finite.
+    pub fn step(&mut self, given: &Given, level: &mut [f64]) -> Result<bool> {
+        let (domain, stored) = (given.domain, level.len());
+        self.new[0][..stored].copy_from_slice(&given.levels[0]);
+        for solve in &mut self.systems {
+            let solved = solve.run(given, &mut self.new[0], &mut self.vector, self.threads);
+            given.team.agree(solved.or_else(|failure| failure.report(given)))?;
+            given.team.exchange(domain, &mut self.new, given.halo);
         }
-        for (cell, field) in (0..domain.spec.fields.len()).flat_map(|field| [(0, field), (count - 1, field)])
-        {
-            if let Some(side) = pin(cell, field) {
-                let (row, formula) =
-                    (unknown(domain, cell, field), job.walls.of([2, side], field).formulas[0]);
-                self.factors.add(row, row, 1.0);
-                self.sources.push(Source { row, side, field, formula, weight: 1.0, pinned: true });
-            }
-        }
+        level.copy_from_slice(&self.new[0][..stored]);
+        Ok((0..domain.spec.fields.len()).all(|field| all_finite(given.simd, &level[domain.field(field)])))
     }
 }
 
-/// The cells that stand for the cell `read`, each with its share. The data of a ghost cell go to `sources`.
-fn columns(
-    job: &Job,
-    field: usize,
-    read: isize,
-    row: usize,
-    weight: f64,
-    sources: &mut Vec<Source>,
-) -> impl Iterator<Item = (usize, f64)> + use<> {
-    let (side, last) = (usize::from(read > 0), job.domain.axes[2].cells as isize - 1);
-    let mut parts = [(read, 1.0), (read, 0.0)];
-    if !(0..=last).contains(&read) {
-        let closure = job.walls.of([2, side], field);
-        let formula = closure.formulas[(-read).max(read - last) as usize];
-        parts = [0, 1].map(|k| (formula.from[k], formula.weights[k] * closure.sign(field)));
-        if formula.data[0] != 0.0 {
-            sources.push(Source { row, side, field, formula, weight: -weight, pinned: false });
+impl Solve {
+    fn run(
+        &mut self,
+        given: &Given,
+        new: &mut [f64],
+        vector: &mut Vec<f64>,
+        threads: usize,
+    ) -> std::result::Result<(), Failure> {
+        let (domain, unknowns) = (given.domain, self.system.unknowns);
+        for solve in self.system.solves.iter().filter(|solve| unknowns.contains(&solve.unknown)) {
+            let start = &mut new[solve.unknown * domain.pitch..][..domain.pitch];
+            match solve.stands_for {
+                Some([field, _]) => {
+                    start.copy_from_slice(&given.levels[0][field * domain.pitch..][..domain.pitch])
+                }
+                None => start.fill(0.0),
+            }
         }
+        vector.resize(unknowns.len() * domain.owned.cells(), 0.0);
+        self.residuals.evaluate(given, new, vector);
+        // A residual that is not finite goes to its own cell, and is reported from there.
+        if !given.team.any(!all_finite(given.simd, vector)) {
+            self.factor(given, new, vector, threads)?;
+            match &mut self.factors {
+                Factors::Lines(lines) => lines.solve(given.simd, vector, threads),
+                Factors::Sparse(sparse) => {
+                    let size = |&unknown: &usize| {
+                        new[domain.field(unknown)].iter().fold(0.0, |most, value| value.abs().max(most))
+                    };
+                    sparse.solve(&self.matrix, vector, &Vec::from_iter(unknowns.iter().map(size)))?
+                }
+            }
+        }
+        for (k, &unknown) in unknowns.iter().enumerate() {
+            let excess = vector[k..].iter().step_by(unknowns.len());
+            new[domain.field(unknown)].iter_mut().zip(excess).for_each(|(value, excess)| *value -= excess);
+        }
+        Ok(())
     }
-    parts.into_iter().filter(|part| part.1 != 0.0).map(|(cell, share)| (cell as usize, share))
+
+    /// `residuals` are those of `new`.
+    fn factor(
+        &mut self,
+        given: &Given,
+        new: &mut [f64],
+        residuals: &[f64],
+        threads: usize,
+    ) -> std::result::Result<(), Failure> {
+        let is_affine = !given.walls.any(|closure| closure.wall.custom.is_some());
+        if self.is_factored && self.system.steady && is_affine {
+            return Ok(());
+        }
+        self.is_factored = false;
+        self.matrix.assemble(given, &mut self.residuals, new, is_affine.then_some(residuals));
+        match &mut self.factors {
+            Factors::Lines(lines) => lines.factor(given.simd, &self.matrix, threads)?,
+            Factors::Sparse(sparse) => sparse.factor(&self.matrix)?,
+        }
+        self.is_factored = true;
+        Ok(())
+    }
+}
+
+impl Failure {
+    fn report(self, given: &Given) -> Result {
+        let (name, time, dt) = (given.domain.spec.name, given.clock.now, given.clock.dt);
+        let what = match self {
+            Failure::Singular => "is singular",
+            Failure::Diverges => "does not converge, and may be singular,",
+        };
+        fail(
+            ErrorKind::Singular,
+            format!(
+                "the linear system of `{name}` {what} at t = {time} with dt = {dt}; change the step or the boundaries"
+            ),
+        )
+    }
 }

@@ -42,7 +42,7 @@ impl Control<'_> {
     /// Sets the clock, which has the full step, for the next steps toward `goal`.
     #[inline]
     pub fn aim(&mut self, clock: &mut Clock, goal: Goal) -> Result<Leg> {
-        if self.spec.levels > 1 && self.options.fixed.is_none() {
+        if self.spec.keeps_its_step() && self.options.fixed.is_none() {
             self.fix_step(clock, goal)?;
         }
         let end = if let Goal::Time(target) = goal { target } else { clock.after(1.0) };
@@ -64,7 +64,7 @@ impl Control<'_> {
             return Ok(Leg::Full(count));
         }
         let [before, after] = [count, count + 1].map(|steps| clock.after(steps as f64));
-        if self.spec.levels > 1 {
+        if self.spec.keeps_its_step() {
             let (name, [dt, before, after]) = (self.spec.name, [clock.dt, before, after].map(short));
             let message = format!(
                 "`{name}` has several time levels, so its step stays {dt}, which cannot land on t = {target}; the nearest times are {before} and {after}"

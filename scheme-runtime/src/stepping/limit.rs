@@ -47,7 +47,9 @@ impl Limit {
             Limit::Given => StepLimit::Given,
             Limit::Claim(claim) => StepLimit::Claim(claim),
             Limit::Wall(wall, _) => StepLimit::Wall(side_of(domain, wall)),
-            Limit::Cell(cell) => StepLimit::Cell(std::array::from_fn(|k| cell[domain.major + k] as usize)),
+            Limit::Cell(cell) => {
+                StepLimit::Cell(std::array::from_fn(|k| domain.counted(cell)[domain.major + k] as usize))
+            }
         }
     }
 

@@ -245,7 +245,7 @@ impl<'a> Control<'a> {
             stepper.walls.each().filter(|wall| matches!(wall.1.kind(), Kind::Dirichlet | Kind::Robin { .. }));
         let (wall, closure) = mirrors.min_by(|a, b| a.1.feedback().total_cmp(&b.1.feedback()))?;
         let is_claimed = |kind: Claim| holding(limits, ranges, kind, most).next().is_some();
-        if closure.feedback() >= 0.0 || !(is_claimed(Claim::Monotone) || is_claimed(Claim::Tvd)) {
+        if closure.feedback() >= 0.0 || !Claim::BOUNDS.into_iter().any(is_claimed) {
             return None;
         }
         // A ghost cell may hold a state that no region has, such as a negative density.

@@ -22,6 +22,9 @@ const SLACK: f64 = 1.02;
 const DRIFT: [f64; 2] = [0.02, 0.25];
 const REST: usize = 256;
 
+/// The most cells of a plane or a volume on which an implicit step is tried, where a smaller copy will not do.
+const SOLVED_CELLS: usize = 1 << 14;
+
 /// The step that the regions give, or that the user did.
 pub struct Aim<'a> {
     pub most: f64,
@@ -54,11 +57,19 @@ enum Search {
 }
 
 impl<'a> Operator<'a> {
-    /// `None` if the scheme is not linear, or if it has neither walls nor weights that vary.
+    /// `None` if the scheme is not linear, or if it has neither walls nor weights that vary, or if a trial
+    /// would take too long.
     pub fn new(stepper: &Stepper, problem: &Problem<'a>, start: f64) -> Option<Operator<'a>> {
         let spec = stepper.domain.spec;
         if !spec.character.linear
             || (spec.factors().next().is_none() && stepper.walls.each().next().is_none())
+        {
+            return None;
+        }
+        let is_costly =
+            spec.is_implicit() && stepper.domain.major < 2 && stepper.domain.whole().cells() > SOLVED_CELLS;
+        if is_costly
+            && (spec.factors().next().is_some() || stepper.walls.any(|closure| closure.wall.custom.is_some()))
         {
             return None;
         }
@@ -125,7 +136,7 @@ fn examine(trial: &mut Trial, stepper: &Stepper, aim: &Aim, now: f64) -> Result<
             Err(growth) => return hopeless(trial, stepper, growth, now),
         }
     }
-    let is_bounded = regions(Claim::Monotone).chain(regions(Claim::Tvd)).next().is_some();
+    let is_bounded = Claim::BOUNDS.into_iter().flat_map(regions).next().is_some();
     if is_bounded && aim.options.fixed.is_none() && stepper.walls.any(|closure| closure.has_negative_weight())
     {
         shortened = monotone_step(trial, shortened.map_or(aim.most, |found| found.0)).or(shortened);

@@ -10,6 +10,8 @@ pub type Ranges = [[f64; 2]];
 
 /// The rounding that is forgiven at the edge of a region, relative to the terms of the bound.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// How far a step stays from an edge that its region leaves out.
+const OPEN: f64 = 1e-12;
 /// The most powers of `dt` in a bound.
 const POWERS: usize = 16;
 
@@ -26,6 +28,14 @@ fn terms<'a>(
     polynomial: Polynomial,
     ranges: &'a Ranges,
 ) -> impl Iterator<Item = (i32, f64)> + 'a {
+    extremes(limits, polynomial, ranges).map(|(power, [least, _])| (power, least))
+}
+
+fn extremes<'a>(
+    limits: &'a Limits,
+    polynomial: Polynomial,
+    ranges: &'a Ranges,
+) -> impl Iterator<Item = (i32, [f64; 2])> + 'a {
     polynomial.iter().map(|&(weight, powers)| {
         let (mut power, mut ends) = (0, [weight; 2]);
         for &(name, exponent) in powers {
@@ -37,15 +47,22 @@ fn terms<'a>(
                 .fold([f64::INFINITY, f64::NEG_INFINITY], |[lo, hi], value| [lo.min(value), hi.max(value)]);
             power += exponent * limits.names[name].power;
         }
-        (power, ends[0])
+        (power, ends)
     })
 }
 
+/// A field that has been rounded past the end of its range is forgiven in proportion to its largest value.
 fn holds(limits: &Limits, bound: &Bound, ranges: &Ranges, dt: f64) -> bool {
-    let values = terms(limits, bound.terms, ranges)
-        .map(|(power, weight)| if weight == 0.0 { 0.0 } else { weight * dt.powi(power) });
-    let (sum, size) = values.fold((0.0, 0.0), |(sum, size), value: f64| (sum + value, size + value.abs()));
-    sum >= 0.0 || sum + ROUNDING * size >= 0.0
+    let (mut sum, mut size, mut largest) = (0.0, 0.0, 0.0);
+    for (power, ends) in extremes(limits, bound.terms, ranges) {
+        let [least, most] = ends.map(|weight| if weight == 0.0 { 0.0 } else { weight * dt.powi(power) });
+        (sum, size, largest) = (sum + least, size + least.abs(), largest + least.abs().max(most.abs()));
+    }
+    if bound.strict {
+        sum > ROUNDING * size || sum == f64::INFINITY
+    } else {
+        sum >= 0.0 || sum + ROUNDING * largest >= 0.0
+    }
 }
 
 impl Sum {
@@ -141,8 +158,13 @@ fn largest_that(limits: &Limits, ranges: &Ranges, fits: &dyn Fn(f64) -> bool) ->
         for bound in region.bounds {
             Sum::new(terms(limits, bound.terms, ranges)).roots(&mut |root| {
                 last = last.max(root);
-                if root > best.dt && fits(root) && inside(limits, region, ranges, root) {
-                    best = Largest { dt: root, claim: region.claim };
+                let dt = if region.bounds.iter().any(|bound| bound.strict) && !fits(root) {
+                    root * (1.0 - OPEN)
+                } else {
+                    root
+                };
+                if dt > best.dt && fits(dt) && inside(limits, region, ranges, dt) {
+                    best = Largest { dt, claim: region.claim };
                 }
             });
         }
@@ -161,8 +183,8 @@ pub fn largest_in_any(limits: &Limits, ranges: &Ranges) -> Option<Largest> {
 /// The largest step that is in a region of every kind. A kind is left out if no step is in one of its
 /// regions and in one of each kind before it.
 pub fn largest(limits: &Limits, ranges: &Ranges) -> Option<Largest> {
-    let (mut kinds, mut count, mut best) = ([Claim::Stable; 3], 0, None);
-    for kind in [Claim::Stable, Claim::Monotone, Claim::Tvd] {
+    let (mut kinds, mut count, mut best) = ([Claim::Stable; 4], 0, None);
+    for kind in [Claim::Stable].into_iter().chain(Claim::BOUNDS) {
         if limits.regions.iter().all(|region| region.kind != kind) {
             continue;
         }

@@ -65,7 +65,7 @@ impl Stencils {
             );
         }
         let level = cells(&mut self.levels[back]);
-        self.rules.fill(domain, walls, |field| &level[field * self.pitch..], FieldSet::ALL, time);
+        self.rules.fill(domain, walls, |field| &level[field * self.pitch..], FieldSet::ALL, [time, 0.0]);
     }
 
     /// Looks at every own cell of the levels that were loaded.

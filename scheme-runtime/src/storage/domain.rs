@@ -11,28 +11,42 @@ pub const COORDINATES: [&str; 3] = ["x", "y", "z"];
 #[derive(Clone, Copy)]
 pub struct Axis {
     pub ends: [f64; 2],
+    /// The cells that are stored.
     pub cells: usize,
     pub periodic: bool,
+    /// 1 if a cell is stored before the lower wall, and else 0. A cell holds its upper faces, so that one holds
+    /// those on the wall. For a field that is not on them it is the first ghost cell.
+    pub lead: usize,
 }
 
 impl Axis {
+    /// The cells between the ends.
+    pub fn inside(&self) -> usize {
+        self.cells - self.lead
+    }
+
     pub fn spacing(&self) -> f64 {
-        (self.ends[1] - self.ends[0]) / self.cells as f64
+        (self.ends[1] - self.ends[0]) / self.inside() as f64
     }
 
     /// The cell next to a side, and the way from it into the grid.
     pub fn end(&self, side: usize) -> (isize, isize) {
-        if side == 0 { (0, 1) } else { (self.cells as isize - 1, -1) }
+        self.end_of(side, false)
+    }
+
+    /// The same for a field, which may be on faces.
+    pub fn end_of(&self, side: usize, face: bool) -> (isize, isize) {
+        if side == 0 { (if face { 0 } else { self.lead as isize }, 1) } else { (self.cells as isize - 1, -1) }
     }
 
     /// The centre of a cell, or its upper face. On a periodic axis it is wrapped into the grid.
     pub fn position(&self, cell: isize, face: bool) -> f64 {
-        let mut count = cell + isize::from(face);
-        if self.periodic && !(0..self.cells as isize).contains(&count) {
-            count = count.rem_euclid(self.cells as isize);
+        let (mut count, cells) = (cell - self.lead as isize + isize::from(face), self.inside() as isize);
+        if self.periodic && !(0..cells).contains(&count) {
+            count = count.rem_euclid(cells);
         }
         match face {
-            true if count == self.cells as isize => self.ends[1],
+            true if count == cells => self.ends[1],
             _ => self.ends[0] + (count as f64 + if face { 0.0 } else { 0.5 }) * self.spacing(),
         }
     }
@@ -68,8 +82,12 @@ impl Domain {
         own.iter().enumerate().try_for_each(|(k, axis)| axis.check(k))?;
         let cells: f64 = own.iter().map(|axis| axis.cells as f64).product();
         require(cells < 1e17, || format!("the grid is too large to allocate: it has {cells:.1e} cells"))?;
-        let absent = Axis { ends: [0.0, 1.0], cells: 1, periodic: true };
-        let axes: [Axis; 3] = from_fn(|axis| axis.checked_sub(major).map_or(absent, |k| own[k]));
+        let absent = Axis { ends: [0.0, 1.0], cells: 1, periodic: true, lead: 0 };
+        let axes: [Axis; 3] = from_fn(|axis| {
+            let line = axis.checked_sub(major).map_or(absent, |k| own[k]);
+            let lead = usize::from(!line.periodic && spec.has_faces()[axis]);
+            Axis { cells: line.cells + lead, lead, ..line }
+        });
         let owned = Block { lo: [0; 3], hi: from_fn(|axis| axes[axis].cells as isize) };
         Ok(Domain { spec, axes, major, owned, halo: None, frame: Frame::default(), pitch: 0 })
     }
@@ -99,7 +117,22 @@ impl Domain {
     }
 
     pub fn centre(&self, cell: Index) -> [f64; 3] {
-        from_fn(|axis| self.axes[axis].position(cell[axis], false))
+        self.position(cell, [false; 3])
+    }
+
+    pub fn position(&self, cell: Index, faces: [bool; 3]) -> [f64; 3] {
+        from_fn(|axis| self.axes[axis].position(cell[axis], faces[axis]))
+    }
+
+    /// The owned cells in which a field has a value of its own.
+    pub fn values_of(&self, field: usize) -> Block {
+        let first = |axis: usize| self.axes[axis].end_of(0, self.spec.places[field].faces[axis]).0;
+        Block { lo: from_fn(|axis| self.owned.lo[axis].max(first(axis))), ..self.owned }
+    }
+
+    /// A cell as a user counts them. The faces on a lower wall go with the cell inside.
+    pub fn counted(&self, cell: Index) -> Index {
+        from_fn(|axis| (cell[axis] - self.axes[axis].lead as isize).max(0))
     }
 
     /// `[dt, dx, dy, dz]`
@@ -120,7 +153,9 @@ impl Domain {
 
     /// `cell 7 (x = 0.75)`
     pub fn describe(&self, cell: Index) -> String {
-        let at: Vec<String> = self.centre(cell)[self.major..]
+        let cell = self.counted(cell);
+        let at: Vec<String> = self.centre(from_fn(|axis| cell[axis] + self.axes[axis].lead as isize))
+            [self.major..]
             .iter()
             .zip(COORDINATES)
             .map(|(at, name)| format!("{name} = {at}"))

@@ -1,16 +1,18 @@
 //! The levels of the fields, their layout and their halos.
 
 mod buffer;
+mod colouring;
 mod copy;
 mod domain;
 mod frame;
 
 pub use buffer::{Buffer, cells, check_room};
+pub use colouring::Colouring;
 pub use copy::{all_finite, copy, gather};
 pub use domain::{Axis, COORDINATES, Domain};
 pub use frame::{Block, Frame, Index, LINE};
 
-use crate::kernel::FIELDS;
+use crate::kernel::{FIELDS, Place};
 
 /// Two copies of the stored levels. A block of steps reads one and writes the other, so a block that
 /// fails can be taken again.
@@ -41,16 +43,31 @@ impl Levels {
         &mut self.current[0][domain.field(field)]
     }
 
-    /// Sets the level so many steps back. `values` writes the fields at a centre.
-    pub fn sample(&mut self, domain: &Domain, back: usize, values: &dyn Fn([f64; 3], &mut [f64])) {
-        let mut fields = [0.0; FIELDS];
-        for first in domain.owned.lines(2) {
-            let mut point = domain.centre(first);
-            for (k, place) in (first[2]..domain.owned.hi[2]).zip(domain.frame.place(first)..) {
-                point[2] = domain.axes[2].position(k, false);
-                values(point, &mut fields);
-                for (field, value) in fields[..domain.spec.fields.len()].iter().enumerate() {
-                    self.current[back][field * domain.pitch + place] = *value;
+    /// Sets the fields that `wanted` selects, in the level so many steps back. `values` writes all fields at a
+    /// position and so many half steps from the level's time.
+    pub fn sample(
+        &mut self,
+        domain: &Domain,
+        back: usize,
+        wanted: impl Fn(Place) -> bool,
+        values: &dyn Fn([f64; 3], isize, &mut [f64]),
+    ) {
+        let (places, mut all) = (&domain.spec.places[..domain.spec.fields.len()], [0.0; FIELDS]);
+        for (k, &site) in
+            places.iter().enumerate().filter(|&(k, site)| wanted(*site) && !places[..k].contains(site))
+        {
+            let (fields, block) = (
+                Vec::from_iter((k..places.len()).filter(|&field| places[field] == site)),
+                domain.values_of(k),
+            );
+            for first in block.lines(2) {
+                let mut point = domain.position(first, site.faces);
+                for (cell, place) in (first[2]..block.hi[2]).zip(domain.frame.place(first)..) {
+                    point[2] = domain.axes[2].position(cell, site.faces[2]);
+                    values(point, site.half_steps, &mut all);
+                    for &field in &fields {
+                        self.current[back][field * domain.pitch + place] = all[field];
+                    }
                 }
             }
         }

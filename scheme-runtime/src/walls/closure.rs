@@ -2,7 +2,7 @@
 
 use super::sides::{Kind, Wall};
 use crate::error::{Result, require};
-use crate::kernel::{FIELDS, Spec};
+use crate::kernel::{FIELDS, Place, Spec};
 use crate::storage::Axis;
 
 /// Some of the fields, as bits.
@@ -47,8 +47,35 @@ pub struct Formula {
 }
 
 impl Formula {
+    /// For a field on faces, whose end value lies on the wall. That one has the depth 0.
+    fn on_faces(kind: Kind, line: &Axis, side: usize, depth: isize) -> Formula {
+        let (end, inward) = line.end_of(side, true);
+        let (mirror, gap) = (end + depth * inward, (-2 * depth * inward) as f64 * line.spacing());
+        let of = |from, weights, data| Formula { from, weights, data, at: line.ends[side] };
+        let beyond = line.position(end - depth * inward, true);
+        match (kind, depth) {
+            (Kind::Periodic, _) => Formula::on_cells(kind, line, side, depth),
+            (Kind::Reflecting, 0) => of([end; 2], [0.0; 2], [0.0; 2]),
+            (Kind::Robin { a, b: 0.0 }, 0) => of([end; 2], [0.0; 2], [1.0 / a, 0.0]),
+            (_, 0) | (Kind::Ghost, _) => Formula { at: beyond, ..of([end; 2], [0.0; 2], [1.0, 0.0]) },
+            (Kind::Outflow | Kind::Custom { .. }, _) => {
+                Formula { at: beyond, ..of([end; 2], [1.0, 0.0], [0.0; 2]) }
+            }
+            (Kind::Reflecting, _) => of([mirror; 2], [1.0, 0.0], [0.0; 2]),
+            (Kind::Dirichlet | Kind::Flat | Kind::Robin { b: 0.0, .. }, _) => {
+                of([mirror, end], [-1.0, 2.0], [0.0; 2])
+            }
+            (Kind::Neumann, _) => of([mirror; 2], [1.0, 0.0], [gap, 0.0]),
+            (Kind::Robin { a, b }, _) => of([mirror, end], [1.0, -gap * a / b], [gap / b, 0.0]),
+            (Kind::Clamped, _) => of([mirror; 2], [1.0, 0.0], [0.0, gap]),
+            (Kind::Pinned | Kind::Flux, _) => {
+                of([end, end + inward], [(depth + 1) as f64, -depth as f64], [0.0; 2])
+            }
+        }
+    }
+
     /// For the ghost cell so many cells beyond the end cell. A pinned end cell has the depth 0.
-    fn new(kind: Kind, line: &Axis, side: usize, depth: isize) -> Formula {
+    fn on_cells(kind: Kind, line: &Axis, side: usize, depth: isize) -> Formula {
         let (end, inward) = line.end(side);
         let (cell, mirror) = (end - depth * inward, end + (depth - 1) * inward);
         let of = |from: isize, weight: f64, data: f64| Formula {
@@ -88,25 +115,29 @@ impl Formula {
     }
 }
 
-/// A wall of some of the fields.
+/// A wall of some of the fields, which have one place.
 pub struct Closure<'a> {
     pub wall: Wall<'a>,
     pub fields: FieldSet,
     /// The field that the wall's data start with.
     pub first: usize,
     odd: FieldSet,
+    pub place: Place,
+    /// Their end cell, the way from it into the grid, and whether the wall sets it.
+    pub end: isize,
+    inward: isize,
+    pub pins: bool,
     /// By depth.
     pub formulas: Vec<Formula>,
 }
 
 impl<'a> Closure<'a> {
-    /// With `depth` ghost cells. `first` is 0 for a wall whose data have every field.
+    /// `first` is 0 for a wall whose data have every field.
     pub fn new(
         spec: &Spec,
         wall: &Wall<'a>,
         (fields, first): (FieldSet, usize),
-        (line, side): (&Axis, usize),
-        depth: usize,
+        (line, [axis, side]): (&Axis, [usize; 2]),
     ) -> Result<Closure<'a>> {
         for name in &wall.odd {
             require(spec.fields.contains(&name.as_str()), || {
@@ -115,8 +146,19 @@ impl<'a> Closure<'a> {
         }
         let is_odd = |field: &usize| wall.odd.iter().any(|name| name == spec.fields[*field]);
         let odd = FieldSet::of((0..spec.fields.len()).filter(is_odd));
-        let formulas = (0..=depth as isize).map(|depth| Formula::new(wall.kind, line, side, depth)).collect();
-        Ok(Closure { wall: wall.clone(), fields, first, odd, formulas })
+        let place = fields.iter().next().map_or(Place::default(), |field| spec.places[field]);
+        let (is_on_wall, deepest) =
+            (place.faces[axis] && !line.periodic, spec.reach[axis].max(1) + line.lead);
+        let formula = if is_on_wall { Formula::on_faces } else { Formula::on_cells };
+        let formulas = (0..=deepest as isize).map(|depth| formula(wall.kind, line, side, depth)).collect();
+        let pins = match wall.kind {
+            Kind::Pinned => true,
+            Kind::Dirichlet | Kind::Flat | Kind::Clamped | Kind::Robin { b: 0.0, .. } => is_on_wall,
+            Kind::Reflecting => is_on_wall && odd.among(fields).next().is_some(),
+            _ => false,
+        };
+        let (end, inward) = line.end_of(side, is_on_wall);
+        Ok(Closure { wall: wall.clone(), fields, first, odd, place, end, inward, pins, formulas })
     }
 
     #[inline]
@@ -144,7 +186,7 @@ impl<'a> Closure<'a> {
 
     /// Whether it feeds the field in proportion to its value, as a Robin wall of the sign that heats does.
     pub fn gains(&self) -> bool {
-        matches!(self.kind(), Kind::Robin { .. }) && self.feedback() > 1.0
+        matches!(self.kind(), Kind::Robin { a, b } if a * b * self.inward as f64 > 0.0)
     }
 
     /// Whether a ghost cell can fall when a cell inside rises.

@@ -8,7 +8,7 @@ mod edge;
 mod rules;
 mod sides;
 
-pub use closure::{Closure, FieldSet, Formula};
+pub use closure::{Closure, FieldSet};
 pub use edge::{Edge, Inputs, Patch, Scratch};
 pub use rules::{Customs, Rules};
 pub use sides::{GhostCell, Given, Kind, Sides, Wall, nudge};
@@ -23,12 +23,20 @@ pub struct Walls<'a> {
     closures: [[Vec<Closure<'a>>; 2]; 3],
     /// For the layout of the state.
     state: Rules,
+    /// That of an explicit step.
     pub edge: Option<Edge>,
+    /// The cells that the value of one cell may depend on after a step or a system, to either side.
+    pub reach: [usize; 3],
 }
 
 impl<'a> Walls<'a> {
     pub fn new(domain: &Domain, sides: &Sides<'a>) -> Result<Walls<'a>> {
-        let mut walls = Walls { closures: Default::default(), state: Rules::default(), edge: None };
+        let mut walls = Walls {
+            closures: Default::default(),
+            state: Rules::default(),
+            edge: None,
+            reach: domain.spec.reach,
+        };
         for (axis, given) in (domain.major..3).zip(&sides.0) {
             for (side, given) in given.iter().enumerate() {
                 walls.closures[axis][side] = closures(domain, [axis, side], given)?;
@@ -42,7 +50,11 @@ impl<'a> Walls<'a> {
             })?;
         }
         walls.each().try_for_each(|(wall, closure)| check(domain, wall, closure))?;
-        walls.edge = Edge::new(domain, &walls);
+        let edges =
+            Vec::from_iter(domain.spec.recipes.iter().filter_map(|recipe| Edge::new(domain, &walls, recipe)));
+        walls.reach =
+            from_fn(|axis| edges.iter().map(|edge| edge.reach[axis]).fold(walls.reach[axis], usize::max));
+        walls.edge = edges.into_iter().find(|_| !domain.spec.is_implicit());
         Ok(walls)
     }
 
@@ -61,7 +73,7 @@ impl<'a> Walls<'a> {
 
     /// Fills the walls of a level of the state, and tells whether its pinned cells are finite.
     #[inline]
-    pub fn seal(&self, domain: &Domain, level: &mut [f64], time: f64) -> bool {
+    pub fn seal(&self, domain: &Domain, level: &mut [f64], time: [f64; 2]) -> bool {
         let level = cells(level);
         self.state.fill(domain, self, |field| &level[field * domain.pitch..], FieldSet::ALL, time)
     }
@@ -97,11 +109,6 @@ impl<'a> Walls<'a> {
         let reflects = |closure: &Closure| closure.kind() == Kind::Reflecting;
         from_fn(|axis| from_fn(|side| self.at([axis, side]).iter().any(reflects)))
     }
-
-    /// The cells that the value of one cell may depend on after a step, to either side.
-    pub fn reach(&self, domain: &Domain) -> [usize; 3] {
-        self.edge.as_ref().map_or(domain.spec.reach, |edge| edge.reach)
-    }
 }
 
 /// The name of a side.
@@ -112,8 +119,7 @@ pub fn side_of(domain: &Domain, [axis, side]: [usize; 2]) -> Side {
 /// The closures of one side.
 fn closures<'a>(domain: &Domain, [axis, side]: [usize; 2], given: &Given<'a>) -> Result<Vec<Closure<'a>>> {
     let (spec, name) = (domain.spec, side_of(domain, [axis, side]));
-    let closure =
-        |wall, fields| Closure::new(spec, wall, fields, (&domain.axes[axis], side), spec.reach[axis].max(1));
+    let closure = |wall, fields| Closure::new(spec, wall, fields, (&domain.axes[axis], [axis, side]));
     let (mut closures, mut rest) = (Vec::new(), Vec::from_iter(0..spec.fields.len()));
     for (field_name, wall) in &given.single {
         let Some(field) = spec.fields.iter().position(|field| field == field_name) else {
@@ -130,7 +136,17 @@ fn closures<'a>(domain: &Domain, [axis, side]: [usize; 2], given: &Given<'a>) ->
         closures.push(closure(wall, (FieldSet::of([field]), field))?);
     }
     match (&given.common, rest.first()) {
-        (Some(wall), Some(_)) => closures.push(closure(wall, (FieldSet::of(rest), 0))?),
+        (Some(wall), Some(_)) => {
+            // On the wall itself an odd field is zero, and an even one is free.
+            let kind = |field: usize| {
+                let place = spec.places[field];
+                (place, place.faces[axis] && wall.odd.iter().any(|name| name == spec.fields[field]))
+            };
+            while let Some(&first) = rest.first() {
+                let alike = rest.extract_if(.., |&mut field| kind(field) == kind(first));
+                closures.push(closure(wall, (FieldSet::of(alike), 0))?);
+            }
+        }
         (None, Some(&field)) => {
             let which =
                 if closures.is_empty() { String::new() } else { format!("`{}` on ", spec.fields[field]) };
@@ -148,11 +164,11 @@ fn closures<'a>(domain: &Domain, [axis, side]: [usize; 2], given: &Given<'a>) ->
 fn check(domain: &Domain, [axis, side]: [usize; 2], closure: &Closure) -> Result {
     let (spec, line) = (domain.spec, &domain.axes[axis]);
     let (scheme, along, wall) = (spec.name, COORDINATES[axis - domain.major], side_of(domain, [axis, side]));
-    let needed = spec.reach[axis].max(closure.kind().cells());
-    require(line.cells >= needed, || {
+    let needed = (spec.reach[axis] + line.lead).max(closure.kind().cells());
+    require(line.inside() >= needed, || {
         format!(
             "the grid is narrower than the stencil: `{scheme}` needs {needed} cells between the walls along {along}, not {}",
-            line.cells
+            line.inside()
         )
     })?;
     match closure.kind() {
@@ -163,9 +179,14 @@ fn check(domain: &Domain, [axis, side]: [usize; 2], closure: &Closure) -> Result
                 )
             })?;
             // With the sign that gains, the field grows by a factor `e` over `|b/a|` toward the wall.
-            let depth = spec.recipe.reaches.iter().map(|reach| reach[axis]).max().unwrap_or(0);
-            let gains = a * b * line.end(side).1 as f64 > 0.0;
-            require(!gains || (depth as f64 - 0.5) * line.spacing() < (b / a).abs(), || {
+            let depth = spec
+                .recipes
+                .iter()
+                .flat_map(|recipe| recipe.reaches)
+                .map(|reach| reach[axis])
+                .max()
+                .unwrap_or(0);
+            require(!closure.gains() || (depth as f64 - 0.5) * line.spacing() < (b / a).abs(), || {
                 format!(
                     "`robin({a}, {b}, ...)` on Side::{wall:?} feeds the field over the length {}, which the cells are too large to resolve; the derivative is along {along} on both sides, so check the sign of `b`",
                     (b / a).abs()
@@ -177,8 +198,18 @@ fn check(domain: &Domain, [axis, side]: [usize; 2], closure: &Closure) -> Result
                 "`clamped` gives two conditions on Side::{wall:?}, but `{scheme}` has no third or fourth derivative along {along}, so it takes one; use `dirichlet` or `neumann`"
             )
         }),
+        Kind::Flux if closure.place.faces[axis] => fail(
+            ErrorKind::Input,
+            format!(
+                "`flux` on Side::{wall:?} is for a field in the cells, but one of `{scheme}` has a value on that wall; give it its own with `boundary_for`"
+            ),
+        ),
         Kind::Flux => {
-            let mut stages = spec.recipe.stages.iter().filter(|stage| closure.fields.has(stage.field));
+            let mut stages = spec
+                .recipes
+                .iter()
+                .flat_map(|recipe| recipe.stages)
+                .filter(|stage| closure.fields.has(stage.field));
             stages.try_for_each(|stage| {
                 require(stage.balance.is_some(), || {
                     format!(

@@ -18,12 +18,7 @@ scheme! {
     }
 
     /// Richtmyer's form: a Lax-Friedrichs half step to the faces, and then a leapfrog step.
-    pub scheme TwoStepLaxWendroff {
-        field q;
-        param a;
-        pde d_t(q) + a * d_x(q) = 0;
-        number c = a * dt / dx;
-
+    pub scheme TwoStepLaxWendroff: LaxWendroff {
         let state[i+1/2] = (q[i] + q[i+1]) / 2 - c/2 * (q[i+1] - q[i]);
         step q[n+1, i] = q[i] - c * (state[i+1/2] - state[i-1/2]);
 
@@ -31,12 +26,7 @@ scheme! {
     }
 
     /// A forward predictor and a backward corrector.
-    pub scheme MacCormack {
-        field q;
-        param a;
-        pde d_t(q) + a * d_x(q) = 0;
-        number c = a * dt / dx;
-
+    pub scheme MacCormack: LaxWendroff {
         let predicted[i] = q[i] - c * (q[i+1] - q[i]);
         step q[n+1, i] = (q[i] + predicted[i]) / 2 - c/2 * (predicted[i] - predicted[i-1]);
 

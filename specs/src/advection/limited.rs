@@ -20,15 +20,8 @@ scheme! {
     }
 
     /// The monotonised centred limiter.
-    pub scheme MusclMc {
-        field q;
-        param a;
-        pde d_t(q) + a * d_x(q) = 0;
-        number c = a * dt / dx;
-
+    pub scheme MusclMc: MusclMinmod {
         let slope[i] = mc(q[i] - q[i-1], q[i+1] - q[i]);
-        let state[i+1/2] = if a >= 0 { q[i] + (1 - c)/2 * slope[i] } else { q[i+1] - (1 + c)/2 * slope[i+1] };
-        step q[n+1, i] = q[i] - c * (state[i+1/2] - state[i-1/2]);
 
         prove order(2);
         prove conservative;
@@ -36,15 +29,8 @@ scheme! {
     }
 
     /// Roe's limiter, the most compressive.
-    pub scheme MusclSuperbee {
-        field q;
-        param a;
-        pde d_t(q) + a * d_x(q) = 0;
-        number c = a * dt / dx;
-
+    pub scheme MusclSuperbee: MusclMinmod {
         let slope[i] = superbee(q[i] - q[i-1], q[i+1] - q[i]);
-        let state[i+1/2] = if a >= 0 { q[i] + (1 - c)/2 * slope[i] } else { q[i+1] - (1 + c)/2 * slope[i+1] };
-        step q[n+1, i] = q[i] - c * (state[i+1/2] - state[i-1/2]);
 
         prove order(2);
         prove conservative;
@@ -52,15 +38,8 @@ scheme! {
     }
 
     /// Van Leer's smooth limiter: the harmonic mean of the two differences.
-    pub scheme MusclVanLeer {
-        field q;
-        param a;
-        pde d_t(q) + a * d_x(q) = 0;
-        number c = a * dt / dx;
-
+    pub scheme MusclVanLeer: MusclMinmod {
         let slope[i] = van_leer(q[i] - q[i-1], q[i+1] - q[i]);
-        let state[i+1/2] = if a >= 0 { q[i] + (1 - c)/2 * slope[i] } else { q[i+1] - (1 + c)/2 * slope[i+1] };
-        step q[n+1, i] = q[i] - c * (state[i+1/2] - state[i-1/2]);
 
         prove order(2);
         prove conservative;

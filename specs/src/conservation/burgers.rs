@@ -19,15 +19,10 @@ scheme! {
     }
 
     /// The same flux between minmod slopes, evolved by half a step.
-    pub scheme BurgersMuscl {
-        field u;
-        pde d_t(u) + d_x(u^2 / 2) = 0;
-        number c = u * dt / dx;
-
+    pub scheme BurgersMuscl: BurgersGodunov {
         let slope[i] = minmod(u[i] - u[i-1], u[i+1] - u[i]);
         let half[i] = u[i] - dt/(2 * dx) * u[i] * slope[i];
         let flux[i+1/2] = max(max(half[i] + slope[i] / 2, 0)^2, min(half[i+1] - slope[i+1] / 2, 0)^2) / 2;
-        step u[n+1, i] = u[i] - dt/dx * (flux[i+1/2] - flux[i-1/2]);
 
         prove order(2);
         prove conservative;

@@ -14,48 +14,28 @@ scheme! {
         // The speed of the flow plus that of sound, with one division.
         number c = (abs(m) + sqrt(gamma * (gamma - 1) * (rho * e - m^2 / 2))) / rho * dt / dx;
 
-        let u[i] = m[i] / rho[i];
-        let p[i] = pressure(rho[i], m[i], e[i]);
-        let slope(v)[i] = minmod(v[i] - v[i-1], v[i+1] - v[i]);
+        let w[i] = (rho[i], m[i] / rho[i], pressure(rho[i], m[i], e[i]));
+        let slope[i] = minmod(w[i] - w[i-1], w[i+1] - w[i]);
 
-        // Half a step in each cell.
-        let h = dt / (2 * dx);
-        let rho_half[i] = rho[i] - h * (u[i] * slope(rho)[i] + rho[i] * slope(u)[i]);
-        let u_half[i] = u[i] - h * (u[i] * slope(u)[i] + slope(p)[i] / rho[i]);
-        let p_half[i] = p[i] - h * (u[i] * slope(p)[i] + gamma * p[i] * slope(u)[i]);
-
-        // The states left and right of each face.
-        let left(half, v)[i+1/2] = half[i] + slope(v)[i] / 2;
-        let right(half, v)[i+1/2] = half[i+1] - slope(v)[i+1] / 2;
-        let rl[i+1/2] = left(rho_half, rho)[i+1/2];
-        let rr[i+1/2] = right(rho_half, rho)[i+1/2];
-        let ul[i+1/2] = left(u_half, u)[i+1/2];
-        let ur[i+1/2] = right(u_half, u)[i+1/2];
-        let pl[i+1/2] = left(p_half, p)[i+1/2];
-        let pr[i+1/2] = right(p_half, p)[i+1/2];
+        // Half a step in each cell, and the states left and right of each face.
+        fn rate((r, u, p), (dr, du, dp)) = (u * dr + r * du, u * du + dp / r, u * dp + gamma * p * du);
+        let half[i] = w[i] - dt / (2 * dx) * rate(w[i], slope[i]);
+        let left[i+1/2] = half[i] + slope[i] / 2;
+        let right[i+1/2] = half[i+1] - slope[i+1] / 2;
 
         // The slowest and the fastest wave, by Davis's estimates.
-        let sound(density, force)[i+1/2] = sqrt(gamma * force[i+1/2] / density[i+1/2]);
-        let slow[i+1/2] = min(0, min(ul[i+1/2] - sound(rl, pl)[i+1/2], ur[i+1/2] - sound(rr, pr)[i+1/2]));
-        let fast[i+1/2] = max(0, max(ul[i+1/2] + sound(rl, pl)[i+1/2], ur[i+1/2] + sound(rr, pr)[i+1/2]));
-        let share[i+1/2] = fast[i+1/2] / (fast[i+1/2] - slow[i+1/2]);
+        fn sound((r, u, p)) = sqrt(gamma * p / r);
+        fn slow(l, r) = min(0, min(l.1 - sound(l), r.1 - sound(r)));
+        fn fast(l, r) = max(0, max(l.1 + sound(l), r.1 + sound(r)));
 
-        // HLL for a density `v` whose flux is `v u + w`.
-        let hll(vl, vr, wl, wr)[i+1/2] = share[i+1/2] * (vl[i+1/2] * (ul[i+1/2] - slow[i+1/2]) + wl[i+1/2])
-            + (1 - share[i+1/2]) * (vr[i+1/2] * (ur[i+1/2] - fast[i+1/2]) + wr[i+1/2]);
-        let times(a, b)[i+1/2] = a[i+1/2] * b[i+1/2];
-        let none[i+1/2] = 0;
-        let ml[i+1/2] = rl[i+1/2] * ul[i+1/2];
-        let mr[i+1/2] = rr[i+1/2] * ur[i+1/2];
-        let el[i+1/2] = pl[i+1/2] / (gamma - 1) + ml[i+1/2] * ul[i+1/2] / 2;
-        let er[i+1/2] = pr[i+1/2] / (gamma - 1) + mr[i+1/2] * ur[i+1/2] / 2;
-        let mass[i+1/2] = hll(rl, rr, none, none)[i+1/2];
-        let momentum[i+1/2] = hll(ml, mr, pl, pr)[i+1/2];
-        let energy[i+1/2] = hll(el, er, times(pl, ul), times(pr, ur))[i+1/2];
+        // HLL blends the fluxes that an observer sees who moves with each of them.
+        fn seen((r, u, p), speed) = (r, r * u, p / (gamma - 1) + r * u * u / 2) * (u - speed) + (0, p, p * u);
+        fn share(l, r) = fast(l, r) / (fast(l, r) - slow(l, r));
+        fn hll(l, r) = share(l, r) * seen(l, slow(l, r)) + (1 - share(l, r)) * seen(r, fast(l, r));
+        let flux[i+1/2] = hll(left[i+1/2], right[i+1/2]);
 
-        step rho[n+1, i] = rho[i] - dt/dx * (mass[i+1/2] - mass[i-1/2]);
-        step m[n+1, i] = m[i] - dt/dx * (momentum[i+1/2] - momentum[i-1/2]);
-        step e[n+1, i] = e[i] - dt/dx * (energy[i+1/2] - energy[i-1/2]);
+        let state[i] = (rho[i], m[i], e[i]);
+        step state[n+1, i] = state[i] - dt/dx * (flux[i+1/2] - flux[i-1/2]);
 
         prove conservative;
         assume stable(c in 0..=1);

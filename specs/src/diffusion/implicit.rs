@@ -20,13 +20,7 @@ scheme! {
     }
 
     /// The mean of both levels.
-    pub scheme CrankNicolson {
-        field q;
-        param alpha;
-        pde d_t(q) = alpha * d_xx(q);
-        number d = alpha * dt / dx^2;
-
-        let second[i] = q[i+1] - 2 * q[i] + q[i-1];
+    pub scheme CrankNicolson: BackwardEuler {
         step q[n+1, i] = q[i] + d/2 * (second[n+1, i] + second[i]);
 
         prove order(time = 2, space = 2);
@@ -35,13 +29,9 @@ scheme! {
     }
 
     /// The share `theta` of the new level. Below one half, the step is limited.
-    pub scheme ThetaMethod {
-        field q;
-        param alpha, theta;
-        pde d_t(q) = alpha * d_xx(q);
-        number d = alpha * dt / dx^2;
+    pub scheme ThetaMethod: BackwardEuler {
+        param theta;
 
-        let second[i] = q[i+1] - 2 * q[i] + q[i-1];
         step q[n+1, i] = q[i] + d * (theta * second[n+1, i] + (1 - theta) * second[i]);
 
         prove order(time = 1, space = 2);
@@ -49,5 +39,18 @@ scheme! {
         prove conservative;
         prove stable(theta in 1/2..=1, d in 0..);
         prove stable(theta in 0..=1/2, d in 0..=1/2 + theta);
+    }
+
+    /// A trapezoidal stage and then one of BDF2, which damps short waves at any step.
+    pub scheme TrBdf2: BackwardEuler {
+        let gamma = 2 - sqrt(2);
+        solve stage[i]: stage[i] - gamma/2 * d * (stage[i+1] - 2 * stage[i] + stage[i-1])
+            = q[i] + gamma/2 * d * second[i];
+        step (2 - gamma) * q[n+1, i] - (1 - gamma) * d * second[n+1, i]
+            = (stage[i] - (1 - gamma)^2 * q[i]) / gamma;
+
+        prove order(time = 2, space = 2);
+        prove conservative;
+        prove stable(d in 0..);
     }
 }

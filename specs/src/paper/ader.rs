@@ -40,15 +40,7 @@ scheme! {
     }
 
     /// MUSCL-Hancock: extrapolate to the cell's ends, evolve half a step, solve a Riemann problem.
-    pub scheme MusclHancock {
-        field q;
-        param lambda, alpha, beta;
-        pde d_t(q) + lambda * d_x(q) = alpha * d_xx(q) + beta * q;
-
-        number c = lambda * dt / dx;
-        number d = alpha * dt / dx^2;
-        number r = beta * dt;
-
+    pub scheme MusclHancock: Ader {
         fn f(u) = lambda * u;
         let diffusion(u)[i] = alpha * (u[i+1] - 2 * u[i] + u[i-1]) / dx^2;
 
@@ -72,15 +64,7 @@ scheme! {
     }
 
     /// The paper's formula for both, written out. For leftward flow it is mirrored.
-    pub scheme AderExpanded {
-        field q;
-        param lambda, alpha, beta;
-        pde d_t(q) + lambda * d_x(q) = alpha * d_xx(q) + beta * q;
-
-        number c = lambda * dt / dx;
-        number d = alpha * dt / dx^2;
-        number r = beta * dt;
-
+    pub scheme AderExpanded: Ader {
         // `s` is the size of `c`, and `u1` and `u2` lie upwind of `u`.
         fn formula(s, u2, u1, u, v1, v2) = u
             - s * ((2 + r)/2 * (u - u1) + (2 - 2*s + r)/8 * (v1 - u - u1 + u2) + d/2 * (v1 - 3*u + 3*u1 - u2))

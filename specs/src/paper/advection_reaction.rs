@@ -25,20 +25,8 @@ scheme! {
     }
 
     /// The same with minmod slopes, which do not oscillate at a jump.
-    pub scheme LimitedAder {
-        field q;
-        param lambda, beta;
-        pde d_t(q) + lambda * d_x(q) = beta * q;
-
-        number c = lambda * dt / dx;
-        number r = beta * dt;
-
+    pub scheme LimitedAder: AdvectionReaction {
         let slope[i] = minmod(q[i] - q[i-1], q[i+1] - q[i]);
-        let half(u)[i] = (1 + r/2) * u[i] - c/2 * slope[i];
-        let left[i] = q[i] - slope[i] / 2;
-        let right[i] = q[i] + slope[i] / 2;
-        let state[i+1/2] = if lambda >= 0 { half(right)[i] } else { half(left)[i+1] };
-        step q[n+1, i] = q[i] - c * (state[i+1/2] - state[i-1/2]) + r * half(q)[i];
 
         prove order(2);
         prove tvd(c in -1..=1, r = 0);

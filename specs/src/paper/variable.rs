@@ -35,15 +35,7 @@ scheme! {
     }
 
     /// MUSCL-Hancock with the same coefficient.
-    pub scheme MusclHancockVariable {
-        field q;
-        param lambda, alpha(x, t), beta;
-        pde d_t(q) + lambda * d_x(q) = d_x(alpha * d_x(q)) + beta * q;
-
-        number c = lambda * dt / dx;
-        number d = alpha * dt / dx^2;
-        number r = beta * dt;
-
+    pub scheme MusclHancockVariable: AderVariable {
         fn f(u) = lambda * u;
         let diffusion(a, u)[i] = (a[i+1/2] * (u[i+1] - u[i]) - a[i-1/2] * (u[i] - u[i-1])) / dx^2;
         let change[i] = alpha[n, i] - alpha[n-1, i];
@@ -64,15 +56,7 @@ scheme! {
     }
 
     /// The paper's formula for rightward flow, written out. For leftward flow its first term is mirrored.
-    pub scheme AderVariableExpanded {
-        field q;
-        param lambda, alpha(x, t), beta;
-        pde d_t(q) + lambda * d_x(q) = d_x(alpha * d_x(q)) + beta * q;
-
-        number c = lambda * dt / dx;
-        number d = alpha * dt / dx^2;
-        number r = beta * dt;
-
+    pub scheme AderVariableExpanded: AderVariable {
         let jump[i+1/2] = q[i+1] - q[i];
         let g[i+1/2] = dt / (2 * dx^2) * alpha[i+1/2] * jump[i+1/2];
         let later[i+1/2] = alpha[i+1/2] + (alpha[i+1] - alpha[n-1, i+1] + alpha[i] - alpha[n-1, i]) / 4;

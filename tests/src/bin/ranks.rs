@@ -8,6 +8,7 @@ use scheme_runtime::mpi::{self, topology::SimpleCommunicator, traits::*};
 use scheme_runtime::{Boundary, Builder, ErrorKind, Grid, Scheme, Side, Solver};
 use scheme_specs::*;
 use scheme_tests::bits;
+use scheme_tests::forms::*;
 use scheme_tests::schemes::*;
 use scheme_tests::walled::*;
 use std::ops::ControlFlow;
@@ -34,11 +35,16 @@ fn boundary<const D: usize>(kind: usize) -> Boundary<'static, D> {
 }
 
 fn assert_part<S: Scheme<D>, const D: usize>(shared: &Solver<S, D>, alone: &Solver<S, D>) {
-    let (part, row) = (shared.part(), alone.values().len() / alone.part().len());
+    let (part, cells) = (shared.part(), alone.part().len());
     assert_eq!(shared.time(), alone.time());
     for k in 0..S::SPEC.fields.len() {
+        // The first rank holds the faces on the lower wall too.
+        let layers = alone.view(k).shape()[0];
+        let place = |cell: usize| {
+            if cell == 0 { 0 } else { (cell + layers - cells) * (alone.field(k).len() / layers) }
+        };
         assert!(
-            bits(shared.field(k)) == bits(&alone.field(k)[part.start * row..part.end * row]),
+            bits(shared.field(k)) == bits(&alone.field(k)[place(part.start)..place(part.end)]),
             "`{}` differs",
             S::SPEC.name
         );
@@ -47,6 +53,7 @@ fn assert_part<S: Scheme<D>, const D: usize>(shared: &Solver<S, D>, alone: &Solv
     assert!(here.iter().zip(there).all(|(a, b)| (a - b).abs() <= 1e-12 * b));
 }
 
+/// With `end` zero it takes 40 steps, as a scheme that keeps its step must.
 fn same_bits<'a, S: Scheme<D>, const D: usize>(
     world: &SimpleCommunicator,
     end: f64,
@@ -55,7 +62,7 @@ fn same_bits<'a, S: Scheme<D>, const D: usize>(
     let mut alone = setup().build().unwrap();
     alone
         .step(2)
-        .and_then(|()| alone.advance_to(if S::SPEC.levels > 1 { 20.0 * alone.time() } else { end }))
+        .and_then(|()| alone.advance_to(if end == 0.0 { 20.0 * alone.time() } else { end }))
         .unwrap();
     for (threads, depth) in [(1, None), (2, Some(3))] {
         let mut shared = setup()
@@ -65,7 +72,7 @@ fn same_bits<'a, S: Scheme<D>, const D: usize>(
             .build()
             .unwrap();
         shared.step(2).and_then(|()| shared.advance_to(alone.time())).unwrap();
-        assert!(shared.part().len() <= alone.part().len().div_ceil(world.size() as usize));
+        assert!(shared.part().len() <= alone.part().len().div_ceil(world.size() as usize) + 1);
         assert_eq!(shared.steps(), alone.steps());
         assert_part(&shared, &alone);
     }
@@ -122,6 +129,50 @@ fn fields(world: &SimpleCommunicator) {
             .time_step(0.004)
             .allow_unproved()
     });
+}
+
+/// Staggered fields, states, and solves along `y`.
+fn forms(world: &SimpleCommunicator) {
+    fn system<'a, S: Scheme<D, Value = [f64; N]>, const D: usize, const N: usize>(
+        scheme: S,
+        grid: Grid<D>,
+        kind: usize,
+    ) -> Builder<'a, 'a, S, D> {
+        let state = |at: [f64; D], t: f64| std::array::from_fn(|field| wavy(at, t + field as f64));
+        let walls = [
+            Boundary::periodic(),
+            Boundary::dirichlet(state),
+            Boundary::neumann(state),
+            Boundary::reflecting(&S::SPEC.fields[1..2]),
+        ];
+        let builder =
+            Solver::builder(scheme, grid).boundary(walls[kind].clone()).initial(move |at| state(at, 0.0));
+        if S::SPEC.places.iter().any(|place| place.half_steps != 0) {
+            builder.earlier(state)
+        } else {
+            builder
+        }
+    }
+    let (line, plane) = (Grid::line(0.0..2.0, 41), Grid::plane([0.0..2.0, 0.0..1.0], [23, 7]));
+    for kind in 0..4 {
+        same_bits(world, 0.0, || system(Yee1d { s: 1.0 }, line, kind).allow_unproved());
+        same_bits(world, 0.1, || system(CarriedFaces { a: 1.0 }, line, kind).allow_unproved());
+        same_bits(world, 0.0, || {
+            system(Elastic2d { p: 1.0, s: 0.5 }, plane, kind).time_step(0.01).allow_unproved()
+        });
+        same_bits(world, 0.1, || {
+            system(CGrid { g: 1.0, depth: |x, y| 1.0 + x * y }, plane, kind).allow_unproved()
+        });
+    }
+    for kind in [0, 1, 2, 4, 6, 9] {
+        let scheme = LinesAlongY { a: 1.0, k: |y: f64, t: f64| 1.0 + y * t };
+        same_bits(world, 0.1, || scalar(scheme, plane, kind).time_step(0.03).allow_unproved());
+    }
+    if world.size() > 1 {
+        let refused =
+            scalar(PeacemanRachford { alpha: 1.0 }, plane, 0).time_step(0.1).communicator(world).build();
+        assert_eq!(refused.unwrap_err().kind(), ErrorKind::Unsupported);
+    }
 }
 
 /// Runs whose step, or whose way to a time, depends on all of the grid.
@@ -262,6 +313,7 @@ fn main() {
         return keeps_to_one_thread(&world);
     }
     fields(&world);
+    forms(&world);
     steps(&world);
     errors(&world, folder.as_ref());
     resume(&world, folder.as_ref());

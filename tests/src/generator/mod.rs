@@ -2,8 +2,10 @@
 //!
 //! A scheme is put together from parts that people use: speeds and coefficients of several kinds,
 //! conditions, guards, limiters, stages and implicit steps. No part knows which claims it makes true.
+//! Half the blocks also have a member of a family with staggered fields, states, solves, tuples or coordinates.
 
 mod claims;
+mod forms;
 mod scheme;
 
 use scheme_audit::{Effort, Opinion, audit};
@@ -82,6 +84,9 @@ pub fn block(seed: u64) -> String {
     if let Some(label) = rng.choice(labels) {
         let second = scheme::Scheme::new(&Choices::new(seed, Some(label)));
         text += &format!("scheme B {{\n{}}}\nprove A == B;\n", second.body);
+    }
+    if rng.bool() {
+        text += &format!("scheme C {{\n{}}}\n", forms::body(&mut rng));
     }
     text
 }

@@ -1,9 +1,12 @@
 //! The measured order of each catalogue scheme, in the L1 norm, against exact solutions.
 
+use crate::kernels::Cell;
 use scheme_runtime::{Boundary, Builder, Convergence, Grid, Scheme, Solver};
 use scheme_specs::*;
+use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::fmt::Write;
+use std::ops::Range;
 
 /// Adds a line to the table, and checks it.
 struct Table(String);
@@ -175,7 +178,90 @@ fn each_scheme_converges_at_its_order() {
             .boundary(Boundary::dirichlet(cooling))
             .initial(move |at| cooling(at, 0.0))
     });
+    waves(&mut table);
+    with_solves_and_states(&mut table);
     insta::assert_snapshot!(table.0);
+}
+
+/// A periodic grid of `D` turns, with fewer cells along each later axis.
+fn torus<const D: usize>(grid: fn([Range<f64>; D], [usize; D]) -> Grid<D>, cells: usize) -> Grid<D> {
+    grid(from_fn(|_| 0.0..TAU), from_fn(|axis| cells - axis * cells / 8))
+}
+
+fn waves(table: &mut Table) {
+    /// The fields are multiples of one travelling wave.
+    fn row<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
+        table: &mut Table,
+        (order, cells, scheme): (f64, usize, S),
+        grid: impl Fn(usize) -> Grid<D>,
+        (numbers, frequency, sizes): ([f64; D], f64, &[f64]),
+    ) {
+        let wave = move |at: [f64; D], t: f64| {
+            (0..D).fold(-frequency * t, |phase, k| phase + numbers[k] * at[k]).sin()
+        };
+        let state = move |at, t| S::Value::new(|field| sizes[field] * wave(at, t));
+        table.row(
+            order,
+            cells,
+            0.5,
+            |at, t| sizes[0] * wave(at, t),
+            |cells| {
+                let builder = Solver::builder(scheme, grid(cells)).boundary(Boundary::periodic());
+                let builder = builder.initial(move |at| state(at, 0.0)).earlier(state);
+                builder.time_step(if order > 2.0 {
+                    0.5 / (cells as f64 / 6.0).powi(4)
+                } else {
+                    1.0 / cells as f64
+                })
+            },
+        );
+    }
+    let (plane, root) = (|cells| torus(Grid::plane, cells), 2f64.sqrt());
+    row(table, (2.0, 32, Yee1d { s: 1.0 }), |cells| Grid::line(0.0..TAU, cells), ([1.0], 1.0, &[1.0, -1.0]));
+    row(table, (2.0, 32, Yee2d { s: root }), plane, ([1.0, 1.0], 2.0, &[root, 1.0, -1.0]));
+    let light = ([1.0, 2.0, 2.0], 3.0, &[2.0, 1.0, -2.0, -2.0, 2.0, -1.0][..]);
+    row(table, (2.0, 16, Yee3d { s: 1.0 }), |cells| torus(Grid::volume, cells), light);
+    row(table, (2.0, 32, Wave2d { s: root }), plane, ([1.0, 1.0], 2.0, &[1.0]));
+    row(table, (8.0, 24, Wave2dEighth { s: root }), plane, ([1.0, 1.0], 2.0, &[1.0]));
+    let pressure = ([1.0, 1.0], 2.0, &[-1.5, -1.5, -0.5, 1.0, 1.0][..]);
+    row(table, (2.0, 32, Elastic2d { p: root, s: 1.0 / root }), plane, pressure);
+}
+
+fn with_solves_and_states(table: &mut Table) {
+    fn cooling<S: Scheme<2, Value = f64> + Copy>(table: &mut Table, scheme: S) {
+        let exact = |[x, y]: [f64; 2], t: f64| (-5.0 * t).exp() * (x + 2.0 * y).sin();
+        table.row(2.0, 16, 0.25, exact, |cells| {
+            let builder = Solver::builder(scheme, Grid::plane([0.0..1.0, 0.0..2.0], [cells, 2 * cells]));
+            builder
+                .boundary(Boundary::dirichlet(exact))
+                .initial(move |at| exact(at, 0.0))
+                .time_step(1.0 / cells as f64)
+        });
+    }
+    cooling(table, CrankNicolson2d { alpha: 1.0 });
+    cooling(table, PeacemanRachford { alpha: 1.0 });
+    table.wave(2.0, TrBdf2 { alpha: 2.0 }, [0.0, 2.0, 0.0], Some(|dx| dx));
+    table.wave(6.0, CompactRk4 { a: 1.3 }, [1.3, 0.0, 0.0], Some(|dx| dx.powf(1.5) / 4.0));
+    table.row(
+        2.0,
+        48,
+        1.0,
+        |[x], t| (x - t).sin(),
+        |cells| {
+            let state = move |[x]: [f64; 1]| [x.sin(), x.cos() * TAU / cells as f64 / 2.0];
+            Solver::builder(GalerkinP1 { a: 1.0 }, Grid::line(0.0..TAU, cells))
+                .boundary(Boundary::periodic())
+                .initial(state)
+        },
+    );
+    let density = |[x, y]: [f64; 2], t: f64| 1.0 + (x + y - 0.5 * t).sin() / 5.0;
+    table.row(2.0, 48, 0.5, density, |cells| {
+        let state =
+            move |at| Some(density(at, 0.0)).map(|rho| [rho, rho, -0.5 * rho, 1.0 + 0.625 * rho]).unwrap();
+        Solver::builder(Euler2d { gamma: 1.4 }, torus(Grid::plane, cells))
+            .boundary(Boundary::periodic())
+            .initial(state)
+    });
 }
 
 /// The exact density in Sod's shock tube, from the pressure at which the two waves agree on a velocity.
@@ -217,4 +303,21 @@ fn euler_solves_sods_shock_tube() {
         solver.error(sod).l1
     });
     assert!(errors[0] < 8e-3 && errors[1] < errors[0] / 3.0, "{errors:?}");
+}
+
+#[test]
+fn euler_in_a_plane_solves_sods_shock_tube_along_each_axis() {
+    for axis in 0..2 {
+        let errors = [100, 400].map(|cells| {
+            let grid = Grid::plane([0.0..1.0, 0.0..1.0], from_fn(|k| if k == axis { cells } else { 3 }));
+            let state = move |at: [f64; 2]| {
+                if at[axis] < 0.5 { [1.0, 0.0, 0.0, 2.5] } else { [0.125, 0.0, 0.0, 0.25] }
+            };
+            let builder = Solver::builder(Euler2d { gamma: 1.4 }, grid).boundary(Boundary::outflow());
+            let mut solver = builder.initial(state).build().unwrap();
+            solver.advance_to(0.2).unwrap();
+            solver.error(|at, t| sod([at[axis]], t)).l1
+        });
+        assert!(errors[0] < 9e-3 && errors[1] < errors[0] / 3.0, "{errors:?}");
+    }
 }

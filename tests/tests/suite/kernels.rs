@@ -7,6 +7,7 @@ use scheme_specs::*;
 use scheme_tests::declarations::{
     ader_muscl_hancock as paper, variable_diffusion as variable, wider_language as wider,
 };
+use scheme_tests::forms::*;
 use scheme_tests::plain::{Plain, Site};
 use scheme_tests::schemes::*;
 use scheme_tests::{declaration, noise};
@@ -46,13 +47,18 @@ impl<const N: usize> Cell for [f64; N] {
     }
 }
 
-/// Rough data. The third field is large, so that a gas has a positive pressure.
+/// Rough data. The third field is large and the fourth larger, so that a gas has a positive pressure.
 pub fn rough<const D: usize>(field: usize, at: [f64; D], time: f64) -> f64 {
     let seed = at
         .iter()
         .chain([&time])
         .fold(field as u64, |seed, x| seed.wrapping_mul(7919).wrapping_add((x * 1e5).round() as i64 as u64));
-    [1.0, -0.4, 4.0][field] + noise(seed)
+    [1.0, -0.4, 4.0, 30.0, 0.5, -2.0][field] + noise(seed)
+}
+
+/// Whether a scheme needs `.earlier`.
+pub fn has_past<S: Scheme<D>, const D: usize>() -> bool {
+    S::SPEC.levels > 1 || S::SPEC.places[..S::SPEC.fields.len()].iter().any(|place| place.half_steps != 0)
 }
 
 /// Takes three steps, and checks the last against the declaration's equations.
@@ -69,11 +75,12 @@ fn obeys_declaration<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
             .boundary(Boundary::periodic())
             .initial(|at| state(at, START))
             .start_time(START);
-        let builder = if S::SPEC.levels > 1 { builder.earlier(state) } else { builder };
+        let builder = if has_past::<S, D>() { builder.earlier(state) } else { builder };
         builder.time_step(DT).allow_unproved().tuning(tuning).build().unwrap()
     };
-    let fields =
-        |solver: &Solver<S, D>| Vec::from_iter((0..syntax.fields.len()).map(|k| solver.field(k).to_vec()));
+    let fields = |solver: &Solver<S, D>| {
+        Vec::from_iter((0..syntax.stored().count()).map(|k| solver.field(k).to_vec()))
+    };
     for narrower in 0..Tuning::instruction_sets() {
         let mut single = solver(Tuning { narrower, ..Tuning::default() });
         let mut levels = vec![fields(&single)];
@@ -85,29 +92,33 @@ fn obeys_declaration<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
         tiled.step(3).unwrap();
         assert_eq!(fields(&tiled), levels[3], "tiles change the result");
 
-        let input =
-            |name: &str, site: Site| {
-                let wrapped: [usize; D] =
-                    from_fn(|axis| (site[axis + 1] + 1).rem_euclid(2 * shape[axis] as i32) as usize);
-                if let Some(field) = syntax.fields.iter().position(|field| field.text == name) {
-                    return levels[site[0] as usize / 2][field]
-                        [(0..D).fold(0, |index, axis| index * shape[axis] + wrapped[axis] / 2)];
-                }
-                let place = |name: &str| "txyz".find(name).unwrap().checked_sub(1);
-                match syntax.params.iter().find(|param| param.name.text == name) {
-                    None => place(&name[1..]).map_or(DT, |axis| spacing[axis]),
-                    Some(param) if param.arguments.is_empty() => {
-                        parameters.iter().find(|given| given.0 == name).unwrap().1
-                    }
-                    Some(param) => coefficient(&Vec::from_iter(param.arguments.iter().map(|argument| {
-                        match place(&argument.text) {
-                            Some(axis) => corner[axis] + (wrapped[axis] as f64 - 1.0) / 2.0 * spacing[axis],
-                            None => START + f64::from(site[0]) / 2.0 * DT,
-                        }
-                    }))),
-                }
+        let input = |name: &str, site: Site| {
+            let wrapped: [usize; D] =
+                from_fn(|axis| (site[axis + 1] + 1).rem_euclid(2 * shape[axis] as i32) as usize);
+            if let Some((k, field)) = syntax.stored().enumerate().find(|(_, field)| field.name.text == name) {
+                let held = field.site.as_ref().and_then(|site| site.halves[0]).unwrap_or(0);
+                let cell = |axis: usize| site[axis + 1].div_euclid(2).rem_euclid(shape[axis] as i32) as usize;
+                return levels[(site[0] - held) as usize / 2][k]
+                    [(0..D).fold(0, |index, axis| index * shape[axis] + cell(axis))];
+            }
+            let place = |name: &str| "txyz".find(name).unwrap().checked_sub(1);
+            let coordinate = |name: &str| match place(name) {
+                Some(axis) => corner[axis] + (wrapped[axis] as f64 - 1.0) / 2.0 * spacing[axis],
+                None => START + f64::from(site[0]) / 2.0 * DT,
             };
-        let plain = Plain::new(&syntax, &input);
+            match syntax.params.iter().find(|param| param.name.text == name) {
+                None if name == "pi" => TAU / 2.0,
+                None if name.len() == 1 => coordinate(name),
+                None => place(&name[1..]).map_or(DT, |axis| spacing[axis]),
+                Some(param) if param.arguments.is_empty() => {
+                    parameters.iter().find(|given| given.0 == name).unwrap().1
+                }
+                Some(param) => coefficient(&Vec::from_iter(
+                    param.arguments.iter().map(|argument| coordinate(&argument.text)),
+                )),
+            }
+        };
+        let plain = Plain::new(&syntax, &input).on_grid(&shape);
         for index in 0..shape.iter().product() {
             let cell = |axis: usize| index / shape[axis + 1..].iter().product::<usize>() % shape[axis];
             for [left, right] in plain.sides(from_fn(|k| {
@@ -191,6 +202,15 @@ fn plane() -> Grid<2> {
     Grid::plane([-0.3..0.9, 0.2..2.0], [7, 19])
 }
 
+/// For solves, which the plain evaluation makes as dense systems.
+fn ring() -> Grid {
+    Grid::line(-0.3..0.5, 13)
+}
+
+fn patch() -> Grid<2> {
+    Grid::plane([-0.3..0.9, 0.2..1.0], [4, 9])
+}
+
 fn volume() -> Grid<3> {
     Grid::volume([-0.3..0.9, 0.2..2.0, 1.0..4.0], [4, 5, 11])
 }
@@ -251,6 +271,18 @@ cases! { s;
     donor_cell: plane, DonorCell { a: 7.0 * s, b: 9.0 * s - 5.0 } amplification;
     corner_transport: plane, CornerTransport { a: 7.0 * s, b: 5.0 - 9.0 * s } amplification;
     ader_2d: plane, Ader2d { a: 7.0 * s, b: 9.0 * s - 5.0, alpha: 0.2, beta: -30.0 } amplification;
+    yee_1d: line, Yee1d { s: 7.0 * s };
+    yee_2d: plane, Yee2d { s: 7.0 };
+    yee_3d: volume, Yee3d { s: 7.0 };
+    wave_2d: plane, Wave2d { s: 7.0 };
+    wave_2d_eighth: plane, Wave2dEighth { s: 7.0 };
+    elastic_2d: plane, Elastic2d { p: 7.0, s: 3.0 * s };
+    crank_nicolson_2d: plane, CrankNicolson2d { alpha: 9.0 } amplification;
+    peaceman_rachford: patch, PeacemanRachford { alpha: 9.0 };
+    tr_bdf2: ring, TrBdf2 { alpha: 9.0 };
+    compact_rk4: ring, CompactRk4 { a: 7.0 * s };
+    galerkin_p1: line, GalerkinP1 { a: 7.0 };
+    euler_2d: patch, Euler2d { gamma: 1.4 };
 
     example_ader: line, paper::Ader { lambda: 7.0 * s, alpha: 0.2, beta: -30.0 } amplification;
     example_muscl_hancock: line, paper::MusclHancock { lambda: 7.0 * s, alpha: 0.2, beta: -30.0 } amplification;
@@ -273,9 +305,18 @@ cases! { s;
     lagged: line, Lagged {};
     mixed_2d: plane, Mixed2d { a: 7.0 * s; k: two, g: one };
     porous_3d: volume, Porous3d { ; k: two };
-    wave_2d: plane, Wave2d { a: 7.0 * s, b: 5.0 };
+    leapfrog_2d: plane, Leapfrog2d { a: 7.0 * s, b: 5.0 };
     gusty: line, Gusty { ; a: one };
     striped: plane, Striped { ; a: one, b: one };
+    elementary: plane, Elementary { p: 1.7 + s };
+    c_grid: plane, CGrid { g: 9.0; depth: two };
+    carried_faces: line, CarriedFaces { a: 7.0 * s };
+    filtered: line, Filtered { a: 7.0, nu: 0.1 };
+    coupled: ring, Coupled { s: 70.0 * s };
+    midpoint_yee: line, MidpointYee { s: 70.0 * s };
+    newmark: line, Newmark { s: 70.0; mass: one };
+    lines_along_y: patch, LinesAlongY { a: 7.0; k: two };
+    implicit_3d: volume, Implicit3d { a: 70.0 * s; k: two };
     decay: line, Decay { beta: 30.0 * s } amplification;
 }
 

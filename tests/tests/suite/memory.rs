@@ -1,7 +1,7 @@
 //! What a run allocates.
 
 use scheme_runtime::{Boundary, Builder, Grid, Scheme, Solver};
-use scheme_specs::{Ader, AderVariable, CrankNicolson, Euler, Heat2d};
+use scheme_specs::{Ader, AderVariable, CrankNicolson, Euler, Heat2d, PeacemanRachford};
 
 fn allocates_only_at_first<S: Scheme<D>, const D: usize>(builder: Builder<S, D>) {
     let mut solver = builder.boundary(Boundary::outflow()).threads(1).build().unwrap();
@@ -24,6 +24,9 @@ fn a_step_allocates_nothing() {
     allocates_only_at_first(Solver::builder(Euler { gamma: 1.4 }, line).initial(|x| [wave(x), 0.1, 4.0]));
     let plane = Grid::plane([0.0..2.0, 0.0..1.0], [19, 13]);
     allocates_only_at_first(Solver::builder(Heat2d { alpha: 0.5 }, plane).initial(|[x, y]| x * y));
+    allocates_only_at_first(
+        Solver::builder(PeacemanRachford { alpha: 0.5 }, plane).initial(|[x, y]| x * y).time_step(0.1),
+    );
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! Tiles, lanes, threads and the split of a run into calls never change a bit.
 
-use crate::kernels::{Cell, rough};
+use crate::kernels::{Cell, has_past, rough};
 use proptest::prelude::*;
 use scheme_runtime::__private::Tuning;
 use scheme_runtime::{Boundary, Grid, Scheme, Side, Solver};
 use scheme_specs::*;
 use scheme_tests::bits;
+use scheme_tests::forms::*;
 use scheme_tests::schemes::*;
 use scheme_tests::walled::*;
 
@@ -41,10 +42,11 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
 ) {
     let state = |at: [f64; D], time| {
         S::Value::new(|field| {
-            [1.5, 0.1, 4.5][field] + 0.1 * (rough(field, at, time) - rough(field, [0.0], 0.0))
+            [1.5, 0.1, 4.5, 20.0, 0.3, 1.0][field] + 0.1 * (rough(field, at, time) - rough(field, [0.0], 0.0))
         })
     };
-    let has_flux_form = S::SPEC.recipe.stages.iter().all(|stage| stage.balance.is_some());
+    let has_flux_form = S::SPEC.places.iter().all(|place| place.faces == [false; 3])
+        && S::SPEC.recipes.iter().flat_map(|recipe| recipe.stages).all(|stage| stage.balance.is_some());
     let result = |tuning: Tuning, threads: usize, calls: &[usize]| {
         let mut builder =
             Solver::builder(scheme, grid).initial(|at| state(at, 0.0)).tuning(tuning).threads(threads);
@@ -74,7 +76,7 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
             builder = builder.boundary_at(side, boundary);
         }
         builder = if let Some(dt) = dt { builder.time_step(dt) } else { builder.cfl(0.3) }.allow_unproved();
-        let mut solver = if S::SPEC.levels > 1 { builder.earlier(state) } else { builder }.build().unwrap();
+        let mut solver = if has_past::<S, D>() { builder.earlier(state) } else { builder }.build().unwrap();
         let outcome = calls.iter().try_for_each(|&count| solver.step(count));
         (outcome, solver.time(), Vec::from_iter((0..S::SPEC.fields.len()).map(|k| bits(solver.field(k)))))
     };
@@ -122,7 +124,7 @@ proptest! {
         let grid = Grid::plane([0.0..3.0, 1.0..5.0], [run.cells[0], run.cells[1]]);
         same_bits(Heat2d { alpha: 0.3 }, grid, None, &run);
         same_bits(Ader2d { a: 1.0, b: -2.0, alpha: 0.01, beta: -0.1 }, grid, Some(0.005), &run);
-        same_bits(Wave2d { a: 1.0, b: -2.0 }, grid, Some(0.005), &run);
+        same_bits(Leapfrog2d { a: 1.0, b: -2.0 }, grid, Some(0.005), &run);
         same_bits(Heun2d { k: 0.3 }, grid, Some(0.005), &run);
         same_bits(Mixed2d { a: 0.5, k: |x: f64, y: f64| 0.01 * (x * y).cos(), g: |y: f64| y }, grid, Some(0.005), &run);
     }
@@ -132,6 +134,25 @@ proptest! {
     #![proptest_config(scheme_tests::seeded(8))]
 
     #[test]
+    fn with_staggered_fields_and_states(run in runs([14, 24, 0])) {
+        let (line, plane) = (Grid::line(0.0..3.0, run.cells[1]), Grid::plane([0.0..3.0, 1.0..5.0], [run.cells[0], run.cells[1]]));
+        same_bits(Yee1d { s: 1.0 }, line, None, &run);
+        same_bits(CarriedFaces { a: 1.0 }, line, None, &run);
+        same_bits(GalerkinP1 { a: 1.0 }, line, None, &run);
+        same_bits(Elastic2d { p: 1.0, s: 0.5 }, plane, Some(0.01), &run);
+        same_bits(CGrid { g: 1.0, depth: |x: f64, y: f64| 2.0 + (x * y).cos() }, plane, Some(0.01), &run);
+    }
+
+    #[test]
+    fn with_solves(run in runs([14, 24, 0])) {
+        let (line, plane) = (Grid::line(0.0..3.0, run.cells[1]), Grid::plane([0.0..3.0, 1.0..5.0], [run.cells[0], run.cells[1]]));
+        same_bits(CompactRk4 { a: 1.0 }, line, Some(0.01), &run);
+        same_bits(MidpointYee { s: 1.0 }, line, Some(0.1), &run);
+        same_bits(PeacemanRachford { alpha: 1.0 }, plane, Some(0.1), &run);
+        same_bits(LinesAlongY { a: 0.1, k: |y: f64, t: f64| y + t }, plane, Some(0.1), &run);
+    }
+
+    #[test]
     fn in_a_volume(mut run in runs([12, 13, 20])) {
         run.depth = run.depth.min(3);
         run.tile = run.tile.map(|cells| cells + 3);
@@ -139,6 +160,19 @@ proptest! {
         same_bits(Heat3d { alpha: 0.3 }, grid, Some(0.005), &run);
         same_bits(Porous3d { k: |z: f64, x: f64| 1.0 + 0.1 * (z - x).sin() }, grid, None, &run);
     }
+}
+
+#[test]
+fn with_fields_on_the_faces_and_edges_of_a_volume() {
+    let run = Run {
+        cells: [5, 6, 9],
+        walls: [2, 5, 0, 0, 3, 7],
+        tile: [4, 3, 8],
+        depth: 2,
+        threads: 2,
+        calls: vec![3],
+    };
+    same_bits(Yee3d { s: 1.0 }, Grid::volume([0.0..3.0, 1.0..5.0, -2.0..3.0], run.cells), Some(0.1), &run);
 }
 
 /// The plan that a user gets, on grids that it cuts into tiles with wavefronts.

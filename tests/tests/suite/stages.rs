@@ -93,7 +93,7 @@ fn runge_kutta_methods_are_run_as_they_are_defined() {
 #[test]
 fn stages_are_found_and_predictors_and_halves_of_a_split_step_are_not() {
     fn passes<S: Scheme<D>, const D: usize>(_: S) -> usize {
-        S::SPEC.recipe.reaches.len()
+        S::SPEC.recipes[0].reaches.len()
     }
     let one = |_| 1.0;
     assert_eq!([passes(Weno5 { a: 1.0 }), passes(FastDiffusion), passes(Staggered { s: 1.0 })], [3, 2, 2]);

@@ -2,7 +2,7 @@
 
 use crate::assert_fails;
 use approx::assert_relative_eq;
-use scheme_runtime::ErrorKind::{Input, NotFinite, Singular, TimeStep, Unsupported};
+use scheme_runtime::ErrorKind::{Input, NotFinite, Singular, TimeStep};
 use scheme_runtime::{Boundary, Builder, Grid, Scheme, Solver};
 use scheme_specs::*;
 use scheme_tests::declarations::{ader_muscl_hancock as paper, wider_language as wider};
@@ -228,9 +228,6 @@ fn implicit_steps_that_cannot_be_taken_say_so() {
     let mut solver =
         on_ring(BackwardEuler { alpha: -1.0 }).time_step(0.0025 / 4.0).allow_unproved().build().unwrap();
     assert_fails(solver.step(1), Singular, &["singular at t = 0"]);
-    let plane = Solver::builder(Implicit2d { alpha: 1.0 }, Grid::plane([0.0..1.0, 0.0..2.0], [4, 5]))
-        .boundary(Boundary::periodic());
-    assert_fails(plane.initial(|_| 0.0).time_step(0.1).build(), Unsupported, &["implicit in 2-D"]);
 }
 
 #[test]

@@ -26,14 +26,18 @@ pub fn assert_verdicts(body: &str, claims: &[(&str, Status, &str)]) {
     }
 }
 
-/// The statements of a catalogue scheme, without its claims.
+/// The statements of a catalogue scheme, with those that it inherits and without its claims.
 pub fn catalogue(file: &str, name: &str) -> String {
     let text = std::fs::read_to_string(root(&format!("specs/src/{file}.rs"))).unwrap();
-    let lines = text.split_once(&format!("scheme {name} {{")).unwrap().1.lines();
-    lines
-        .take_while(|line| !line.trim().starts_with("prove") && !line.trim().starts_with("assume"))
-        .map(|line| format!("{line}\n"))
-        .collect()
+    let start = [" {", ": "].iter().find_map(|end| text.find(&format!("scheme {name}{end}"))).unwrap();
+    let (head, rest) = text[start..].split_once(" {").unwrap();
+    let is_own = |line: &&str| !line.trim().starts_with("prove") && !line.trim().starts_with("assume");
+    let own: String = rest.lines().take_while(is_own).map(|line| format!("{line}\n")).collect();
+    let Some((_, parent)) = head.split_once(": ") else { return own };
+    // The keyword and the name.
+    let key = |statement: &str| statement.trim().split(['(', '[', '=']).next().unwrap().trim().to_string();
+    let is_kept = |inherited: &&str| own.split(';').all(|statement| key(statement) != key(inherited));
+    catalogue(file, parent).split_inclusive(';').filter(is_kept).collect::<String>() + &own
 }
 
 #[track_caller]

@@ -4,6 +4,8 @@ use crate::claims::{ADVECTION, HEAT};
 use scheme_tests::check;
 use std::fmt::Write;
 
+const YEE: &str = "field e[n, i], h[n-1/2, i+1/2]; pde d_t((e, h)) = d_x((h, e)); number c = dt / dx;";
+
 /// A name, a head, and the rest of the scheme.
 const SLIPS: &[(&str, &str, &str)] = &[
     (
@@ -64,7 +66,7 @@ const SLIPS: &[(&str, &str, &str)] = &[
     (
         "upwind with a comparison",
         ADVECTION,
-        "step q[n+1, i] = q[i] - c * (q[i] - q[i-1]); prove stable(c <= 1);",
+        "step q[n+1, i] = q[i] - c * (q[i] - q[i-1]); prove stable(0 <= c <= 1);",
     ),
     (
         "the theta method",
@@ -126,6 +128,53 @@ const SLIPS: &[(&str, &str, &str)] = &[
         "number c = abs(a) * dt / dx; step q[n+1, i] = q[i] - c * (q[i] - q[i-1]); prove stable(c in -2..=-1);",
     ),
     ("a division by zero", ADVECTION, "step q[n+1, i] = q[i] / (1 - 1);"),
+    (
+        "Yee with h in a cell",
+        YEE,
+        "step h[n+1/2, i+1/2] = h[n-1/2, i+1/2]; step e[n+1, i] = e[i] + c * (h[n+1/2, i+1] - e[i]);",
+    ),
+    (
+        "Yee with h at a whole level",
+        YEE,
+        "step h[n+1/2, i+1/2] = h[n-1/2, i+1/2]; step e[n+1, i] = e[i] + c * h[i+1/2];",
+    ),
+    ("Yee with h two levels on", YEE, "step h[n+3/2, i+1/2] = h[n+1/2, i+1/2]; step e[n+1, i] = e[i];"),
+    ("a state with no step", ADVECTION, "state s[i]; step q[n+1, i] = q[i] + s[i];"),
+    (
+        "a state in the pde",
+        "field q; state s[i]; pde d_t(q) = s;",
+        "step q[n+1, i] = q[i]; step s[n+1, i] = s[i];",
+    ),
+    ("a solve that is not linear", HEAT, "solve w[i]: w[i]^2 = q[i]; step q[n+1, i] = w[i];"),
+    ("a solve with no unknown", HEAT, "solve w[i]: q[i] = s[i]; step q[n+1, i] = w[i];"),
+    ("a solve with = for :", HEAT, "solve w[i] = q[i]; step q[n+1, i] = w[i];"),
+    (
+        "a number that reads a solve",
+        HEAT,
+        "solve w[i]: w[i] = q[i]; number e = w / q; step q[n+1, i] = w[i];",
+    ),
+    ("tuples of two lengths", HEAT, "let u[i] = (q[i], s[i]) + (1, 2, 3); step q[n+1, i] = u[i].0;"),
+    ("a part that is not there", HEAT, "let u[i] = (q[i], s[i]); step q[n+1, i] = u[i].2;"),
+    ("a tuple for a value", HEAT, "step q[n+1, i] = (q[i], s[i]);"),
+    ("a value for a tuple", HEAT, "fn f((a, b)) = a + b; step q[n+1, i] = f(q[i]);"),
+    ("a tuple in a test", HEAT, "step q[n+1, i] = if (q[i], s[i]) > 0 { 1 } else { 0 };"),
+    ("y on a line", ADVECTION, "step q[n+1, i] = q[i] + dt * y[i];"),
+    ("log for ln", ADVECTION, "step q[n+1, i] = log(q[i]);"),
+    (
+        "a parameter named x, and one named sin",
+        "field q; param x, sin;",
+        "pde d_t(q) = x * sin; step q[n+1, i] = q[i] + dt * x * sin; prove order(9);",
+    ),
+    ("three derivatives in time", "field q; pde d_ttt(q) = 0;", "step q[n+1, i] = q[i];"),
+    ("a region with a root", ADVECTION, "step q[n+1, i] = q[i]; prove stable(sqrt(c) <= 1);"),
+    ("a region with !=", ADVECTION, "step q[n+1, i] = q[i]; prove stable(c != 1);"),
+    ("a region with a step", ADVECTION, "step q[n+1, i] = q[i]; prove stable(a * dt <= dx);"),
+    (
+        "positive of a face",
+        ADVECTION,
+        "let f[i+1/2] = q[i]; step q[n+1, i] = q[i]; prove positive(c = 0, of = f);",
+    ),
+    ("conservative of a product", ADVECTION, "step q[n+1, i] = q[i]; prove conservative(of = q^2);"),
 ];
 
 #[test]
@@ -154,4 +203,20 @@ fn separate_mistakes_are_all_reported_in_one_pass() {
         "scheme A {{ {ADVECTION} let f[i] = 2c; let g[i] = w[i]; step q[n+1, i] = f[i] + g[i]; }} scheme B {{ field q; }} prove A == B;"
     ));
     assert_eq!(checked.errors.len(), 3, "{:#?}", checked.errors);
+}
+
+#[test]
+fn a_family_needs_its_parent_and_leaves_out_what_it_does_not_read() {
+    let parent =
+        format!("scheme A {{ {ADVECTION} let f[i] = q[i]; let g[i] = f[i-1]; step q[n+1, i] = g[i]; }}");
+    for (child, error) in [
+        ("scheme B: A { let f[i+1/2] = q[i]; step q[n+1, i] = f[i-1/2]; } prove A == B;", ""),
+        ("scheme B: A { let f[i+1/2] = q[i]; }", "`f` lives on faces, and is read in a cell"),
+        ("scheme B: C { }", "there is no scheme `C` in this block"),
+        ("scheme B: B { }", "`B` extends itself"),
+    ] {
+        let checked = check(&format!("{parent} {child}"));
+        assert_eq!(String::from_iter(checked.errors.iter().map(|error| error.message.as_str())), error);
+        assert!(checked.verdicts().all(|verdict| verdict.status.holds()));
+    }
 }

@@ -7,8 +7,8 @@ use super::family;
 use super::stages::Reads;
 use super::stand_ins::StandIns;
 use crate::codegen::numeric::Setting;
-use crate::codegen::weights::Weights;
-use crate::model::{Graph, Model, Op, Tape, Update, Value};
+use crate::codegen::solves::Solves;
+use crate::model::{Graph, Model, Op, Row, Tape, Value, Weights};
 use scheme_algebra::{Poly, Rational, work};
 use std::collections::BTreeMap;
 
@@ -27,6 +27,7 @@ type Sum = BTreeMap<Value, Poly>;
 
 pub struct Balancer<'a> {
     model: &'a Model,
+    solves: &'a Solves,
     graph: &'a mut Graph,
     stand_ins: &'a StandIns,
     stages: &'a StandIns,
@@ -40,6 +41,7 @@ pub struct Balancer<'a> {
 impl<'a> Balancer<'a> {
     pub fn new(
         model: &'a Model,
+        solves: &'a Solves,
         graph: &'a mut Graph,
         stand_ins: &'a StandIns,
         stages: &'a StandIns,
@@ -47,6 +49,7 @@ impl<'a> Balancer<'a> {
         let (weights, open, inside) = Default::default();
         Balancer {
             model,
+            solves,
             graph,
             stand_ins,
             stages,
@@ -57,14 +60,13 @@ impl<'a> Balancer<'a> {
         }
     }
 
-    /// `None` if a term that reads a neighbour is no difference of fluxes.
-    pub fn balance(mut self, field: usize, root: Value) -> Option<Balance> {
-        let is_stand_in = self.stand_ins.contains_key(&family(root));
+    /// `None` if a term that reads a neighbour is no difference of fluxes. `row` is there if `root` is a residual.
+    pub fn balance(mut self, field: usize, root: Value, row: Option<&Row>) -> Option<Balance> {
         let (sum, divisor) = match (&self.graph[root].op, &self.graph.args(root)[..]) {
             (Op::Div, &[sum, divisor]) if self.graph[divisor].uniform() => (sum, divisor),
             _ => (root, self.graph.constant(1)),
         };
-        let unit = self.unit(field, divisor, is_stand_in);
+        let unit = self.unit(divisor, row);
         self.add(sum, Poly::one());
         while let Some((key, terms)) = self.open.pop_last() {
             self.place(key, &terms, root, unit)?;
@@ -72,13 +74,15 @@ impl<'a> Balancer<'a> {
         let mut shares = Vec::new();
         for (&value, weight) in &self.inside {
             let stage = self.stages.get(&family(value));
-            if self.graph[value].op == Op::Field(field) || stage.is_some_and(|stage| stage.field == field) {
+            let is_level =
+                matches!(self.graph[value].op, Op::Field(read) if self.solves.field(read) == Some(field));
+            if is_level || stage.is_some_and(|stage| stage.field == field) {
                 shares.push((value, self.weights.value(self.graph, weight)));
             }
         }
         let (inside, fluxes) = (std::mem::take(&mut self.inside), std::mem::take(&mut self.fluxes));
-        let fluxes = fluxes.iter().map(|flux| self.total(flux)).collect();
-        Some(Balance { divisor, inside: self.total(&inside), fluxes, shares })
+        let fluxes = fluxes.iter().map(|flux| self.weights.total(self.graph, flux)).collect();
+        Some(Balance { divisor, inside: self.weights.total(self.graph, &inside), fluxes, shares })
     }
 
     /// The size of a uniform value for a very short step.
@@ -88,12 +92,10 @@ impl<'a> Balancer<'a> {
     }
 
     /// The size of the new value's weight, for a very short step.
-    fn unit(&self, field: usize, divisor: Value, is_stand_in: bool) -> f64 {
-        match &self.model.update {
-            Update::Implicit(rows) if !is_stand_in => {
-                rows[field].weights.values().map(|&weight| self.size(weight)).fold(0.0, f64::max)
-            }
-            _ => self.size(divisor),
+    fn unit(&self, divisor: Value, row: Option<&Row>) -> f64 {
+        match row {
+            Some(row) => row.weights.values().map(|&weight| self.size(weight)).fold(0.0, f64::max),
+            None => self.size(divisor),
         }
     }
 
@@ -132,27 +134,7 @@ impl<'a> Balancer<'a> {
 
     /// Opens a value that is a sum with uniform weights, and tells whether it is one.
     fn expand(&mut self, value: Value, weight: &Poly) -> bool {
-        let (op, args) = (self.graph[value].op.clone(), self.graph.args(value));
-        let uniform: Vec<bool> = args.iter().map(|&arg| self.graph[arg].uniform()).collect();
-        let parts = match (&op, &args[..], &uniform[..]) {
-            (Op::Add, &[a, b], _) => vec![(a, Poly::one()), (b, Poly::one())],
-            (Op::Sub, &[a, b], _) => vec![(a, Poly::one()), (b, -Poly::one())],
-            (Op::Neg, &[a], _) => vec![(a, -Poly::one())],
-            (Op::Mul, &[factor, a], [true, _]) | (Op::Mul, &[a, factor], [_, true]) => {
-                vec![(a, self.weights.of(self.graph, factor))]
-            }
-            (Op::Div, &[a, divisor], [_, true]) => {
-                let inverse = self.graph.make(Op::Pow(-1), &[divisor]);
-                vec![(a, self.weights.of(self.graph, inverse))]
-            }
-            (Op::If(_), &[test, then, otherwise], [true, ..]) => {
-                let [one, zero] = [1, 0].map(|constant| self.graph.constant(constant));
-                let taken = self.graph.make(op.clone(), &[test, one, zero]);
-                let taken = self.weights.of(self.graph, taken);
-                vec![(otherwise, Poly::one() - &taken), (then, taken)]
-            }
-            _ => return false,
-        };
+        let Some(parts) = self.weights.terms(self.graph, value) else { return false };
         for (part, factor) in parts {
             self.add(part, factor * weight);
         }
@@ -190,16 +172,6 @@ impl<'a> Balancer<'a> {
                 }
             }
         }
-    }
-
-    fn total(&mut self, sum: &Sum) -> Value {
-        let mut total = self.graph.constant(0);
-        for (&value, weight) in sum {
-            let weight = self.weights.value(self.graph, weight);
-            let term = self.graph.make(Op::Mul, &[weight, value]);
-            total = self.graph.make(Op::Add, &[total, term]);
-        }
-        total
     }
 }
 

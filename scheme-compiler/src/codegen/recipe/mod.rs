@@ -1,7 +1,9 @@
-//! A scheme's `Recipe`: its step as a table of operations, cut at its stages and its fluxes.
+//! A scheme's recipes: its step, or each of its systems, as a table of operations that is cut at its stages
+//! and its fluxes.
 //!
 //! The kernel takes a whole step at once, so a wall can only fill the ghost cells that the step starts
-//! from. The runtime follows the recipe in the cells where a wall must do more.
+//! from. The runtime follows the recipe in the cells where a wall must do more. It finds a
+//! system's weights from its recipe too.
 
 mod balance;
 mod stages;
@@ -10,8 +12,9 @@ mod stand_ins;
 use super::kernel::{Kernels, aligned, index, offset};
 use super::scalar::{constants, number};
 use super::schedule::{Array, Cells, cells};
+use super::solves::Solves;
 use crate::limits;
-use crate::model::{Op, Update, Value};
+use crate::model::{Model, NEW, Op, Row, System, Tape, Update, Value};
 use balance::{Balance, Balancer};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -20,25 +23,34 @@ use stages::{Reads, cell_of};
 use stand_ins::{StandIn, StandIns};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Level `n+1`, in half steps.
-const NEW: i32 = 2;
-
 /// The values that differ by whole cells are one array. This is the one in cell 0, or on its upper faces.
 fn family(value: Value) -> Value {
     let [time, x, y, z] = value.shift;
     Value { shift: [time, x.rem_euclid(2), y.rem_euclid(2), z.rem_euclid(2)], ..value }
 }
 
-/// An expression for the recipe.
-pub fn recipe(kernels: &mut Kernels) -> TokenStream {
-    let model = kernels.model;
-    let tape = match &model.update {
-        Update::Explicit(_, tape) => tape,
-        Update::Implicit(_) => &model.residual,
+/// An expression for the recipes, in the order in which they are followed.
+pub fn recipes(kernels: &mut Kernels) -> TokenStream {
+    let (model, solves) = (kernels.model, Solves::new(kernels.model));
+    let recipes = match &model.update {
+        Update::Explicit(values, _) => vec![recipe(kernels, &solves, values, None)],
+        Update::Implicit(systems) => {
+            let root = |&unknown: &usize| model.residual.items[model.residual.roots[unknown]].value;
+            let recipe = |system: &System| {
+                recipe(kernels, &solves, &Vec::from_iter(system.unknowns.iter().map(root)), Some(system))
+            };
+            systems.iter().map(recipe).collect()
+        }
     };
-    let roots: Vec<Value> = tape.roots.iter().map(|&root| tape.items[root].value).collect();
-    let stand_ins = stand_ins::stand_ins(model, tape);
-    let (stages, times) = stages::stages(model, &mut kernels.graph, &roots, &stand_ins);
+    quote!(&[#(#recipes),*])
+}
+
+/// `roots` are the new values, or the residuals of `system`.
+fn recipe(kernels: &mut Kernels, solves: &Solves, roots: &[Value], system: Option<&System>) -> TokenStream {
+    let (model, tape) = (kernels.model, Tape::new(&kernels.graph, roots).unwrap_or_default());
+    let unknowns = system.map_or_else(|| Vec::from_iter(0..roots.len()), |system| system.unknowns.clone());
+    let stand_ins = stand_ins::stand_ins(model, solves, &tape, &unknowns);
+    let (stages, times) = stages::stages(model, solves, &mut kernels.graph, roots, &stand_ins);
 
     // A stage comes a pass after those that it reads, and the new level after all of them.
     let mut passes: Vec<Vec<(StandIn, Value)>> = Vec::new();
@@ -51,12 +63,30 @@ pub fn recipe(kernels: &mut Kernels) -> TokenStream {
         passes[pass].push((*stage, times[key]));
     }
     let end = kernels.graph.constant(1);
-    passes.push(roots.iter().enumerate().map(|(field, &own)| (StandIn { field, own }, end)).collect());
+    let result = |(&unknown, &own): (&usize, &Value)| {
+        (StandIn { field: solves.field(unknown).unwrap_or(0), own }, end)
+    };
+    passes.push(unknowns.iter().zip(roots).map(result).collect());
 
-    let mut table = Table::new(kernels, &stand_ins, &stages);
-    let reaches: Vec<TokenStream> = passes.iter().enumerate().map(|(k, pass)| table.pass(k, pass)).collect();
+    let (nodes, results, known) = Default::default();
+    let mut table = Table { kernels, solves, stand_ins: &stand_ins, stages: &stages, nodes, results, known };
+    let mut reaches = Vec::new();
+    for (k, pass) in passes.iter().enumerate() {
+        let rows = system.filter(|_| k + 1 == passes.len()).map(|system| &system.rows[..]);
+        reaches.push(table.pass(k, pass, rows));
+    }
+    let system = match system {
+        Some(system) => table.system(system, &tape),
+        None => quote!(::core::option::Option::None),
+    };
     let Table { nodes, results, .. } = table;
-    quote!(rt::Recipe { nodes: &[#(#nodes),*], stages: &[#(#results),*], reaches: &[#(#reaches),*] })
+    quote!(rt::Recipe { nodes: &[#(#nodes),*], stages: &[#(#results),*], reaches: &[#(#reaches),*], system: #system })
+}
+
+/// Whether the weights of a system depend on nothing that changes but the step.
+fn is_steady(model: &Model, system: &System) -> bool {
+    let mut weights = system.rows.iter().flat_map(|row| row.weights.values());
+    weights.all(|&weight| !model.graph[weight].axes[0])
 }
 
 /// Along each axis that a node varies on, an offset in cells.
@@ -79,6 +109,7 @@ impl Read {
 
 struct Table<'a, 'm> {
     kernels: &'a mut Kernels<'m>,
+    solves: &'a Solves,
     stand_ins: &'a StandIns,
     stages: &'a StandIns,
     nodes: Vec<TokenStream>,
@@ -88,19 +119,48 @@ struct Table<'a, 'm> {
 }
 
 impl<'a, 'm> Table<'a, 'm> {
-    fn new(kernels: &'a mut Kernels<'m>, stand_ins: &'a StandIns, stages: &'a StandIns) -> Self {
-        let (nodes, results, known) = Default::default();
-        Table { kernels, stand_ins, stages, nodes, results, known }
+    /// What the runtime needs of a system, beside its residuals.
+    fn system(&mut self, system: &System, tape: &Tape) -> TokenStream {
+        let model = self.kernels.model;
+        let read: BTreeSet<usize> =
+            tape.reads().map(|read| read.0).filter(|&unknown| unknown >= model.stored).collect();
+        let solves = Vec::from_iter(read.into_iter().map(|unknown| self.solve(unknown)));
+        let offsets =
+            || system.rows.iter().flat_map(|row| row.weights.keys()).map(|(_, shift)| cells(*shift));
+        let coupling = [0, 1, 2].map(|axis| offsets().map(|offset| offset[axis].abs()).max().unwrap_or(0));
+        let (coupling, steady) = (aligned(coupling, model.dimensions).map(offset), is_steady(model, system));
+        let unknowns = system.unknowns.iter().map(|&unknown| index(unknown));
+        quote!(::core::option::Option::Some(rt::System {
+            unknowns: &[#(#unknowns),*], solves: &[#(#solves),*], coupling: [#(#coupling),*], steady: #steady
+        }))
     }
 
-    /// Adds the stages of one pass, each with its time, and gives the pass's reach.
-    fn pass(&mut self, pass: usize, stages: &[(StandIn, Value)]) -> TokenStream {
+    /// One that has no time, as half of a split step has none, takes the data of the new level.
+    fn solve(&mut self, unknown: usize) -> TokenStream {
+        let Kernels { model, graph, .. } = &mut *self.kernels;
+        let stands_for = self.solves.field(unknown).map(|field| {
+            let leaf = graph.leaf(Op::Field(unknown));
+            let own = graph.shifted(leaf, [NEW, 0, 0, 0]);
+            let time =
+                stand_ins::times(model, self.solves, graph, &[StandIn { field, own }]).into_values().next();
+            (index(field), time.unwrap_or_else(|| graph.constant(1)))
+        });
+        let stands_for = match stands_for.map(|(field, time)| (field, index(self.add(time).node))) {
+            Some((field, time)) => quote!(::core::option::Option::Some([#field, #time])),
+            None => quote!(::core::option::Option::None),
+        };
+        let unknown = index(unknown);
+        quote!(rt::Solve { unknown: #unknown, stands_for: #stands_for })
+    }
+
+    /// Adds the stages of one pass, each with its time, and gives the pass's reach. With `rows` they are residuals.
+    fn pass(&mut self, pass: usize, stages: &[(StandIn, Value)], rows: Option<&[Row]>) -> TokenStream {
         let (mut reach, mut held) = ([0; 3], Vec::new());
-        for &(StandIn { field, own }, time) in stages {
+        for (k, &(StandIn { field, own }, time)) in stages.iter().enumerate() {
             let own_reach = Reads::of(&self.kernels.graph, own, self.stages).reach();
             reach = [0, 1, 2].map(|axis| reach[axis].max(own_reach[axis]));
             let declared = self.add(own);
-            let balance = match self.flux_form(field, own) {
+            let balance = match self.flux_form(field, own, rows.map(|rows| &rows[k])) {
                 Some(balance) => self.balance(&balance),
                 None => quote!(::core::option::Option::None),
             };
@@ -119,10 +179,12 @@ impl<'a, 'm> Table<'a, 'm> {
         quote!([#(#reach),*])
     }
 
-    fn flux_form(&mut self, field: usize, own: Value) -> Option<Balance> {
+    /// A solve that stands for no field hides its fluxes.
+    fn flux_form(&mut self, field: usize, own: Value, row: Option<&Row>) -> Option<Balance> {
         let Kernels { model, graph, .. } = &mut *self.kernels;
-        let balancer = Balancer::new(model, graph, self.stand_ins, self.stages);
-        work::limited(limits::FORMULA_WORK, || balancer.balance(field, own)).ok().flatten()
+        (0..model.fields.len()).try_for_each(|unknown| self.solves.field(unknown).map(drop))?;
+        let balancer = Balancer::new(model, self.solves, graph, self.stand_ins, self.stages);
+        work::limited(limits::FORMULA_WORK, || balancer.balance(field, own, row)).ok().flatten()
     }
 
     fn balance(&mut self, balance: &Balance) -> TokenStream {
@@ -196,6 +258,7 @@ impl<'a, 'm> Table<'a, 'm> {
                 let axis = index(*axis);
                 quote!(Step(#axis))
             }
+            (None, Op::Pi) => quote!(Constant(::core::f64::consts::PI)),
             (None, Op::Param(k)) => {
                 let place = index(constants(model).take_while(|other| other < k).count());
                 quote!(Parameter(#place))

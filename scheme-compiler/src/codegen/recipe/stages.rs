@@ -7,6 +7,7 @@
 use super::family;
 use super::stand_ins::{StandIn, StandIns, times};
 use crate::codegen::schedule::{Cells, cells};
+use crate::codegen::solves::Solves;
 use crate::model::{Graph, Model, Op, Value};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -76,6 +77,7 @@ impl Reads {
 /// The stages among the stand-ins of `roots`, and their times.
 pub fn stages(
     model: &Model,
+    solves: &Solves,
     graph: &mut Graph,
     roots: &[Value],
     stand_ins: &StandIns,
@@ -87,7 +89,7 @@ pub fn stages(
         if dropped.is_empty() {
             let untimed = |stage: &&StandIn| !known_times.contains_key(&family(stage.own));
             let open: Vec<StandIn> = stages.values().filter(untimed).copied().collect();
-            known_times.extend(times(model, graph, &open));
+            known_times.extend(times(model, solves, graph, &open));
             dropped.extend(stages.keys().filter(|stage| !known_times.contains_key(stage)));
         }
         if dropped.is_empty() {

@@ -3,9 +3,10 @@
 //! `w` stands for `q` if it is `q` where `dt` is zero. It stands for `q` at the time `t + c dt` if it is
 //! `q + c dt q_t` to first order, whatever the data. Half of a split step has no such time.
 
-use super::{NEW, family};
+use super::family;
 use crate::codegen::numeric::{NEGATIVE, Setting};
-use crate::model::{Graph, Model, Op, Shift, Tape, Value};
+use crate::codegen::solves::Solves;
+use crate::model::{Graph, Model, NEW, Op, Shift, Tape, Value};
 use scheme_algebra::Rational;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,21 +20,24 @@ pub struct StandIn {
 /// By family.
 pub type StandIns = BTreeMap<Value, StandIn>;
 
-/// Those on a tape that depend on `dt`, and do not read the new level.
-pub fn stand_ins(model: &Model, tape: &Tape) -> StandIns {
-    let setting = Setting::new(model, 1e-10);
+/// Those on a tape that depend on `dt`, and do not read the new values of `unknowns`.
+pub fn stand_ins(model: &Model, solves: &Solves, tape: &Tape, unknowns: &[usize]) -> StandIns {
+    let setting = Setting { solves: Some(solves), ..Setting::new(model, 1e-10) };
     let cells: BTreeSet<(usize, Shift)> =
-        tape.reads().map(|(field, [_, x, y, z])| (field, [0, x, y, z])).collect();
+        tape.reads().filter_map(|(read, [_, x, y, z])| Some((solves.field(read)?, [0, x, y, z]))).collect();
     let data: Vec<_> =
         cells.into_iter().map(|(field, cell)| (setting.field(field, cell), field, cell)).collect();
     let (mut found, mut tried) = (StandIns::new(), BTreeSet::new());
     let (mut has_step, mut is_new) = (Vec::new(), Vec::new());
     for (item, value) in tape.items.iter().zip(setting.evaluate(tape)) {
-        let reads_new = matches!(item.op, Op::Field(_)) && item.value.shift[0] == NEW;
-        has_step.push(item.op == Op::Step(0) || item.args.iter().any(|&arg| has_step[arg]));
-        is_new.push(reads_new || item.args.iter().any(|&arg| is_new[arg]));
-        if !item.has_field || !has_step[item.index] || is_new[item.index] || !tried.insert(family(item.value))
-        {
+        let new =
+            if let (Op::Field(field), NEW) = (&item.op, item.value.shift[0]) { Some(field) } else { None };
+        has_step.push(item.op == Op::Step(0) || new.is_some() || item.args.iter().any(|&arg| has_step[arg]));
+        is_new.push(
+            new.is_some_and(|field| unknowns.contains(field)) || item.args.iter().any(|&arg| is_new[arg]),
+        );
+        let is_made = item.has_field && !item.args.is_empty();
+        if !is_made || !has_step[item.index] || is_new[item.index] || !tried.insert(family(item.value)) {
             continue;
         }
         let near = data.iter().filter(|known| (known.0 - value).abs() < 1e-6);
@@ -61,14 +65,19 @@ const SCALES: [Scale; 2] =
 
 /// The time of each stand-in that has one, in steps, by family. It is a constant, or affine in the
 /// parameters, as in a family of Runge-Kutta methods.
-pub fn times(model: &Model, graph: &mut Graph, stand_ins: &[StandIn]) -> BTreeMap<Value, Value> {
+pub fn times(
+    model: &Model,
+    solves: &Solves,
+    graph: &mut Graph,
+    stand_ins: &[StandIn],
+) -> BTreeMap<Value, Value> {
     let mut times = BTreeMap::new();
     for scale in &SCALES {
         let open: Vec<StandIn> =
             stand_ins.iter().filter(|stand_in| !times.contains_key(&family(stand_in.own))).copied().collect();
         let roots: Vec<Value> = open.iter().map(|stand_in| stand_in.own).collect();
         if let Some(tape) = Tape::new(graph, &roots).filter(|_| !roots.is_empty()) {
-            times.extend(Timer { model, stand_ins: &open, tape, scale }.fit(graph));
+            times.extend(Timer { model, solves, stand_ins: &open, tape, scale }.fit(graph));
         }
     }
     times
@@ -76,6 +85,7 @@ pub fn times(model: &Model, graph: &mut Graph, stand_ins: &[StandIn]) -> BTreeMa
 
 struct Timer<'a> {
     model: &'a Model,
+    solves: &'a Solves,
     stand_ins: &'a [StandIn],
     tape: Tape,
     scale: &'a Scale,
@@ -86,8 +96,14 @@ impl Timer<'_> {
     fn measure(&self, params: &[f64], seed: usize) -> Vec<f64> {
         let [fine, coarse] = [1.0, 2.0].map(|factor| {
             let plain = Setting::new(self.model, factor * self.scale.dt);
-            let setting = Setting { spacing: self.scale.spacing, params: params.to_vec(), seed, ..plain };
-            let setting = setting.moving(self.model);
+            let setting = Setting {
+                spacing: self.scale.spacing,
+                params: params.to_vec(),
+                seed,
+                solves: Some(self.solves),
+                ..plain
+            };
+            let setting = setting.moving();
             let share = |(value, &StandIn { field, .. }): (f64, &StandIn)| {
                 (value - setting.field(field, [0; 4])) / (setting.dt * setting.rates[field])
             };

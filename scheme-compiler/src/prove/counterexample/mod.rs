@@ -13,15 +13,16 @@ use super::weights::{Weights, is_diagonal};
 use super::{Evidence, at};
 use crate::analysis::{Case, Enclosed, Sampler};
 use crate::formula::Printer;
-use crate::model::{Item, Model, Op, Shift, Tape, Update};
+use crate::model::{Item, Model, Op, Quantity, Shift, Symbols, Tape, Update};
 use scheme_algebra::{Enclosure, Fraction, Point, Rational, Var};
 use std::collections::BTreeSet;
 use trial::Trial;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Property {
+#[derive(Clone, Copy)]
+pub enum Property<'a> {
     Monotone,
     Tvd,
+    Positive(&'a [Quantity]),
 }
 
 /// Operations that one search may spend.
@@ -40,6 +41,10 @@ fn evaluate(
 ) -> Option<Vec<Enclosure>> {
     let leaf = |item: &Item| {
         let shift = model.graph.shifted(item.value, cell).shift;
+        if let Some(axis) = model.coordinate(&item.op) {
+            let distance = constants.get(&Symbols::step(axis))? * Rational::new(shift[axis].into(), 2);
+            return Some((constants.get(&model.point_var(&model.symbols, &item.op)?)? + distance).into());
+        }
         let given = if item.uniform { None } else { data(&item.op, shift) };
         Some(given.or_else(|| constants.get(&model.point_var(&model.symbols, &item.op)?).cloned())?.into())
     };
@@ -49,7 +54,9 @@ fn evaluate(
 /// The variables of the steps, parameters and fields.
 fn inputs(model: &Model) -> BTreeSet<Var> {
     let tapes = model.numbers.iter().map(|number| &number.tape).chain([&model.residual]);
-    tapes.flat_map(|tape| &tape.items).filter_map(|item| model.point_var(&model.symbols, &item.op)).collect()
+    let items = || tapes.clone().flat_map(|tape| &tape.items);
+    let steps = items().filter_map(|item| model.coordinate(&item.op)).map(Symbols::step);
+    items().filter_map(|item| model.point_var(&model.symbols, &item.op)).chain(steps).collect()
 }
 
 fn listed<T: ToString>(values: &[T]) -> String {
@@ -64,13 +71,18 @@ pub fn counterexample(case: &Case, parts: &[Part], property: Property) -> Option
         let points = part.region(&[], signed).cells().into_iter().flat_map(|cell| part.samples(&cell, 12));
         trials.extend(points.filter_map(|point| Trial::new(part, &point)));
     }
-    let Update::Explicit(_, tape) = &parts.first()?.model.update else {
-        return trials.iter().find_map(|trial| trial.on_ring(property));
+    let model = parts.first()?.model;
+    // A few cells cannot stand for a whole grid if the step depends on where they are.
+    let is_whole = !model.has_coordinates();
+    let Update::Explicit(_, tape) = &model.update else {
+        return trials.iter().filter(|_| is_whole).find_map(|trial| trial.on_ring(property));
     };
     let width = tape.reads().map(|read| read.1[1].abs() / 2).max().unwrap_or(0);
     let evaluations = match property {
         Property::Monotone => 1 + tape.reads().count(),
-        Property::Tvd => 6 + 2 * width as usize,
+        Property::Tvd if is_whole => 6 + 2 * width as usize,
+        Property::Tvd => return None,
+        Property::Positive(kept) => 1 + kept.len(),
     };
     let rounds = (4 * EFFORT / (tape.items.len() * evaluations)).div_ceil(trials.len().max(1));
     let mut sampler = Sampler::default();
@@ -80,6 +92,7 @@ pub fn counterexample(case: &Case, parts: &[Part], property: Property) -> Option
             let evidence = match property {
                 Property::Monotone => trial.falls(tape, &mut sampler, round),
                 Property::Tvd => trial.variation_grows(tape, width, &mut sampler, round),
+                Property::Positive(kept) => trial.turns_negative(tape, kept, &mut sampler, round),
             };
             if evidence.is_some() {
                 return evidence;
@@ -88,7 +101,7 @@ pub fn counterexample(case: &Case, parts: &[Part], property: Property) -> Option
     }
     match property {
         Property::Monotone => parts.iter().find_map(|part| negative_weight(part, case)),
-        Property::Tvd => None,
+        Property::Tvd | Property::Positive(_) => None,
     }
 }
 

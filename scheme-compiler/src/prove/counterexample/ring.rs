@@ -33,6 +33,11 @@ impl Trial<'_> {
                         listed(&old)
                     )
                 }
+                Property::Positive(kept) => {
+                    (kept.iter().all(|kept| kept.field().is_some()) && self.has_no_source()?).then_some(())?;
+                    let least = new.iter().min().filter(|least| least.sign() < 0)?;
+                    format!("a step from the periodic cells {} gives the value {least}", listed(&old))
+                }
                 Property::Tvd => {
                     let after =
                         variation(&Vec::from_iter(new.iter().chain(&new[..1]).cloned().map(Enclosure::from)));
@@ -53,6 +58,12 @@ impl Trial<'_> {
         let read =
             |op: &Op, shift: Shift| matches!(op, Op::Field(_)).then(|| values[wrapped(0, shift)].clone());
         (0..CELLS as i32).try_for_each(|cell| self.admitted(&read, [0, 2 * cell, 0, 0]).map(drop))
+    }
+
+    fn has_no_source(&self) -> Option<bool> {
+        let (model, zero) =
+            (self.part.model, |op: &Op, _| matches!(op, Op::Field(_)).then_some(Rational::ZERO));
+        Some(evaluate(model, &model.residual, &self.constants, [0; 4], &zero)?[0].sign()? == 0)
     }
 
     /// The weight of each read in the step's equation.

@@ -1,26 +1,32 @@
 //! Counterexamples to `conservative`.
 
 use super::{EFFORT, evaluate, inputs};
-use crate::analysis::Sampler;
+use crate::analysis::{Enclosed, Sampler};
 use crate::formula::Printer;
-use crate::model::{Model, Op, Shift, Symbol, Tape, Update};
+use crate::model::{Item, Model, Op, Quantity, Shift, Symbol, Tape, Update};
 use crate::prove::{Evidence, assignments};
 use scheme_algebra::{Enclosure, Rational, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Data on a small periodic grid whose sum a step changes.
-pub fn periodic_sum_changes(model: &Model) -> Option<Evidence> {
+pub fn periodic_sum_changes(model: &Model, kept: &[Quantity]) -> Option<Evidence> {
+    // A coordinate cannot be given periodic values.
+    (!model.has_coordinates()).then_some(())?;
     let Update::Explicit(_, tape) = &model.update else { return None };
     // On a ring narrower than the stencil, distant terms can cancel by chance.
     let width = tape.reads().map(|read| read.1[1].abs() + 1).max().unwrap_or(0);
     let sides = if model.dimensions == 1 { vec![4, width.max(5)] } else { vec![3] };
-    sides.into_iter().find_map(|side| sum_changes(model, tape, side))
+    sides.into_iter().find_map(|side| sum_changes(model, tape, kept, side))
 }
 
-fn sum_changes(model: &Model, tape: &Tape, side: i32) -> Option<Evidence> {
+fn sum_changes(model: &Model, tape: &Tape, kept: &[Quantity], side: i32) -> Option<Evidence> {
     let (mut sampler, printer) = (Sampler::default(), Printer(&model.symbols));
+    let weights = kept
+        .iter()
+        .flat_map(|sum| &sum.before.items)
+        .filter_map(|item| model.point_var(&model.symbols, &item.op));
     let uniform: BTreeSet<Var> =
-        inputs(model).into_iter().filter(|&var| !model.symbols.varies(var)).collect();
+        inputs(model).into_iter().chain(weights).filter(|&var| !model.symbols.varies(var)).collect();
     let cells: Vec<[i32; 3]> = (0..side.pow(model.dimensions as u32))
         .map(|k| [k % side, k / side % side, k / side / side])
         .collect();
@@ -40,22 +46,26 @@ fn sum_changes(model: &Model, tape: &Tape, side: i32) -> Option<Evidence> {
             .iter()
             .map(|&cell| evaluate(model, tape, &constants, [0, 2 * cell[0], 2 * cell[1], 2 * cell[2]], &data))
             .collect::<Option<_>>()?;
-        let (field, change) = (0..model.fields.len()).find_map(|field| {
+        let (name, change) = kept.iter().find_map(|quantity| {
             let old = |&[i, j, k]: &[i32; 3]| {
-                data(&Op::Field(field), [0, 2 * i, 2 * j, 2 * k]).map(Enclosure::from)
+                evaluate(model, &quantity.before, &constants, [0, 2 * i, 2 * j, 2 * k], &data)?.pop()
+            };
+            let after = |new: &[Enclosure]| {
+                let leaf = |item: &Item| match item.op {
+                    Op::Field(field) => Some(new[field].clone()),
+                    _ => Some(constants.get(&model.point_var(&model.symbols, &item.op)?)?.clone().into()),
+                };
+                quantity.before.evaluate(&mut Enclosed(&leaf)).ok()?.pop()
             };
             let change =
                 cells.iter().zip(&new).try_fold(Enclosure::from(Rational::ZERO), |sum, (cell, new)| {
-                    Some(sum + &new[field] - old(cell)?)
+                    Some(sum + after(new)? - old(cell)?)
                 })?;
-            (change.sign()? != 0).then_some((field, change))
+            (change.sign()? != 0).then_some((&quantity.name, change))
         })?;
         let witness = [printer.point(&constants), printer.point(&table.into_inner().1)].concat();
-        let note = format!(
-            "on a periodic grid of {} cells the sum of `{}` changes by {change}",
-            cells.len(),
-            model.fields[field]
-        );
+        let note =
+            format!("on a periodic grid of {} cells the sum of `{name}` changes by {change}", cells.len());
         Some(Evidence { notes: vec![note, format!("the values are {}", assignments(&witness))], witness })
     })
 }

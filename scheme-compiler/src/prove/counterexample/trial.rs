@@ -3,7 +3,7 @@
 use super::{Data, evaluate, inputs, listed, variation};
 use crate::analysis::{Sampler, enclose, grid_leaf};
 use crate::formula::Printer;
-use crate::model::{Number, Op, Range, Shift, Symbols, Tape};
+use crate::model::{Number, Op, Quantity, Range, Shift, Symbols, Tape};
 use crate::prove::part::Part;
 use crate::prove::{Evidence, assignments, at};
 use scheme_algebra::{Constraint, Enclosure, Fraction, Point, Rational, Var};
@@ -19,6 +19,11 @@ pub struct Trial<'a> {
 /// The value of each field at each place.
 type Cells = BTreeMap<(usize, Shift), Rational>;
 
+fn read(data: &Cells, op: &Op, shift: Shift) -> Option<Rational> {
+    let Op::Field(field) = *op else { return None };
+    data.get(&(field, shift)).cloned()
+}
+
 impl<'a> Trial<'a> {
     /// `None` if the point needs a step that is not positive, or a value that is irrational.
     pub fn new(part: &'a Part<'a>, point: &Point) -> Option<Trial<'a>> {
@@ -28,7 +33,9 @@ impl<'a> Trial<'a> {
         let mut formulas: BTreeMap<Var, Fraction> =
             inputs(model).into_iter().map(|var| (var, Fraction::var(var))).collect();
         for read in trial.numbers().flat_map(|number| number.readings[0].tape.varying()) {
-            formulas.insert(model.point_var(symbols, &read.op)?, grid_leaf(model, read));
+            if model.coordinate(&read.op).is_none() {
+                formulas.insert(model.point_var(symbols, &read.op)?, grid_leaf(model, read));
+            }
         }
         for (var, formula) in formulas {
             let formula = part.chart.apply(&formula)?;
@@ -150,10 +157,9 @@ impl<'a> Trial<'a> {
             && part.chart.conditions.iter().all(is_named)
     }
 
-    /// Raises each old value in turn, and looks for a new value that falls.
-    pub fn falls(&self, tape: &Tape, sampler: &mut Sampler, round: usize) -> Option<Evidence> {
-        let (model, printer) = (self.part.model, Printer(&self.part.model.symbols));
-        let cells = model.stencil_cells();
+    /// The places whose values a step and the numbers of its cells read.
+    fn places(&self, tape: &Tape) -> BTreeSet<Shift> {
+        let (model, cells) = (self.part.model, self.part.model.stencil_cells());
         let mut places: BTreeSet<Shift> = tape.reads().map(|read| read.1).collect();
         for number in self.numbers().filter(|number| number.has_field()) {
             for (_, shift) in number.readings.iter().flat_map(|reading| reading.tape.reads()) {
@@ -163,17 +169,67 @@ impl<'a> Trial<'a> {
                 places.extend(cells.map(|cell| std::array::from_fn(|axis| cell[axis] + shift[axis])));
             }
         }
-        let step = |data: &Cells| {
-            let read = |op: &Op, shift: Shift| match *op {
-                Op::Field(field) => data.get(&(field, shift)).cloned(),
-                _ => None,
-            };
-            let checked = if self.numbers().any(Number::has_field) { cells.len() } else { 1 };
-            for &cell in cells.iter().take(checked) {
-                self.admitted(&read, cell)?;
-            }
-            evaluate(model, tape, &self.constants, [0; 4], &read)
-        };
+        places
+    }
+
+    /// A tape at `cell`.
+    fn evaluate(&self, tape: &Tape, data: &Cells, cell: Shift) -> Option<Vec<Enclosure>> {
+        evaluate(self.part.model, tape, &self.constants, cell, &|op, shift| read(data, op, shift))
+    }
+
+    /// A tape, if every cell of the stencil is in the region.
+    fn step(&self, tape: &Tape, data: &Cells) -> Option<Vec<Enclosure>> {
+        let (model, cells) = (self.part.model, self.part.model.stencil_cells());
+        let varies = self.numbers().any(Number::has_field) || model.has_coordinates();
+        for &cell in cells.iter().take(if varies { cells.len() } else { 1 }) {
+            self.admitted(&|op, shift| read(data, op, shift), cell)?;
+        }
+        self.evaluate(tape, data, [0; 4])
+    }
+
+    fn name(&self, &(field, shift): &(usize, Shift)) -> String {
+        Printer(&self.part.model.symbols).read(&self.part.model.field(field), shift)
+    }
+
+    /// Looks for data in which nothing that is kept is negative, and after which something is.
+    pub fn turns_negative(
+        &self,
+        tape: &Tape,
+        kept: &[Quantity],
+        sampler: &mut Sampler,
+        round: usize,
+    ) -> Option<Evidence> {
+        let mut places = self.places(tape);
+        places.insert([0; 4]);
+        let mut data = self.data(&places, tape, sampler, round + 1);
+        // A value is most easily lost beside cells that have little of it.
+        for value in data.values_mut().filter(|_| round % 2 == 1) {
+            *value = &*value * Rational::new([1, 64, 64][sampler.below(3)], 64);
+        }
+        for (quantity, &cell) in
+            kept.iter().flat_map(|quantity| places.iter().map(move |cell| (quantity, cell)))
+        {
+            (self.evaluate(&quantity.before, &data, cell)?[0].sign()? >= 0).then_some(())?;
+        }
+        self.step(tape, &data)?;
+        kept.iter().find_map(|quantity| {
+            let new = self
+                .evaluate(quantity.after.as_ref()?, &data, [0; 4])?
+                .pop()
+                .filter(|new| new.sign() == Some(-1))?;
+            let values =
+                Vec::from_iter(data.iter().map(|(read, value)| (self.name(read), value.to_string())));
+            self.evidence(
+                format!("with {}, the new `{}` is {new}", assignments(&values), quantity.name),
+                values,
+            )
+        })
+    }
+
+    /// Raises each old value in turn, and looks for a new value that falls.
+    pub fn falls(&self, tape: &Tape, sampler: &mut Sampler, round: usize) -> Option<Evidence> {
+        let (model, places, step) =
+            (self.part.model, self.places(tape), |data: &Cells| self.step(tape, data));
         let data = self.data(&places, tape, sampler, round);
         let before = step(&data)?;
         let rise = if self.numbers().any(Number::reads_stencil) {
@@ -181,9 +237,7 @@ impl<'a> Trial<'a> {
         } else {
             Rational::new(1, 1 << (round % 3))
         };
-        let name = |read: &(usize, Shift)| {
-            model.source(&Op::Field(read.0)).map_or(String::new(), |source| printer.read(&source, read.1))
-        };
+        let name = |read: &(usize, Shift)| self.name(read);
         tape.reads().find_map(|read| {
             let (mut raised, higher) = (data.clone(), &data[&read] + &rise);
             raised.insert(read, higher.clone());

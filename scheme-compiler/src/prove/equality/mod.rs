@@ -27,8 +27,7 @@ struct Pair<'a> {
 }
 
 pub fn equal(a: &Model, b: &Model) -> Attempt<Finding> {
-    for (what, [m, n]) in
-        [("dimensions", [a, b].map(|m| m.dimensions)), ("fields", [a, b].map(|m| m.fields.len()))]
+    for (what, [m, n]) in [("dimensions", [a, b].map(|m| m.dimensions)), ("fields", [a, b].map(|m| m.stored))]
     {
         if m != n {
             return Ok(Finding::Fails(Evidence {
@@ -37,9 +36,25 @@ pub fn equal(a: &Model, b: &Model) -> Attempt<Finding> {
             }));
         }
     }
-    let by_name =
-        a.fields.iter().map(|name| b.fields.iter().position(|other| other == name)).collect::<Option<_>>();
+    if a.fields.len() != b.fields.len() {
+        return stuck("schemes are compared only if they have as many solves");
+    }
+    let by_name = a
+        .fields
+        .iter()
+        .zip(0..)
+        .map(|(name, k)| {
+            b.fields
+                .iter()
+                .position(|other| other == name)
+                .filter(|&place| (place < b.stored) == (k < a.stored))
+        })
+        .collect::<Option<_>>();
     let pair = Pair { models: [a, b], places: by_name.unwrap_or_else(|| (0..a.fields.len()).collect()) };
+    if let Some(k) = (0..a.stored).find(|&k| a.sites[k] != b.sites[pair.places[k]]) {
+        let notes = vec![format!("they hold `{}` at different sites or levels", a.fields[k])];
+        return Ok(Finding::Fails(Evidence { notes, witness: Vec::new() }));
+    }
     let mut finding = match (&a.update, &b.update) {
         (Update::Explicit(left, left_tape), Update::Explicit(right, right_tape)) => {
             pair.explicit([left, right], [left_tape, right_tape])?
@@ -47,6 +62,18 @@ pub fn equal(a: &Model, b: &Model) -> Attempt<Finding> {
         _ => pair.implicit()?,
     };
     if let Finding::Fails(evidence) = &mut finding {
+        // Each solve is compared as if it were a field, and each read of a coordinate as if it were free.
+        if a.has_solves() {
+            return stuck("their equations differ, though the solves may still give the same fields");
+        }
+        let reads =
+            pair.models.into_iter().flat_map(|model| model.residual.varying().map(move |read| (model, read)));
+        if reads
+            .into_iter()
+            .any(|(model, read)| model.coordinate(&read.op).is_some() && read.value.shift != [0; 4])
+        {
+            return stuck("they differ unless the reads of a coordinate make up for it");
+        }
         for (ours, theirs) in b.params.iter().filter_map(|theirs| Some((pair.unlike(theirs)?, theirs))) {
             let [first, second] = pair.names();
             evidence.notes.push(format!(
@@ -139,7 +166,13 @@ impl Pair<'_> {
                 self.models[0].source(&Op::Field(self.places.iter().position(|&at| at == k)?))
             }
             Op::Function(k, axes) if side == 1 && self.unlike(&self.models[1].params[k]).is_some() => {
-                Some(Source { is_field: false, name: signature(&self.models[1].params[k]), axes })
+                Some(Source {
+                    is_field: false,
+                    name: signature(&self.models[1].params[k]),
+                    axes,
+                    site: [0; 4],
+                    coordinate: None,
+                })
             }
             Op::Field(_) | Op::Function(..) => self.models[side].source(op),
             _ => return self.models[side].point_var(symbols, op),

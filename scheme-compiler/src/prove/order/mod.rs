@@ -8,7 +8,8 @@ mod path;
 use super::{Evidence, Finding, Proof, assignments};
 use crate::analysis::{ByCase, Case, CaseSplit, Goal, Grading, Pins, Plateau, Truncation};
 use crate::analysis::{
-    cases, each_case, each_generic_case, equations, is_uniform, power_of_h, smooth_sign, truncation, witness,
+    cases, each_case, each_generic_case, equations, is_uniform, pivot_divisors, power_of_h, smooth_sign,
+    truncation, witness,
 };
 use crate::diagnostic::list;
 use crate::formula::{Printer, sum};
@@ -27,7 +28,9 @@ pub(crate) fn leading_error(model: &Model, case: &Case) -> Attempt<ByCase<Trunca
     let pins = Pins::default().with(&model.symbols, equations(&case.constraints), has_no_step);
     let grading = Grading { powers: [1; 4], pins: &pins, plateau: &Plateau::NONE, branches: None };
     each_generic_case(&model.symbols, &case.constraints, |split| {
-        truncation(model, &case.residual, split, &grading, Goal::First(SEARCHED))
+        let equations = case.equations(model)?;
+        pivot_divisors(model, split, &grading)?;
+        truncation(model, equations, split, &grading, Goal::First(SEARCHED))
     })
 }
 
@@ -44,16 +47,21 @@ enum Outcome {
     Void,
 }
 
-pub fn order(model: &Model, accuracy: Accuracy, given: &[(Range, Rational)]) -> Attempt<Finding> {
+pub fn order(
+    model: &Model,
+    accuracy: Accuracy,
+    given: &[(Range, Rational)],
+    region: &[Range],
+) -> Attempt<Finding> {
     let (mut divisors, mut doubt, mut empty) = (Vec::new(), None, true);
     for case in cases(model)? {
-        let paths = match paths(model, &case, accuracy, given)? {
+        let paths = match paths(model, &case, accuracy, given, region)? {
             Ok(paths) => paths,
             Err(mistake) => return Ok(Finding::Malformed(mistake)),
         };
         for path in &paths {
             empty = false;
-            for plateau in Plateau::all(model, &case.residual) {
+            for plateau in Plateau::all(model, case.equations(model)?) {
                 for outcome in outcomes(model, &case, path, &plateau, accuracy)? {
                     match outcome {
                         Ok(Outcome::Holds(found)) => divisors.extend(found),
@@ -96,6 +104,9 @@ fn scope(model: &Model, divisors: Vec<Poly>) -> Vec<String> {
         _ => !item.uniform && matches!(item.op, Op::Min | Op::Max | Op::Abs),
     };
     let mut scope = vec!["smooth solutions".to_string()];
+    if model.stored > model.governed() {
+        scope.push("the fields' own mode".into());
+    }
     if model.residual.items.iter().any(is_switch) {
         scope.push("away from extrema and switches".into());
     }
@@ -164,10 +175,12 @@ impl<'a> Branch<'a> {
             return Ok(Outcome::Void);
         }
         let (grading, below) = (self.grading(), self.target());
+        let pivots = pivot_divisors(self.model, split, &grading)?;
         let expand = |split: &mut CaseSplit, below| {
-            truncation(self.model, &self.case.residual, split, &grading, Goal::Below(below))
+            truncation(self.model, self.case.equations(self.model)?, split, &grading, Goal::Below(below))
         };
         let mut found = expand(split, below)?;
+        found.divisors.extend(pivots);
         if let Some(evidence) = self.offence(split, &found, below)? {
             return Ok(Outcome::Fails(evidence));
         }
@@ -290,7 +303,7 @@ impl<'a> Branch<'a> {
             found.divisors.iter().map(|poly| Constraint { poly: poly.clone(), signs: Signs::NONZERO }),
         );
         let witness = printer.point(&witness(symbols, &conditions, term)?);
-        let of = if self.model.fields.len() > 1 {
+        let of = if self.model.governed() > 1 {
             format!(" of `{}`", self.model.fields[field])
         } else {
             String::new()
@@ -317,7 +330,8 @@ impl<'a> Branch<'a> {
         for axis in 0..=self.model.dimensions {
             let powers = std::array::from_fn(|other| i32::from(other == axis));
             let grading = Grading { powers, branches: Some(&joint.branches), ..self.grading() };
-            let alone = truncation(self.model, &self.case.residual, split, &grading, Goal::Below(0))?;
+            let alone =
+                truncation(self.model, self.case.equations(self.model)?, split, &grading, Goal::Below(0))?;
             if alone.errors.iter().any(|error| error.valuation().is_some_and(|power| power < 0)) {
                 return Ok(false);
             }

@@ -1,7 +1,9 @@
 //! How the steps shrink in a claim of order, and which cases that reaches.
 
-use crate::analysis::{Case, Exact, Pins, Switches, each_generic_case, grid_leaf, point_leaf, power_of_h};
-use crate::model::{Accuracy, Attempt, Item, Model, Number, Range, Symbols, stuck};
+use crate::analysis::{
+    Case, Exact, Pins, Switches, each_case, each_generic_case, grid_leaf, point_leaf, power_of_h,
+};
+use crate::model::{Accuracy, Attempt, Item, Model, Number, Range, Stuck, Symbols, stuck};
 use crate::prove::Mistake;
 use scheme_algebra::{Constraint, Fraction, Poly, Rational, Signs, linear};
 
@@ -20,6 +22,7 @@ pub fn paths(
     case: &Case,
     accuracy: Accuracy,
     given: &[(Range, Rational)],
+    region: &[Range],
 ) -> Attempt<Result<Vec<Path>, Mistake>> {
     let mut pins = Pins::default();
     for (range, value) in given.iter().filter(|(range, _)| range.number.is_none()) {
@@ -36,7 +39,43 @@ pub fn paths(
         }
         _ => vec![plain],
     };
-    Ok(Ok(paths.into_iter().filter_map(|path| path.reached(model, accuracy)).collect()))
+    let mut reached = Vec::new();
+    for path in paths {
+        for constraints in inside(model, region, &path)? {
+            reached.extend(Path { constraints, pins: path.pins.clone(), ..path }.reached(model, accuracy));
+        }
+    }
+    Ok(Ok(reached))
+}
+
+/// The cases of a path that are in the region.
+fn inside(model: &Model, region: &[Range], path: &Path) -> Attempt<Vec<Vec<Constraint>>> {
+    let (symbols, leaf) = (&model.symbols, |item: &Item| point_leaf(model, item));
+    let found = each_case(symbols, &path.constraints, |split| {
+        for Constraint { poly, signs } in Range::region(region).constraints {
+            let mut margin = Fraction::from(poly.clone());
+            for (range, number) in
+                region.iter().filter_map(|range| Some((range, &model.numbers[range.number?])))
+            {
+                if number.reads_stencil() {
+                    return stuck(format!(
+                        "`{}` reads a stencil, so it has no one value as the steps shrink",
+                        number.name
+                    ));
+                }
+                let value = number
+                    .tape
+                    .evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Smooth })?
+                    .remove(0);
+                margin = margin.substitute(range.var, &value).ok_or(Stuck::Undefined)?;
+            }
+            if !split.test(&path.pins.simplify(symbols, margin), signs) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    })?;
+    Ok(found.into_iter().filter_map(|(constraints, is_inside)| is_inside.then_some(constraints)).collect())
 }
 
 /// The paths on which a number stays as it is: one for each of its forms. A value of the number fixes

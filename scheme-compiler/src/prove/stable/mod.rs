@@ -6,12 +6,13 @@
 mod defective;
 mod modes;
 mod schur_cohn;
+mod squares;
 
 use super::part::{Data, Part, definitions, in_any_order, lost_by_freezing};
 use super::{Evidence, Finding, Proof};
 use crate::analysis::{
-    CaseSplit, Circle, Linearised, UNDEFINED_AT_STATE, cases, characteristic, determinant, each_case,
-    linearise,
+    CaseSplit, Circle, Linearised, SmallCell, UNDEFINED_AT_STATE, cases, characteristic, determinant,
+    each_case, linearise,
 };
 use crate::formula::Printer;
 use crate::limits;
@@ -89,8 +90,11 @@ fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort)
         return Err(doubt.unwrap_or(Stuck::Undefined));
     }
 
-    let mut open: Vec<(&Modes, &Cell)> =
-        problems.iter().flat_map(|modes| modes.cells.iter().map(move |cell| (modes, cell))).collect();
+    let mut open: Vec<(&Modes, &Cell)> = problems
+        .iter()
+        .filter(|modes| effort == Effort::Sample || !squares::prove(modes))
+        .flat_map(|modes| modes.cells.iter().map(move |cell| (modes, cell)))
+        .collect();
     for round in 0..3 {
         for (modes, cell) in std::mem::take(&mut open) {
             let strategy = strategies(modes, effort).get(round);
@@ -122,14 +126,14 @@ fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort)
         ));
     }
     let mut proof = Proof::within(scope(model, effort));
-    if effort == Effort::Prove && model.fields.len() > 1 {
+    if effort == Effort::Prove && model.stored > 1 {
         proof.notes.extend(defective::note(&problems));
     }
     Ok(Finding::Holds(proof))
 }
 
 fn attempt(strategy: Strategy, modes: &Modes, cell: &Cell) -> Progress {
-    let prover = Prover { modes, cell };
+    let prover = Prover { modes, poly: &modes.poly, bound: &modes.bound, cell };
     let settle = |proof: Result<(), Option<Point>>| match proof {
         Ok(()) => Progress::Proved,
         Err(suspect) => {
@@ -157,7 +161,7 @@ enum Piece<'a> {
 }
 
 fn linearised_parts<'a>(model: &'a Model, ranges: &'a [Range]) -> Attempt<Vec<Piece<'a>>> {
-    let mut pieces = Vec::new();
+    let (mut pieces, small) = (Vec::new(), SmallCell::new(model));
     for case in cases(model)? {
         each_case(&model.symbols, &case.constraints, |split| {
             // Once a proof is out of reach, only a general case that may refute the claim is worth its work.
@@ -172,11 +176,12 @@ fn linearised_parts<'a>(model: &'a Model, ranges: &'a [Range]) -> Attempt<Vec<Pi
             }
             let definitions = definitions(model, split, ranges, Data::Frozen)?;
             let values: Vec<Fraction> = step.iter().flatten().map(|(_, poly)| poly.clone().into()).collect();
-            for part in
-                Part::cover(model, ranges, &on_settings(model, &split.constraints), &definitions, &values)
+            let conditions =
+                Vec::from_iter(on_settings(model, &split.constraints).into_iter().chain(small.constraints()));
+            for part in Part::cover_keeping(model, ranges, &conditions, &definitions, &values, &small.kept())
             {
                 pieces.push(match &step {
-                    Ok(Some((step, poly))) => in_chart(part, step, poly),
+                    Ok(Some((step, poly))) => in_chart(part, step, poly, &small),
                     Ok(None) => Piece::Undefined,
                     Err(reason) => Piece::Doubtful(reason.clone()),
                 });
@@ -206,10 +211,13 @@ fn on_settings(model: &Model, constraints: &[Constraint]) -> Vec<Constraint> {
     constraints.iter().filter(|known| !has_data(known)).cloned().collect()
 }
 
-fn in_chart<'a>(part: Part<'a>, step: &Linearised, before: &Poly) -> Piece<'a> {
+fn in_chart<'a>(part: Part<'a>, step: &Linearised, before: &Poly, small: &SmallCell) -> Piece<'a> {
     let growth = part.model.symbols.var(Symbol::Wave(0));
     // The chart's divisors are not zero, so the numerator has the same roots.
-    let poly = part.chart.values[0].num();
+    let poly =
+        &small.equation(&part.model.symbols, part.chart.values[0].num(), &part.chart.conditions, |var| {
+            part.is_named(var)
+        });
     if poly.is_zero() {
         return Piece::Undefined;
     }
@@ -238,8 +246,13 @@ fn scope(model: &Model, effort: Effort) -> Vec<String> {
     let scope = [
         (!tape.has_constant_weights(), "frozen coefficients"),
         (!tape.is_linear_in_fields(), "linearised about a constant state"),
-        (model.fields.len() > 1, "spectral radius"),
-        (model.levels > 1 && model.fields.len() == 1, "root condition"),
+        (model.stored > 1, "spectral radius"),
+        (model.levels > 1 && model.stored == 1 && model.time_orders == [1], "root condition"),
+        (
+            model.levels > 1 && model.stored == 1 && model.time_orders == [2],
+            "roots on the circle may be double",
+        ),
+        (!model.curved_axes().is_empty(), "cells that are small beside their coordinates"),
         (effort == Effort::Sample, "sampled"),
     ];
     scope.into_iter().filter(|entry| entry.0).map(|entry| entry.1.into()).collect()

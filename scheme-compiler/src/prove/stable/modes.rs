@@ -56,9 +56,10 @@ impl<'a> Modes<'a> {
         self.poly.degree(self.growth)
     }
 
-    /// Whether a root on the circle must be simple.
-    pub fn needs_simple_roots(&self) -> bool {
-        self.part.model.levels > 1 && self.part.model.fields.len() == 1
+    /// How many roots may meet on the circle, where that is limited.
+    pub fn multiplicity(&self) -> Option<u8> {
+        let model = self.part.model;
+        (model.levels > 1 && model.stored == 1).then(|| model.time_orders[0])
     }
 
     /// Whether a point of the part can be a witness. An atom's variable takes values that it never has.
@@ -118,7 +119,7 @@ impl<'a> Modes<'a> {
                 let roots = modes.factors(angles);
                 let sizes =
                     roots.iter().map(|root| if root.is_finite() { root.norm() } else { f64::INFINITY });
-                let multiple = self.needs_simple_roots() && modes.roots_meet(angles, bound, 1e-5);
+                let multiple = self.multiplicity() == Some(1) && modes.roots_meet(angles, bound, 1e-5);
                 (sizes.fold(0.0, f64::max) - bound).max(if multiple { 1e-4 } else { 0.0 })
             };
             let worst = directions
@@ -195,6 +196,7 @@ impl<'a> Modes<'a> {
         let point = if is_singular_at_zero { &at_zero } else { point };
         let what = match fault {
             Fault::Singular => "the new level is singular".into(),
+            Fault::MultipleRoot if self.multiplicity() > Some(1) => "three roots meet on the circle".into(),
             Fault::MultipleRoot => "two roots meet on the circle".into(),
             Fault::Grows if self.bound == Poly::one() => self.size(&p, point)?,
             Fault::Grows => format!("the bound is {bound}, but {}", self.size(&p, point)?),
@@ -234,8 +236,8 @@ impl<'a> Modes<'a> {
         if !self.in_closed_disc(&p, point)? {
             return Some(Fault::Grows);
         }
-        (self.needs_simple_roots() && !self.in_open_disc(&derivative(&p), point)?)
-            .then_some(Fault::MultipleRoot)
+        let p = (0..self.multiplicity()?).fold(p, |p, _| derivative(&p));
+        (!self.in_open_disc(&p, point)?).then_some(Fault::MultipleRoot)
     }
 
     fn all_zero(&self, polys: &[Poly], point: &Point) -> Option<bool> {

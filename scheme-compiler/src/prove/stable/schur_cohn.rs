@@ -28,6 +28,9 @@ pub fn derivative(p: &[Poly]) -> Vec<Poly> {
 /// Proofs on one cell. Each fails with a point worth checking, if it met one.
 pub struct Prover<'a> {
     pub modes: &'a Modes<'a>,
+    /// Those of `modes`, in the cell's variables.
+    pub poly: &'a Poly,
+    pub bound: &'a Poly,
     pub cell: &'a Cell,
 }
 
@@ -43,37 +46,43 @@ fn outcome(outcome: Outcome) -> Proof {
 
 impl Prover<'_> {
     /// That every root is within the bound, and for one field with several levels, that those on the
-    /// circle are simple.
+    /// circle are no more than the order of the `pde` in time at any one place.
     pub fn schur_cohn(&self) -> Proof {
         let modes = self.modes;
-        let whole = coefficients(&modes.poly, modes.growth);
+        let whole = coefficients(self.poly, modes.growth);
         self.never_zero(&whole[whole.len() - 1])?;
         if let [old, new] = &whole[..] {
             // One root is compared with the bound by their squares, so the bound may be zero.
-            outcome(self.cell.prove(&modes.bound, false))?;
-            self.one_root(old, &(new * &modes.bound))?;
+            outcome(self.cell.prove(self.bound, false))?;
+            self.one_root(old, &(new * self.bound))?;
         } else {
             // Dividing the roots by the bound needs it to be positive.
-            outcome(self.cell.prove(&modes.bound, true))?;
-            for (factor, _) in self.cell.pin(&modes.poly).factor().factors {
-                match &coefficients(&modes.scaled(&factor), modes.growth)[..] {
+            outcome(self.cell.prove(self.bound, true))?;
+            for (factor, _) in self.cell.pin(self.poly).factor().factors {
+                match &coefficients(&self.scaled(&factor), modes.growth)[..] {
                     [old, new] => self.one_root(old, new)?,
                     p => self.in_closed_disc(p)?,
                 }
             }
         }
         // By the Gauss-Lucas theorem, the derivative has a root on the circle only at a multiple root.
-        if modes.needs_simple_roots() {
-            self.in_open_disc(&derivative(&coefficients(&modes.scaled(&modes.poly), modes.growth)))?;
+        if let Some(most) = modes.multiplicity() {
+            let p = coefficients(&self.scaled(self.poly), modes.growth);
+            self.in_open_disc(&(0..most).fold(p, |p, _| derivative(&p)))?;
         }
         Ok(())
+    }
+
+    /// The polynomial whose roots are those of `poly` over the bound.
+    fn scaled(&self, poly: &Poly) -> Poly {
+        poly.substitute(self.modes.growth, &(Poly::var(self.modes.growth) * self.bound))
     }
 
     /// Whether the one root is within the bound, by either of the methods that suit any dimension.
     pub fn by_weights_or_axes(&self) -> bool {
         let modes = self.modes;
-        let [a, b] = &coefficients(&modes.scaled(&modes.poly), modes.growth)[..] else { return false };
-        self.cell.prove(&modes.bound, true) == Outcome::Proved
+        let [a, b] = &coefficients(&self.scaled(self.poly), modes.growth)[..] else { return false };
+        self.cell.prove(self.bound, true) == Outcome::Proved
             && self.never_zero(b).is_ok()
             && (self.by_weights(a, b) || self.by_axes(a, b))
     }
@@ -101,6 +110,9 @@ impl Prover<'_> {
         if p.len() <= 1 {
             return Ok(());
         }
+        if self.is_neutral_pair(p) {
+            return Ok(());
+        }
         let next = transform(self.modes.circle, p);
         if next.iter().all(|coefficient| self.cell.vanishes(coefficient)) {
             return self.in_closed_disc(&derivative(p));
@@ -113,6 +125,20 @@ impl Prover<'_> {
         // A common factor is not zero on a dense set, and moves no root.
         let common = if next.len() > 1 { Poly::gcd_of(next.clone()) } else { Poly::one() };
         self.in_closed_disc(&next.iter().map(|a| a.divide(&common)).collect::<Option<Vec<_>>>().ok_or(None)?)
+    }
+
+    /// The roots of `g^2 + b g + 1` with a real `b` are on the circle if `-2 <= b <= 2`.
+    fn is_neutral_pair(&self, p: &[Poly]) -> bool {
+        let ([last, middle, lead], circle) =
+            (if let [a, b, c] = p { [a, b, c] } else { return false }, self.modes.circle);
+        if last != lead {
+            return false;
+        }
+        let (middle, limit) = (middle * circle.conjugate(lead), circle.norm(lead).scale(&2.into()));
+        middle == circle.conjugate(&middle)
+            && [&limit - &middle, limit + middle]
+                .iter()
+                .all(|margin| self.has_sign(margin, Signs::NONNEGATIVE).is_ok())
     }
 
     /// That all roots are in the open disc.

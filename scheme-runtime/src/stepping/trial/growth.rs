@@ -101,7 +101,7 @@ impl Trial<'_> {
         let Stepper { domain, walls, team, .. } = &self.stepper;
         let (mut inner, fields) = (domain.owned, domain.spec.fields.len());
         for ([axis, _], _) in walls.each() {
-            let (reach, cells) = (walls.reach(domain)[axis] as isize, domain.axes[axis].cells as isize);
+            let (reach, cells) = (walls.reach[axis] as isize, domain.axes[axis].cells as isize);
             inner = inner.with(axis, inner.lo[axis].max(reach), inner.hi[axis].min(cells - reach));
         }
         let grows = |cell: Index, field: usize| {

@@ -56,7 +56,7 @@ fn size(value: f64) -> u64 {
 impl<'a> Trial<'a> {
     /// `problem` is that of `real`, with homogeneous walls.
     pub fn new(real: &Stepper, problem: &Problem<'a>) -> Result<Trial<'a>> {
-        let (domain, spec, reach) = (&real.domain, real.domain.spec, real.walls.reach(&real.domain));
+        let (domain, spec, reach) = (&real.domain, real.domain.spec, real.walls.reach);
         let short = |axis: usize| SHORT[domain.major].max(4 * reach[axis]);
         let has_custom = real.walls.any(|closure| closure.wall.custom.is_some());
         let varies: [bool; 3] = from_fn(|axis| {
@@ -79,7 +79,9 @@ impl<'a> Trial<'a> {
         problem.tuning = Tuning { depth: Some(real.schedule.plan.depth.min(CHUNK)), ..problem.tuning };
         let stepper = Stepper::new(spec, real.parameters.clone(), &problem)?;
 
-        let operations = spec.steps[0].operations * if real.walls.edge.is_some() { 8 } else { 1 };
+        let recipes = || spec.recipes.iter().map(|recipe| 8 * recipe.nodes.len()).sum();
+        let operations = spec.steps.first().map_or_else(recipes, |step| step.operations)
+            * if real.walls.edge.is_some() { 8 } else { 1 };
         let work = stepper.domain.whole().cells().saturating_mul(operations.max(1));
         let steps = (WORK / work).clamp(STEPS[0], STEPS[1]).next_multiple_of(4 * CHUNK);
         Ok(Trial {
@@ -99,7 +101,7 @@ impl<'a> Trial<'a> {
     pub fn freeze(&mut self, real: &Stepper) {
         self.frozen.copy(&real.coefficients, &mut self.stepper.coefficients);
         real.team.max(&mut self.frozen.sizes);
-        self.stepper.system.iter_mut().for_each(|system| system.forget_factors());
+        self.stepper.solves.iter_mut().for_each(|solves| solves.forget_factors());
     }
 
     /// Makes later trials as short as they can be.
@@ -139,7 +141,7 @@ impl<'a> Trial<'a> {
                 }
             }
         }
-        (0..spec.levels).for_each(|back| self.stepper.seal(back, 0.0));
+        (0..spec.levels).for_each(|back| self.stepper.seal(back, [0.0; 2]));
     }
 
     /// `None` if the system is singular. The real step will say so.
@@ -196,7 +198,7 @@ impl<'a> Trial<'a> {
             (is_passive, distance(wall), wall)
         });
         let is_near = |&(is_passive, distance, [axis, _]): &(bool, usize, [usize; 2])| {
-            !has_factor || (!is_passive && distance <= walls.reach(domain)[axis])
+            !has_factor || (!is_passive && distance <= walls.reach[axis])
         };
         let nearest =
             suspects.filter(is_near).min_by_key(|&(is_passive, distance, _)| (distance, is_passive));

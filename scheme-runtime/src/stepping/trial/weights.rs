@@ -3,38 +3,8 @@
 
 use super::{Trial, UNIT, size};
 use crate::stepper::Stepper;
-use crate::storage::{Axis, Block, Index};
+use crate::storage::{Block, Colouring, Index};
 use std::array::from_fn;
-
-/// Colours repeat with `period` up to the cell `end`. On a periodic axis the rest have one each.
-#[derive(Clone, Copy)]
-struct Colouring {
-    period: isize,
-    end: isize,
-    count: isize,
-}
-
-impl Colouring {
-    fn new(line: &Axis, reach: usize) -> Colouring {
-        let (cells, period) = (line.cells as isize, (2 * reach + 1).min(line.cells) as isize);
-        let rest = if line.periodic { cells % period } else { 0 };
-        Colouring { period, end: cells - rest, count: period + rest }
-    }
-
-    fn of(self, cell: isize) -> isize {
-        if cell < self.end { cell % self.period } else { self.period + cell - self.end }
-    }
-
-    /// The places of a colour's cells among `count` cells from `first` on.
-    fn cells(self, colour: isize, first: isize, count: usize) -> impl Iterator<Item = usize> {
-        let (start, end) = match colour - self.period {
-            own if own >= 0 => (self.end + own, self.end + own + 1),
-            _ => (first + (colour - first).rem_euclid(self.period), self.end),
-        };
-        let cells = (start..end.min(first + count as isize)).step_by(self.period as usize);
-        cells.filter(move |&cell| cell >= first).map(move |cell| (cell - first) as usize)
-    }
-}
 
 /// The cells of one colour in one field at one level.
 #[derive(Clone, Copy)]
@@ -45,7 +15,7 @@ pub struct Probe {
 }
 
 pub fn probes(stepper: &Stepper) -> Vec<Probe> {
-    let (domain, reach) = (&stepper.domain, stepper.walls.reach(&stepper.domain));
+    let (domain, reach) = (&stepper.domain, stepper.walls.reach);
     let colourings: [Colouring; 3] = from_fn(|axis| Colouring::new(&domain.axes[axis], reach[axis]));
     let colours = Block { lo: [0; 3], hi: colourings.map(|colouring| colouring.count) };
     let arrays = 0..domain.spec.levels * domain.spec.fields.len();
@@ -71,7 +41,7 @@ impl Trial<'_> {
     /// where that takes about as long as a trial, or where each new value depends on every old one.
     pub fn is_bounded_by(&mut self, dt: f64, bound: f64) -> bool {
         let spec = self.stepper.domain.spec;
-        if spec.matrix.is_some() || 3 * self.probes.len() > self.steps {
+        if spec.is_implicit() || 3 * self.probes.len() > self.steps {
             return false;
         }
         self.sums.clear();

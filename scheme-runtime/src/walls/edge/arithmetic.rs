@@ -1,6 +1,6 @@
 //! The operations of a recipe, on one value and on whole arrays. None of them loses a NaN in a test.
 
-use crate::kernel::{Operation, Simd, max, min, with_simd};
+use crate::kernel::{Operation, Simd, max, min, power, with_simd};
 
 /// The argument that an `if` takes. `None` if the test is NaN.
 #[inline(always)]
@@ -18,12 +18,17 @@ pub fn scalar(operation: Operation, [a, b, c]: [f64; 3]) -> f64 {
         Operation::Div => a / b,
         Operation::Neg => -a,
         Operation::Pow(2) => a * a,
-        Operation::Pow(power) => a.powi(power),
+        Operation::Pow(exponent) => a.powi(exponent),
         Operation::Min => min(a, b),
         Operation::Max => max(a, b),
         Operation::Abs => a.abs(),
         Operation::Sqrt => a.sqrt(),
         Operation::Exp => a.exp(),
+        Operation::Ln => a.ln(),
+        Operation::Sin => a.sin(),
+        Operation::Cos => a.cos(),
+        Operation::Tanh => a.tanh(),
+        Operation::Power => power(a, b),
         Operation::If(taken) => match branch(taken, a) {
             Some(1) => b,
             Some(_) => c,
@@ -87,7 +92,7 @@ pub fn apply(simd: Simd, operation: Option<Operation>, out: &mut [f64], operands
         Abs => each(Abs, out, operands),
         Sqrt => each(Sqrt, out, operands),
         Pow(2) => each(Pow(2), out, operands),
-        Pow(_) | Exp | If(_) => {
+        Pow(_) | Exp | Ln | Sin | Cos | Tanh | Power | If(_) => {
             for (k, out) in out.iter_mut().enumerate() {
                 *out = scalar(operation, [operands[0].at(k), operands[1].at(k), operands[2].at(k)]);
             }

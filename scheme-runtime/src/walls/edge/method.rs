@@ -15,8 +15,8 @@ pub struct Inflow {
     moment: f64,
 }
 
-#[derive(Default)]
 pub struct Method {
+    recipe: &'static Recipe,
     /// The fields with a `flux` wall.
     balanced: FieldSet,
     /// By node: `None` for an array.
@@ -55,16 +55,18 @@ fn evaluate(recipe: &Recipe, parameters: &[f64], steps: [f64; 4], values: &mut V
 
 /// The slot of a field, so many levels after `n`.
 pub fn level_slot(domain: &Domain, field: usize, level: isize) -> usize {
-    (1 - level) as usize * domain.spec.fields.len() + field
+    let spec = domain.spec;
+    if level == 1 { field } else { spec.places.len() + level.unsigned_abs() * spec.fields.len() + field }
 }
 
 impl Method {
-    pub fn new(balanced: FieldSet) -> Method {
-        Method { balanced, ..Method::default() }
+    pub fn new(recipe: &'static Recipe, balanced: FieldSet) -> Method {
+        let (uniform, order, slots, inflows, last_use, free, tiny) = Default::default();
+        Method { recipe, balanced, uniform, order, slots, slot_count: 0, inflows, last_use, free, tiny }
     }
 
     pub fn prepare(&mut self, domain: &Domain, parameters: &[f64], dt: f64) {
-        let recipe = &domain.spec.recipe;
+        let recipe = self.recipe;
         evaluate(recipe, parameters, domain.steps(dt), &mut self.uniform);
         self.find_uses(recipe);
         self.allot(domain);
@@ -123,7 +125,7 @@ impl Method {
 
     /// Gives each array a slot, which is used again once nothing reads it.
     fn allot(&mut self, domain: &Domain) {
-        let (recipe, levels) = (&domain.spec.recipe, level_slot(domain, 0, -(domain.spec.levels as isize)));
+        let (recipe, levels) = (self.recipe, level_slot(domain, 0, -(domain.spec.levels as isize)));
         self.slots.resize(recipe.nodes.len(), 0);
         self.order.clear();
         self.free.clear();
@@ -151,7 +153,15 @@ impl Method {
     /// The time and the moment of a level or a stage.
     fn history(&self, recipe: &Recipe, node: usize) -> [f64; 2] {
         match recipe.nodes[node] {
-            Node::Level { level, .. } => [level as f64, (level * level) as f64 / 2.0],
+            Node::Level { field, level } => {
+                let solve = recipe
+                    .system
+                    .iter()
+                    .flat_map(|system| system.solves)
+                    .find(|solve| solve.unknown == field);
+                let time = solve.and_then(|solve| self.uniform[solve.stands_for?[1]]).unwrap_or(level as f64);
+                [time, time * time / 2.0]
+            }
             Node::Stage(k) => [self.time(&recipe.stages[k]), self.inflows[k].moment],
             _ => [f64::NAN; 2],
         }
@@ -161,12 +171,12 @@ impl Method {
     /// the sum for its time, which fixes the weight. A stage with the fluxes of one other takes the data at
     /// that one's time, as a Runge-Kutta method does. Otherwise data that rise must give the right sum too.
     fn inflow(&self, domain: &Domain, stage: &Stage, balance: &Balance) -> Inflow {
-        let (recipe, time) = (&domain.spec.recipe, self.time(stage));
+        let (recipe, time) = (self.recipe, self.time(stage));
         let is_last = stage.pass + 1 == recipe.reaches.len();
         // The stage's own weight, and the sums over its shares of the weight times 1, the time and the moment.
         let sums = |values: &[Option<f64>]| {
             let value = |node: usize| values[node].unwrap_or(f64::NAN);
-            let own = if is_last && domain.spec.matrix.is_some() { 0.0 } else { value(balance.divisor) };
+            let own = if is_last && recipe.system.is_some() { 0.0 } else { value(balance.divisor) };
             let (mut sums, mut size) = ([0.0; 3], 0.0);
             for &(node, weight) in balance.shares {
                 let ([time, moment], weight) = (self.history(recipe, node), value(weight));

@@ -1,7 +1,8 @@
 //! The cells near a wall, made again stage by stage from the scheme's recipe.
 //!
 //! Each stage gets its field's wall, with data for its own time, and a `flux` wall replaces the flux
-//! through it. Which cells these are depends on the grid alone, so no schedule changes a bit.
+//! through it. Which cells these are depends on the grid alone, so no schedule changes a bit. The edge of a system is
+//! the whole grid.
 
 mod arithmetic;
 mod method;
@@ -10,14 +11,17 @@ mod patch;
 pub use patch::{Inputs, Patch, Scratch};
 
 use super::{Closure, FieldSet, Kind, Walls};
+use crate::kernel::Recipe;
 use crate::storage::{Block, Domain};
 use method::Method;
 use std::array::from_fn;
 
-/// The most cells of a patch along each axis, in a plane and in a volume. Its arrays should stay in cache.
-const PATCH: [[usize; 3]; 2] = [[16, 16, 32], [1, 128, 256]];
+/// The most cells of a patch along each axis, in a volume, a plane and a line. Its arrays should stay in cache.
+const PATCH: [[usize; 3]; 3] = [[16, 16, 32], [1, 128, 256], [1, 1, 256]];
+const SYSTEM_PATCH: [[usize; 3]; 3] = [[12, 12, 64], [1, 24, 256], [1, 1, 2048]];
 
 pub struct Edge {
+    pub recipe: &'static Recipe,
     /// The cells that are made again, from each side.
     widths: [[usize; 2]; 3],
     /// The cells to either side that one of them depends on, and the ghost cells that a pass reads.
@@ -28,25 +32,33 @@ pub struct Edge {
 
 impl Edge {
     /// `None` if ghost cells are all that these walls need.
-    pub fn new(domain: &Domain, walls: &Walls) -> Option<Edge> {
-        let (spec, passes) = (domain.spec, domain.spec.recipe.reaches);
+    pub fn new(domain: &Domain, walls: &Walls, recipe: &'static Recipe) -> Option<Edge> {
+        let (spec, passes) = (domain.spec, recipe.reaches);
         let reach: [usize; 3] = from_fn(|axis| {
-            let total: usize = passes.iter().map(|pass| pass[axis].max(walls.cells_read(axis) - 1)).sum();
-            total.max(spec.reach[axis])
+            let total: usize = passes
+                .iter()
+                .map(|pass| pass[axis].max(walls.cells_read(axis) - 1) + domain.axes[axis].lead)
+                .sum();
+            if recipe.system.is_some() { total } else { total.max(spec.reach[axis]) }
         });
         let is_flux = |closure: &Closure| closure.kind() == Kind::Flux;
         let mut widths = [[0; 2]; 3];
         for ([axis, side], closure) in walls.each() {
-            if passes.len() > 1 || is_flux(closure) || closure.wall.custom.is_some() {
+            if passes.len() > 1
+                || domain.axes[axis].lead > 0
+                || is_flux(closure)
+                || closure.wall.custom.is_some()
+            {
                 // A pinned stage is felt one cell further in.
-                let width = reach[axis] + usize::from(closure.kind() == Kind::Pinned);
+                let width = reach[axis] + usize::from(closure.pins);
                 widths[axis][side] = widths[axis][side].max(width);
             }
         }
         let has_flux = |field: &usize| walls.any(|closure| is_flux(closure) && closure.fields.has(*field));
         let balanced = FieldSet::of((0..spec.fields.len()).filter(has_flux));
         let depths = from_fn(|axis| passes.iter().map(|pass| pass[axis]).max().unwrap_or(0));
-        (widths != [[0; 2]; 3]).then(|| Edge { widths, reach, depths, method: Method::new(balanced) })
+        let is_needed = recipe.system.is_some() || widths != [[0; 2]; 3];
+        is_needed.then(|| Edge { recipe, widths, reach, depths, method: Method::new(recipe, balanced) })
     }
 
     /// Makes ready for steps of a length.
@@ -56,6 +68,12 @@ impl Edge {
 
     /// Patches that cover those of its cells which are in `block`, each once.
     pub fn patches(&self, domain: &Domain, walls: &Walls, mut block: Block) -> Vec<Patch> {
+        if self.recipe.system.is_some() {
+            return block
+                .pieces(SYSTEM_PATCH[domain.major])
+                .map(|core| Patch::new(domain, walls, self, core))
+                .collect();
+        }
         let mut strips = Vec::new();
         for axis in domain.major..3 {
             let (lo, hi, [below, above]) = (block.lo[axis], block.hi[axis], self.widths[axis]);
@@ -64,7 +82,7 @@ impl Edge {
             strips.extend([block.with(axis, lo, start), block.with(axis, end, hi)]);
             block = block.with(axis, start, end);
         }
-        let cores = strips.into_iter().flat_map(|strip| strip.pieces(PATCH[domain.major.min(1)]));
+        let cores = strips.into_iter().flat_map(|strip| strip.pieces(PATCH[domain.major]));
         cores.map(|core| Patch::new(domain, walls, self, core)).collect()
     }
 }

@@ -7,7 +7,8 @@ use super::Edge;
 use super::arithmetic::{Operand, apply};
 use super::method::level_slot;
 use crate::coefficients::Coefficients;
-use crate::kernel::{FIELDS, Node, Read, Simd, Stage};
+use crate::kernel::{FIELDS, Node, Read, Simd, Solve, Stage};
+use crate::stepping::Clock;
 use crate::storage::{Block, Buffer, Domain, Frame, LINE, cells, gather};
 use crate::walls::{Customs, FieldSet, Kind, Rules, Walls};
 use std::array::from_fn;
@@ -22,9 +23,9 @@ pub struct Inputs<'a> {
     pub coefficients: &'a Coefficients,
     /// From the newest.
     pub levels: &'a [Buffer],
-    pub dt: f64,
-    /// The time so many steps from now.
-    pub time: &'a dyn Fn(f64) -> f64,
+    /// For a system: every unknown as far as it is known, laid out as a level is.
+    pub new: &'a [f64],
+    pub clock: Clock,
     pub simd: Simd,
 }
 
@@ -35,7 +36,7 @@ pub struct Scratch(Vec<Vec<f64>>);
 pub struct Patch {
     /// The cells that it gives, those that it reads, and those with the ghost cells.
     pub core: Block,
-    pub inside: Block,
+    inside: Block,
     extent: Block,
     pub frame: Frame,
     /// The values that an operation writes, from the frame's origin.
@@ -74,45 +75,51 @@ impl Patch {
         for array in scratch.0.iter_mut().filter(|array| array.len() < length) {
             array.resize(length, 0.0);
         }
+        let mut copy = |source: &[f64], field: usize, level: isize| {
+            let (source, target) =
+                (&source[field * domain.pitch..], &mut scratch.0[level_slot(domain, field, level)]);
+            gather(
+                inputs.simd,
+                (source, &domain.frame),
+                domain.periods(),
+                self.inside,
+                (target, &self.frame),
+            );
+        };
+        let fields = 0..domain.spec.fields.len();
         for (level, back) in inputs.levels.iter().zip(0..) {
-            for field in 0..domain.spec.fields.len() {
-                let (source, target) =
-                    (&level[field * domain.pitch..], self.level(inputs, scratch, field, -back));
-                gather(
-                    inputs.simd,
-                    (source, &domain.frame),
-                    domain.periods(),
-                    self.inside,
-                    (target, &self.frame),
-                );
-            }
+            fields.clone().for_each(|field| copy(level, field, -back));
+        }
+        if let Some(system) = &inputs.edge.recipe.system {
+            fields
+                .chain(system.solves.iter().map(|solve| solve.unknown))
+                .for_each(|unknown| copy(inputs.new, unknown, 1));
         }
     }
 
-    /// The array of a field, so many levels after `n`. An implicit step is given its new level here.
-    pub fn level<'s>(
-        &self,
-        inputs: &Inputs,
-        scratch: &'s mut Scratch,
-        field: usize,
-        level: isize,
-    ) -> &'s mut [f64] {
-        &mut scratch.0[level_slot(inputs.domain, field, level)]
-    }
-
-    /// The new values of a field, or the residuals of its implicit step.
-    pub fn result<'s>(&self, inputs: &Inputs, scratch: &'s Scratch, field: usize) -> &'s [f64] {
-        let spec = inputs.domain.spec;
-        let stage = &spec.recipe.stages[spec.recipe.stages.len() - spec.fields.len() + field];
-        &scratch.0[inputs.edge.method.slots[stage.node]]
+    /// The new values of field `k`, or the residuals of a system's equation `k`.
+    pub fn result<'s>(&self, inputs: &Inputs, scratch: &'s Scratch, k: usize) -> &'s [f64] {
+        let recipe = inputs.edge.recipe;
+        let count =
+            recipe.system.as_ref().map_or(inputs.domain.spec.fields.len(), |system| system.unknowns.len());
+        &scratch.0[inputs.edge.method.slots[recipe.stages[recipe.stages.len() - count + k].node]]
     }
 
     /// Takes the step from the levels that were loaded.
     pub fn run(&self, inputs: &Inputs, scratch: &mut Scratch) {
-        let (domain, method, recipe) = (inputs.domain, &inputs.edge.method, &inputs.domain.spec.recipe);
+        let (domain, method, recipe) = (inputs.domain, &inputs.edge.method, inputs.edge.recipe);
         let slots_of = |level: isize| from_fn(|field| level_slot(domain, field, level));
-        for level in 1 - domain.spec.levels as isize..=isize::from(domain.spec.matrix.is_some()) {
+        for level in 1 - domain.spec.levels as isize..=isize::from(recipe.system.is_some()) {
             self.fill(inputs, scratch, slots_of(level), FieldSet::ALL, level as f64);
+        }
+        for &Solve { unknown, stands_for } in recipe.system.iter().flat_map(|system| system.solves) {
+            let Some([field, time]) = stands_for else {
+                self.extrapolate(inputs, unknown, &mut scratch.0[level_slot(domain, unknown, 1)]);
+                continue;
+            };
+            let mut slots = slots_of(1);
+            slots[field] = level_slot(domain, unknown, 1);
+            self.fill(inputs, scratch, slots, FieldSet::of([field]), method.uniform[time].unwrap_or(1.0));
         }
         let mut latest = slots_of(0);
         for &node in &method.order {
@@ -128,8 +135,28 @@ impl Patch {
         }
     }
 
+    /// Continues a solve that has no wall along the line through its last two values.
+    fn extrapolate(&self, inputs: &Inputs, unknown: usize, values: &mut [f64]) {
+        let (domain, mut filled) = (inputs.domain, self.inside);
+        for axis in domain.major..3 {
+            for side in (0..2).filter(|&side| self.sides[axis][side]) {
+                let (end, inward) = domain.axes[axis].end_of(side, domain.spec.places[unknown].faces[axis]);
+                let deepest = [end - self.extent.lo[axis], self.extent.hi[axis] - 1 - end][side];
+                let step = inward * self.frame.strides[axis] as isize;
+                for place in filled.with(axis, end, end + 1).each().map(|cell| self.frame.place(cell)) {
+                    let (last, before) = (values[place], values[place.wrapping_add_signed(step)]);
+                    for depth in 1..=deepest {
+                        values[place.wrapping_add_signed(-depth * step)] =
+                            last + depth as f64 * (last - before);
+                    }
+                }
+            }
+            filled = filled.with(axis, self.extent.lo[axis], self.extent.hi[axis]);
+        }
+    }
+
     fn compute(&self, inputs: &Inputs, scratch: &Scratch, node: usize, array: &mut [f64]) {
-        let (domain, method, recipe) = (inputs.domain, &inputs.edge.method, &inputs.domain.spec.recipe);
+        let (domain, method, recipe) = (inputs.domain, &inputs.edge.method, inputs.edge.recipe);
         if let Node::Sample(sample) = recipe.nodes[node] {
             let source = (inputs.coefficients.values(sample), &inputs.coefficients.frame);
             return gather(inputs.simd, source, domain.periods(), self.extent, (array, &self.frame));
@@ -151,16 +178,21 @@ impl Patch {
     /// Replaces a stage's flux on each `flux` wall along an axis. A face holds what the cell below it gains.
     fn admit(&self, inputs: &Inputs, stage: usize, axis: usize, faces: &mut [f64]) {
         let (domain, line) = (inputs.domain, &inputs.domain.axes[axis]);
-        let (field, inflow) = (domain.spec.recipe.stages[stage].field, inputs.edge.method.inflows[stage]);
-        let (time, weight) = ((inputs.time)(inflow.time), -inflow.weight * inputs.dt / line.spacing());
+        let (field, inflow) = (inputs.edge.recipe.stages[stage].field, inputs.edge.method.inflows[stage]);
+        let lag = domain.spec.places[field].half_steps as f64 / 2.0;
+        let (time, weight) =
+            (inputs.clock.after(inflow.time + lag), -inflow.weight * inputs.clock.dt / line.spacing());
         for side in (0..2).filter(|&side| self.sides[axis][side]) {
-            let (closure, face) = (inputs.walls.of([axis, side], field), [-1, line.cells as isize - 1][side]);
+            let (closure, face) = (
+                inputs.walls.of([axis, side], field),
+                [line.lead as isize - 1, line.cells as isize - 1][side],
+            );
             if closure.kind() != Kind::Flux {
                 continue;
             }
             let mut values = [0.0; FIELDS];
             for cell in self.inside.with(axis, face, face + 1).each() {
-                let mut point = domain.centre(cell);
+                let mut point = domain.position(cell, closure.place.faces);
                 point[axis] = line.ends[side];
                 closure.data(0, point, time, &mut values);
                 faces[self.frame.place(cell)] = weight * values[field];
@@ -171,7 +203,7 @@ impl Patch {
     /// Fills the walls of a pass's stages. `latest` has the slot of each field's most recent values.
     fn finish_pass(&self, inputs: &Inputs, scratch: &mut Scratch, pass: usize, latest: &mut [usize; FIELDS]) {
         let method = &inputs.edge.method;
-        let stages = || inputs.domain.spec.recipe.stages.iter().filter(|stage| stage.pass == pass);
+        let stages = || inputs.edge.recipe.stages.iter().filter(|stage| stage.pass == pass);
         stages().for_each(|stage| latest[stage.field] = method.slots[stage.node]);
         let is_shown = |stage: &Stage| latest[stage.field] == method.slots[stage.node];
         for stage in stages() {
@@ -205,6 +237,12 @@ impl Patch {
                 arrays[field] = cells(array);
             }
         }
-        self.rules.fill(inputs.domain, inputs.walls, |field| arrays[field], fields, (inputs.time)(steps));
+        self.rules.fill(
+            inputs.domain,
+            inputs.walls,
+            |field| arrays[field],
+            fields,
+            [inputs.clock.after(steps), inputs.clock.dt],
+        );
     }
 }

@@ -1,7 +1,8 @@
 //! Values that are the same in every cell, as polynomials, so that equal weights are seen to cancel.
 
-use crate::model::{Graph, Op, Value};
+use super::{Graph, Op, Value};
 use scheme_algebra::{Monomial, Poly, Rational, Var, work};
+use std::collections::BTreeMap;
 
 /// The most terms in a weight.
 const TERMS: usize = 64;
@@ -17,6 +18,42 @@ impl Weights {
     pub fn of(&mut self, graph: &Graph, value: Value) -> Poly {
         let (scale, monomial) = self.term(graph, value, 0);
         if scale.is_zero() { Poly::ZERO } else { Poly::term(scale, monomial) }
+    }
+
+    /// The terms of a value that is a sum with uniform weights.
+    pub fn terms(&mut self, graph: &mut Graph, value: Value) -> Option<Vec<(Value, Poly)>> {
+        let (op, args) = (graph[value].op.clone(), graph.args(value));
+        let uniform: Vec<bool> = args.iter().map(|&arg| graph[arg].uniform()).collect();
+        Some(match (&op, &args[..], &uniform[..]) {
+            (Op::Add, &[a, b], _) => vec![(a, Poly::one()), (b, Poly::one())],
+            (Op::Sub, &[a, b], _) => vec![(a, Poly::one()), (b, -Poly::one())],
+            (Op::Neg, &[a], _) => vec![(a, -Poly::one())],
+            (Op::Mul, &[factor, a], [true, _]) | (Op::Mul, &[a, factor], [_, true]) => {
+                vec![(a, self.of(graph, factor))]
+            }
+            (Op::Div, &[a, divisor], [_, true]) => {
+                let inverse = graph.make(Op::Pow(-1), &[divisor]);
+                vec![(a, self.of(graph, inverse))]
+            }
+            (Op::If(_), &[test, then, otherwise], [true, ..]) => {
+                let [one, zero] = [1, 0].map(|constant| graph.constant(constant));
+                let taken = graph.make(op.clone(), &[test, one, zero]);
+                let taken = self.of(graph, taken);
+                vec![(otherwise, Poly::one() - &taken), (then, taken)]
+            }
+            _ => return None,
+        })
+    }
+
+    /// A weighted sum as a node of the graph.
+    pub fn total(&self, graph: &mut Graph, sum: &BTreeMap<Value, Poly>) -> Value {
+        let mut total = graph.constant(0);
+        for (&value, weight) in sum {
+            let weight = self.value(graph, weight);
+            let term = graph.make(Op::Mul, &[weight, value]);
+            total = graph.make(Op::Add, &[total, term]);
+        }
+        total
     }
 
     pub fn atom_of(&self, var: Var) -> Value {

@@ -1,0 +1,115 @@
+//! `positive`: no new value is negative when no old value is.
+//!
+//! An explicit step is one formula on each branch, whose sign is proved where the old values are not negative and
+//! the numbers are in the region. An implicit one with no source is positive if it is monotone.
+
+use super::cells::{Cells, moved_leaf};
+use super::counterexample::Property;
+use super::part::Part;
+use super::sufficient::{Shown, Unshown, decide, require};
+use super::{Finding, monotone, within};
+use crate::analysis::{Case, CaseSplit, Exact, Switches, each_case, grid_leaf, point_leaf, same_sign};
+use crate::limits;
+use crate::model::{Attempt, Item, Model, Quantity, Range, Shift, Tape};
+use scheme_algebra::{Constraint, Fraction, Signs};
+use std::collections::BTreeSet;
+
+pub fn positive(model: &Model, ranges: &[Range], kept: &[Quantity]) -> Attempt<Finding> {
+    decide(model, ranges, Property::Positive(kept), |case, parts| {
+        if case.update.is_none() {
+            return implicit(model, case, parts, kept);
+        }
+        for quantity in kept {
+            let new =
+                quantity.after.as_ref().ok_or(Unshown::because("the new value is too large to unroll"))?;
+            // Fewer hypotheses are quicker, and those of the cell itself are often enough.
+            let attempt = |cells: BTreeSet<Shift>| Explicit { model, ranges, kept, new, cells }.show(case);
+            if !matches!(within(limits::CLAIM_WORK / 8, || Ok(attempt([[0; 4]].into()))), Ok(Ok(()))) {
+                attempt(model.stencil_cells())?;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn implicit(model: &Model, case: &Case, parts: &[Part], kept: &[Quantity]) -> Shown {
+    let leaf = |item: &Item| if item.has_field { Fraction::ZERO } else { point_leaf(model, item) };
+    let sources = each_case(&model.symbols, &case.constraints, |split| {
+        case.residual.evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Atoms })
+    })?;
+    let is_homogeneous =
+        !case.residual.has_functions() && sources.iter().flat_map(|found| &found.1).all(Fraction::is_zero);
+    if !is_homogeneous || kept.iter().any(|quantity| quantity.field().is_none()) {
+        return Err(Unshown::because("an implicit step is decided only for its field, and with no source"));
+    }
+    parts.iter().try_for_each(|part| monotone::implicit(part, case))
+}
+
+struct Explicit<'a> {
+    model: &'a Model,
+    ranges: &'a [Range],
+    kept: &'a [Quantity],
+    new: &'a Tape,
+    /// The cells whose numbers are used.
+    cells: BTreeSet<Shift>,
+}
+
+/// The new value on one branch, the old values that are not negative, and the numbers.
+type Branch = (Fraction, Vec<Fraction>, Cells);
+
+impl Explicit<'_> {
+    fn show(&self, case: &Case) -> Shown {
+        let (model, symbols) = (self.model, &self.model.symbols);
+        let branches = each_case(symbols, &case.constraints, |split| {
+            let branch = self.branch(split);
+            split.where_defined(branch)
+        })?;
+        for (conditions, (new, old, cells)) in
+            branches.into_iter().filter_map(|(conditions, branch)| Some((conditions, branch?)))
+        {
+            // The old values stay as variables, so that their signs stay plain.
+            let data = Vec::from_iter(old.iter().flat_map(Fraction::vars).filter(|&var| symbols.varies(var)));
+            for part in Part::cover_keeping(model, self.ranges, &conditions, &cells.definitions, &[], &data) {
+                let Some(new) = part.chart.apply(&new) else {
+                    // In such a chart this means that the step divides by zero.
+                    require(part.chart.is_one_to_one())?;
+                    continue;
+                };
+                let sign = |old: &Fraction| {
+                    Some(Constraint {
+                        poly: same_sign(symbols, &part.chart.apply(old)?),
+                        signs: Signs::NONNEGATIVE,
+                    })
+                };
+                let given: Vec<Constraint> =
+                    old.iter().filter_map(sign).chain(cells.bounds.concat()).collect();
+                require(part.is_nonnegative(&given, &new))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn branch(&self, split: &mut CaseSplit) -> Attempt<Branch> {
+        let model = self.model;
+        let mut value = |tape: &Tape, leaf: &dyn Fn(&Item) -> Fraction| {
+            Ok(tape.evaluate(&mut Exact { split, leaf, switches: Switches::Branches })?.remove(0))
+        };
+        let new = value(self.new, &|item| grid_leaf(model, item))?;
+        let mut old = Vec::new();
+        for place in BTreeSet::from_iter(self.new.reads().map(|read| read.1)) {
+            for quantity in self.kept {
+                old.push(value(&quantity.before, &|item| moved_leaf(model, item, place))?);
+            }
+        }
+        let mut cells = Cells::new(model, self.ranges, split)?;
+        for &cell in &self.cells {
+            let numbers =
+                self.ranges.iter().filter_map(|range| Some((range.var, &model.numbers[range.number?])));
+            let varying = numbers
+                .filter(|(_, number)| !number.is_uniform() && model.has_reading(number, cell))
+                .collect();
+            cells.add(model, self.ranges, &varying, cell, split, |_| true)?;
+        }
+        Ok((new, old, cells))
+    }
+}
