@@ -68,20 +68,26 @@ pub use mpi;
 /// | Statement | Meaning |
 /// |---|---|
 /// | `field p, u;` | The unknowns, at cell centres. |
+/// | `field e[n, i], h[n-1/2, i+1/2];` | Staggered ones. |
+/// | `state s[i];` | Stored and stepped like a field, with no `pde`. |
 /// | `param a, k(x, t);` | An `f64`, or a closure of any of `x, y, z, t`. |
-/// | `pde L = R;` | One for each field, with `d_t`, `d_x`, `d_xx`, `d_xy` and so on. |
+/// | `pde L = R;` | One for each field, with `d_t`, `d_tt`, `d_x`, `d_xx`, `d_xy` and so on. |
 /// | `number c = a * dt / dx;` | A dimensionless number, for formulas and regions. |
 /// | `fn f(a, b) = E;` | A function of values. |
 /// | `let k = E;` | A named expression. |
 /// | `let f[i+1/2] = E;` | A grid function, on cells or faces. |
 /// | `let l(u)[i] = E;` | An operator on grid functions, used as `l(q)[i+1]`. |
-/// | `step L = R;` | One for each field, linear in level `n+1`. |
+/// | `solve w[i]: L = R;` | A grid function, from an equation that is linear in it. |
+/// | `step L = R;` | One for each field and state. |
 /// | `prove CLAIM;` | Compiles only if the claim is proved. |
 /// | `assume CLAIM;` | Compiles unless the claim is refuted. |
 ///
+/// Expressions may have tuples, coordinates such as `x[i+1/2]`, and elementary functions. `scheme B: A { ... }` has
+/// the statements of `A` that it does not replace.
+///
 /// The claims are `order(p)`, `order(time = p, space = s)`, `order(p, fixed = d)`, `stable(REGION)`,
-/// `stable(REGION, bound = B)`, `monotone(REGION)`, `tvd(REGION)`, `conservative` and, outside both
-/// schemes, `A == B`. A region lists `c in 0..=1`, `d in 0..` or `r = 0`.
+/// `stable(REGION, bound = B)`, `monotone(REGION)`, `tvd(REGION)`, `positive(REGION)`, `conservative` and,
+/// outside both schemes, `A == B`. A region lists `c in 0..=1`, `d in 0..`, `r = 0` or `cx^2 + cy^2 <= 1`.
 ///
 /// A false claim is a compile error with a counterexample:
 ///

@@ -17,6 +17,7 @@ pub fn json(sources: &[Source], audit: Option<&Audit>) -> String {
                 "name": report.name,
                 "file": source.path,
                 "fields": Vec::from_iter(entry.syntax.fields.iter().map(|field| &field.name.text)),
+                "states": Vec::from_iter(entry.syntax.states.iter().map(|state| &state.name.text)),
                 "numbers": object(report.numbers.iter().map(|[name, value]| (name, value))),
                 "cases": Vec::from_iter(report.cases.iter().map(case)),
             }));

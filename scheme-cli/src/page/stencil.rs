@@ -7,24 +7,26 @@ use std::collections::BTreeSet;
 
 const INDICES: [&str; 4] = ["n", "i", "j", "k"];
 
-fn label(index: usize, offset: i32) -> String {
-    if offset == 0 {
-        INDICES[index].into()
-    } else {
-        format!("{}{offset:+}", INDICES[index]).replace('-', "−")
-    }
+fn label(index: usize, halves: i32) -> String {
+    let offset = match halves {
+        0 => String::new(),
+        _ if halves % 2 == 0 => format!("{:+}", halves / 2),
+        _ => format!("{halves:+}/2"),
+    };
+    INDICES[index].to_string() + &offset.replace('-', "−")
 }
 
 /// In 1-D time runs upward. In 3-D the third axis is drawn slanting.
 pub fn stencil(report: &Report) -> Figure {
     let (stencil, upward) = (&report.stencil, if report.dimensions == 1 { 0 } else { 2 });
     let place = |cell: &[i32; 4]| {
-        (f64::from(cell[1]) + 0.42 * f64::from(cell[3]), f64::from(cell[upward]) + 0.34 * f64::from(cell[3]))
+        let cell = cell.map(|halves| f64::from(halves) / 2.0);
+        (cell[1] + 0.42 * cell[3], cell[upward] + 0.34 * cell[3])
     };
     let (mut x, mut y): (Vec<f64>, Vec<f64>) = Default::default();
     for cell in stencil {
         let spoke =
-            [place(cell), place(&if upward == 0 { [1, 0, 0, 0] } else { [0; 4] }), (f64::NAN, f64::NAN)];
+            [place(cell), place(&if upward == 0 { [2, 0, 0, 0] } else { [0; 4] }), (f64::NAN, f64::NAN)];
         x.extend(spoke.map(|point| point.0));
         y.extend(spoke.map(|point| point.1));
     }
@@ -39,17 +41,18 @@ pub fn stencil(report: &Report) -> Figure {
         let (size, colour) = (if upward == 0 { 15 } else { 24usize.saturating_sub(9 * k).max(6) }, COLOURS[[1, 0, 2][k.min(2)]]);
         json!({
             "x": x, "y": y, "text": text, "hoverinfo": "text", "mode": "markers", "name": label(0, level), "showlegend": upward != 0,
-            "marker": { "size": size, "color": if level == 1 { "white" } else { colour }, "line": { "color": colour, "width": 2.5 } },
+            "marker": { "size": size, "color": if level > 0 { "white" } else { colour }, "line": { "color": colour, "width": 2.5 } },
         })
     }));
     let ruler = |index: usize| -> Value {
         let [lo, hi] =
             stencil.iter().fold([0, 0], |[lo, hi], cell| [cell[index].min(lo), cell[index].max(hi)]);
-        let mut ruler = axis("");
-        (ruler["tickvals"], ruler["ticktext"]) =
-            ((lo..=hi).collect(), (lo..=hi).map(|offset| label(index, offset)).collect());
+        let has_halves = stencil.iter().any(|cell| cell[index] % 2 != 0);
+        let (mut ruler, ticks) = (axis(""), (lo..=hi).filter(|halves| has_halves || halves % 2 == 0));
+        ruler["tickvals"] = ticks.clone().map(|halves| f64::from(halves) / 2.0).collect();
+        ruler["ticktext"] = ticks.map(|halves| label(index, halves)).collect();
         (ruler["range"], ruler["fixedrange"]) =
-            (json!([f64::from(lo) - 0.5, f64::from(hi) + 0.5]), true.into());
+            (json!([f64::from(lo - 1) / 2.0, f64::from(hi + 1) / 2.0]), true.into());
         ruler
     };
     let layout = json!({ "xaxis": ruler(1), "yaxis": ruler(upward), "height": if upward == 0 { 190 } else { 300 }, "margin": { "l": 50, "r": 10, "t": 28, "b": 35 } });

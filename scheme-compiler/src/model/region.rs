@@ -73,7 +73,11 @@ pub(super) fn quantity(model: &Model, name: &Name) -> Checked<Range> {
             let error =
                 Diagnostic::new(name.place(), format!("`{text}` is not a number, a parameter or a field"));
             let known = model.numbers.iter().map(|number| number.name.as_str()).chain(params);
-            return Err(error.help(format!("declare it as `number {text} = ...;`")).suggest(text, known));
+            let error = match ["dt", "dx", "dy", "dz"].contains(&text.as_str()) {
+                true => error.help("bound a number that has it, such as `number c = a * dt / dx;`"),
+                false => error.help(format!("declare it as `number {text} = ...;`")).suggest(text, known),
+            };
+            return Err(error);
         }
     };
     Ok(Range {

@@ -153,8 +153,10 @@ fn unroll(graph: &Graph, roots: &[Value], equation: &Relation) -> Result<Tape, D
             return Err(past(format!("{} time levels from `n`", limits::EARLIER_LEVELS)));
         }
         if item.has_field && time > NEW {
-            let error = Diagnostic::new(equation.keyword, "this step reads a field after level `n+1`");
-            return Err(error.help("number the levels so that the newest is `n+1`"));
+            let error = Diagnostic::new(equation.keyword, "this step reads a field after its new level");
+            return Err(error.help(
+                "number the levels so that the newest is `n+1`, or one after a staggered field's own",
+            ));
         }
     }
     Ok(tape)

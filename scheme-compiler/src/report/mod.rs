@@ -29,7 +29,7 @@ pub struct Report {
     pub numbers: Vec<[String; 2]>,
     /// Its space dimensions.
     pub dimensions: usize,
-    /// The time level and the cell of each value in its step.
+    /// The time and the place of each value in its step, in half steps.
     pub stencil: BTreeSet<[i32; 4]>,
     /// The formulas for each case of the parameters.
     pub cases: Vec<Case>,
@@ -101,7 +101,11 @@ impl Report {
             pdes: syntax.pdes.iter().map(|pde| [pde.left.to_string(), pde.right.to_string()]).collect(),
             numbers: numbers.map(|number| [number.name.text.clone(), number.body.to_string()]).collect(),
             dimensions: model.dimensions,
-            stencil: model.residual.reads().map(|(_, shift)| shift.map(|halves| halves / 2)).collect(),
+            stencil: model
+                .residual
+                .reads()
+                .map(|(field, shift)| std::array::from_fn(|axis| shift[axis] + model.sites[field][axis]))
+                .collect(),
             cases: derive(model),
             verdicts,
         }

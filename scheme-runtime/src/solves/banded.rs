@@ -120,6 +120,38 @@ impl<const L: usize> Banded<L> {
     /// Replaces the right-hand sides by the solutions.
     #[inline(always)]
     pub fn solve(&self, x: &mut [[f64; L]]) {
+        match (self.is_pivoted, self.width) {
+            (false, 1) => self.solve_narrow::<1>(x),
+            (false, 2) => self.solve_narrow::<2>(x),
+            _ => self.solve_any(x),
+        }
+    }
+
+    /// The same operations, with the last `W` values kept in registers.
+    #[inline(always)]
+    fn solve_narrow<const W: usize>(&self, x: &mut [[f64; L]]) {
+        let (rows, mut known) = (self.values.chunks_exact(3 * W + 1), [[0.0; L]; W]);
+        for ((value, row), scale) in x.iter_mut().zip(rows.clone()).zip(&self.scales) {
+            let mut rest: [f64; L] = from_fn(|lane| value[lane] * scale[lane]);
+            for k in 0..W {
+                rest = from_fn(|lane| rest[lane] - row[k][lane] * known[k][lane]);
+            }
+            *value = rest;
+            known = from_fn(|k| if k + 1 < W { known[k + 1] } else { rest });
+        }
+        known = [[0.0; L]; W];
+        for (value, row) in x.iter_mut().zip(rows).rev() {
+            let mut rest = *value;
+            for k in 0..W {
+                rest = from_fn(|lane| rest[lane] - row[2 * W - k][lane] * known[k][lane]);
+            }
+            *value = from_fn(|lane| rest[lane] * row[W][lane]);
+            known = from_fn(|k| if k + 1 < W { known[k + 1] } else { *value });
+        }
+    }
+
+    #[inline(always)]
+    fn solve_any(&self, x: &mut [[f64; L]]) {
         x.iter_mut()
             .zip(&self.scales)
             .for_each(|(value, scale)| *value = from_fn(|lane| value[lane] * scale[lane]));

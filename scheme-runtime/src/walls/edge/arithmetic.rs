@@ -54,21 +54,26 @@ impl Operand<'_> {
     }
 }
 
-/// A loop of its own for each kind of operand, so that each is vectorised.
+/// A loop of its own for each kind of operand, so that each is vectorised. A closure would not be inlined.
 #[inline(always)]
 fn each(operation: Operation, out: &mut [f64], operands: [Operand; 3]) {
-    let apply = |a: f64, b: f64| scalar(operation, [a, b, 0.0]);
     match operands {
         [Operand::Array(a), Operand::Array(b), _] => {
-            out.iter_mut().zip(a).zip(b).for_each(|((out, &a), &b)| *out = apply(a, b))
+            for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
+                *out = scalar(operation, [a, b, 0.0]);
+            }
         }
         [Operand::Array(a), Operand::Uniform(b), _] => {
-            out.iter_mut().zip(a).for_each(|(out, &a)| *out = apply(a, b))
+            for (out, &a) in out.iter_mut().zip(a) {
+                *out = scalar(operation, [a, b, 0.0]);
+            }
         }
         [Operand::Uniform(a), Operand::Array(b), _] => {
-            out.iter_mut().zip(b).for_each(|(out, &b)| *out = apply(a, b))
+            for (out, &b) in out.iter_mut().zip(b) {
+                *out = scalar(operation, [a, b, 0.0]);
+            }
         }
-        [Operand::Uniform(a), Operand::Uniform(b), _] => out.fill(apply(a, b)),
+        [Operand::Uniform(a), Operand::Uniform(b), _] => out.fill(scalar(operation, [a, b, 0.0])),
     }
 }
 
