@@ -172,6 +172,20 @@ impl Cell {
         })
     }
 
+    /// `poly` on the positive orthant, up to a positive factor. A bounded variable reaches its upper end at infinity.
+    pub(crate) fn on_orthant(&self, poly: &Poly) -> Poly {
+        self.intervals.iter().rev().fold(poly.clone(), |poly, Interval { var, lo, hi, .. }| {
+            let z = Poly::var(*var);
+            match (lo, hi) {
+                (Some(lo), Some(hi)) if lo == hi => poly.substitute(*var, lo),
+                (Some(lo), Some(hi)) => poly.substitute_ratio(*var, &(lo + hi * &z), &(Poly::one() + z)),
+                (Some(lo), None) => poly.substitute(*var, &(lo + z)),
+                (None, Some(hi)) => poly.substitute(*var, &(hi - z)),
+                (None, None) => unreachable!("cells are anchored"),
+            }
+        })
+    }
+
     /// Whether `poly` is zero everywhere in the cell. If not, it is non-zero on a dense part.
     pub fn vanishes(&self, poly: &Poly) -> bool {
         self.on_unit_box(poly).is_zero()

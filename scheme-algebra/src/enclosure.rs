@@ -4,7 +4,8 @@
 //! fractions are rounded outward, so a sign that an enclosure shows is a fact.
 
 use crate::int::Int;
-use crate::{Rational, work};
+use crate::{Poly, Rational, Var, work};
+use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Neg, Sub};
 
 /// Binary places that rounding keeps.
@@ -32,6 +33,14 @@ fn rounded_down(value: Rational) -> Rational {
 impl Enclosure {
     fn new(lo: Rational, hi: Rational) -> Enclosure {
         Enclosure { lo: rounded_down(lo), hi: -rounded_down(-hi) }
+    }
+
+    /// The value of a polynomial, unless one of its variables has none or it may divide by zero.
+    pub fn of(poly: &Poly, values: &BTreeMap<Var, Enclosure>) -> Option<Enclosure> {
+        poly.terms().try_fold(Enclosure::from(Rational::ZERO), |sum, (monomial, coefficient)| {
+            let times = |term: Enclosure, (var, power)| Some(term * values.get(&var)?.pow(power)?);
+            Some(sum + monomial.powers().try_fold(coefficient.into(), times)?)
+        })
     }
 
     /// The number, if it is known exactly.

@@ -18,6 +18,9 @@ impl Int {
     pub const ZERO: Int = Small(0);
     pub const ONE: Int = Small(1);
 
+    /// What [`Int::logarithm`] gains when a number doubles.
+    pub const OCTAVE: i32 = 16;
+
     pub fn from_big(value: IBig) -> Int {
         match i128::try_from(&value) {
             Ok(small) => Small(small),
@@ -44,6 +47,20 @@ impl Int {
     fn quadratic(&self, other: &Int, operation: fn(IBig, IBig) -> IBig) -> Int {
         work::charge(2 + self.words() * other.words() / 16);
         Int::from_big(operation(self.big(), other.big()))
+    }
+
+    /// Roughly the binary logarithm of the size, in sixteenths, and the same on every machine. The number is not zero.
+    pub fn logarithm(&self) -> i32 {
+        match self {
+            Small(value) => {
+                let zeros = value.unsigned_abs().leading_zeros();
+                (127 - zeros as i32) * Int::OCTAVE + (value.unsigned_abs() << zeros >> 123 & 15) as i32
+            }
+            Big(value) => {
+                let dropped = value.bit_len() - 64;
+                Int::from_big(&**value >> dropped).logarithm() + dropped as i32 * Int::OCTAVE
+            }
+        }
     }
 
     pub fn is_zero(&self) -> bool {

@@ -42,6 +42,11 @@ impl Cell {
         [1, -1].into_iter().filter(possible).find(holds)
     }
 
+    /// What a short search makes of the sign.
+    pub(crate) fn glance(&self, poly: &Poly, strict: bool) -> Outcome {
+        self.halving(&self.pin(poly), strict, GLANCE / 2)
+    }
+
     /// Whether a short search proves the sign.
     pub(crate) fn plainly(&self, poly: &Poly, strict: bool) -> bool {
         self.halving(poly, strict, GLANCE) == Outcome::Proved

@@ -70,6 +70,15 @@ impl Signs {
         self.combine(other, |a, b| Signs::of(a * b))
     }
 
+    /// The signs of a power that is not negative.
+    pub fn power(self, exponent: i32) -> Signs {
+        match exponent {
+            0 => Signs::POSITIVE,
+            _ if exponent % 2 == 1 => self,
+            _ => self.product(self).and(Signs::NONNEGATIVE),
+        }
+    }
+
     fn combine(self, other: Signs, rule: fn(i32, i32) -> Signs) -> Signs {
         let mut signs = Signs::NONE;
         for a in [-1, 0, 1].into_iter().filter(|&a| self.admits(a)) {

@@ -55,6 +55,11 @@ pub fn limited<T>(steps: u64, job: impl FnOnce() -> T) -> Result<T, Exceeded> {
     })
 }
 
+/// Runs `job` with one of so many `parts` of the steps that are left. `None` if it passes a limit.
+pub fn shared<T>(parts: u64, job: impl FnOnce() -> Option<T>) -> Option<T> {
+    limited(LEFT.get() / parts, job).ok().flatten()
+}
+
 /// Counts `steps` steps, each about one operation on one term.
 pub fn charge(steps: usize) {
     let left = LEFT.get().checked_sub(steps as u64);

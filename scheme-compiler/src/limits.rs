@@ -36,5 +36,7 @@ pub const CASES: usize = 1024;
 pub const READING_WORK: u64 = 1_000_000;
 /// See [`READING_WORK`].
 pub const CLAIM_WORK: u64 = 4_000_000;
+/// Further steps for a claim that the direct conditions leave undecided.
+pub const METHOD_WORK: u64 = 8_000_000;
 /// See [`READING_WORK`].
 pub const FORMULA_WORK: u64 = 400_000;

@@ -116,6 +116,11 @@ impl CaseSplit<'_> {
         equations(&self.constraints).next().is_some()
     }
 
+    /// Takes a condition on a variable of the caller's own as given.
+    pub fn suppose(&mut self, known: &Constraint) {
+        narrow(&mut self.constraints, &known.poly, known.signs);
+    }
+
     /// `None` if the step divides by zero because of this case's equations. No claim speaks of such a case.
     pub fn where_defined<T>(&self, result: Attempt<T>) -> Attempt<Option<T>> {
         match result {

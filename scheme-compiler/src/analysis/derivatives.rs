@@ -84,29 +84,48 @@ impl<'a> Derivatives<'a> {
 
     /// The total derivative along an axis.
     pub fn derivative(&mut self, value: &Fraction, axis: usize) -> Attempt<Fraction> {
-        let mut sum = Fraction::ZERO;
-        for var in value.vars() {
-            let inner = match (&*self.symbols.get(var), self.symbols.as_atom(var)) {
-                (Symbol::Jet(source, orders, at), _) if source.axes[axis] => {
-                    let mut higher = *orders;
-                    higher[axis] = higher[axis].checked_add(1).ok_or(Stuck::Shallow)?;
-                    self.jet(source, higher, *at)?
-                }
-                (_, Some((atom @ (Atom::Exp | Atom::Ln | Atom::Sin | Atom::Cos | Atom::Tanh), argument))) => {
-                    elementary::derivative(self.symbols, atom, &argument, 1)?
-                        * self.derivative(&argument, axis)?
-                }
-                (_, Some((Atom::Sqrt, argument))) => {
-                    let relative =
-                        self.derivative(&argument, axis)?.divide(&argument).ok_or(Stuck::Undefined)?;
-                    Fraction::var(var) * relative.scale(&Rational::new(1, 2))
-                }
-                _ => continue,
-            };
-            sum = sum + value.derivative(var) * inner;
-        }
-        reduce(self.symbols, sum)
+        let symbols = self.symbols;
+        chain_rule(symbols, value, &mut |var| match &*symbols.get(var) {
+            Symbol::Jet(source, orders, at) if source.axes[axis] => {
+                let mut higher = *orders;
+                higher[axis] = higher[axis].checked_add(1).ok_or(Stuck::Shallow)?;
+                self.jet(source, higher, *at)
+            }
+            _ => Ok(Fraction::ZERO),
+        })
     }
+}
+
+/// The derivative by one variable, inside atoms too.
+pub fn partial_derivative(symbols: &Symbols, value: &Fraction, by: Var) -> Attempt<Fraction> {
+    chain_rule(symbols, value, &mut |var| Ok(i64::from(var == by).into()))
+}
+
+/// The derivative of `value`, from that of each variable that is no atom.
+fn chain_rule(
+    symbols: &Symbols,
+    value: &Fraction,
+    inner: &mut dyn FnMut(Var) -> Attempt<Fraction>,
+) -> Attempt<Fraction> {
+    let mut sum = Fraction::ZERO;
+    for var in value.vars() {
+        let rate = match symbols.as_atom(var) {
+            None => inner(var)?,
+            Some((atom @ (Atom::Exp | Atom::Ln | Atom::Sin | Atom::Cos | Atom::Tanh), argument)) => {
+                elementary::derivative(symbols, atom, &argument, 1)? * chain_rule(symbols, &argument, inner)?
+            }
+            Some((Atom::Sqrt, argument)) => {
+                let relative =
+                    chain_rule(symbols, &argument, inner)?.divide(&argument).ok_or(Stuck::Undefined)?;
+                Fraction::var(var) * relative.scale(&Rational::new(1, 2))
+            }
+            Some(_) => continue,
+        };
+        if !rate.is_zero() {
+            sum = sum + value.derivative(var) * rate;
+        }
+    }
+    reduce(symbols, sum)
 }
 
 /// Checks that the PDE is of first or second order in time, and gives the highest time derivative of each field.

@@ -3,7 +3,7 @@
 use super::Pins;
 use super::elementary::atom_of;
 use crate::model::{Atom, Attempt, Domain, Item, Op, Stuck, Symbols};
-use scheme_algebra::{Constraint, Enclosure, Fraction, Point, Poly, Rational, Signs, Var};
+use scheme_algebra::{Constraint, Enclosure, Fraction, Point, Rational, Signs, Var};
 use std::collections::BTreeSet;
 
 /// A fixed sequence of pseudo-random numbers, so that every run finds the same witness.
@@ -87,13 +87,7 @@ pub fn constant_value(symbols: &Symbols, value: &Fraction) -> Option<Enclosure> 
 pub fn enclose(symbols: &Symbols, value: &Fraction, point: &Point) -> Option<Enclosure> {
     let mut known = std::collections::BTreeMap::new();
     let at = |known: &std::collections::BTreeMap<Var, Enclosure>, value: &Fraction| {
-        let poly = |poly: &Poly| {
-            poly.terms().try_fold(Enclosure::from(Rational::ZERO), |sum, (monomial, coefficient)| {
-                let times = |term: Enclosure, (var, power)| Some(term * known.get(&var)?.pow(power)?);
-                Some(sum + monomial.powers().try_fold(coefficient.into(), times)?)
-            })
-        };
-        Some(poly(value.num())? * poly(&value.den())?.pow(-1)?)
+        Some(Enclosure::of(value.num(), known)? * Enclosure::of(&value.den(), known)?.pow(-1)?)
     };
     for var in symbols.all_vars(value) {
         let inner = match symbols.as_atom(var) {

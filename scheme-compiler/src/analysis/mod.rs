@@ -24,7 +24,7 @@ pub(crate) use case_split::{
 };
 pub(crate) use cases::{Case, cases, generic_cases};
 pub(crate) use chart::{Chart, Definition, same_sign};
-pub(crate) use derivatives::{Derivatives, check_pde};
+pub(crate) use derivatives::{Derivatives, check_pde, partial_derivative};
 pub(crate) use enclose::{Enclosed, Sampler, constant_value, enclose, witness, witnesses};
 pub(crate) use exact::{
     Exact, Switches, grid_leaf, is_uniform, point_leaf, reduce, substitute, vanishes_on_a_branch,

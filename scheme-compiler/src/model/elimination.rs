@@ -4,6 +4,7 @@
 //! whatever `a` and `b` are. That is the second equation with `w` solved for, times `P`. It has the same
 //! order wherever `P` does to a smooth function about what it does to a constant, which `order` checks.
 
+use super::weights::add;
 use super::{Graph, NEW, Op, Shift, Tape, Value, Weights};
 use crate::limits;
 use scheme_algebra::{Poly, work};
@@ -55,32 +56,13 @@ fn eliminated(graph: &mut Graph, residual: &Tape, fields: usize) -> Option<Elimi
     Some(Eliminated { equations: Tape::new(graph, &equations)?, pivots: Tape::new(graph, &pivots)? })
 }
 
-fn add(sum: &mut Sum, value: Value, weight: Poly) {
-    work::charge(1);
-    let total = sum.remove(&value).unwrap_or(Poly::ZERO) + weight;
-    if !total.is_zero() {
-        sum.insert(value, total);
-    }
-}
-
 /// Opens every sum with uniform weights. `None` if an unknown beyond the fields is left inside a term.
 fn expanded(graph: &mut Graph, weights: &mut Weights, root: Value, fields: usize) -> Option<Sum> {
-    let (mut open, mut sum) = (Sum::from([(root, Poly::one())]), Sum::new());
-    // Arguments have lower numbers, so a weight is final when its turn comes.
-    while let Some((value, weight)) = open.pop_last() {
-        let is_other = |node: &Value| matches!(graph[*node].op, Op::Field(field) if field >= fields);
-        // A weight in a branch that is not taken may be undefined, so an `if` stays whole.
-        let stays = !graph[value].has_field || matches!(graph[value].op, Op::If(_));
-        let hides_other = !graph[value].args.is_empty() && graph.reachable(&[value]).iter().any(is_other);
-        match weights.terms(graph, value).filter(|_| !stays) {
-            Some(terms) => {
-                terms.into_iter().for_each(|(term, factor)| add(&mut open, term, factor * &weight))
-            }
-            None if hides_other => return None,
-            None => add(&mut sum, value, weight),
-        }
-    }
-    Some(sum)
+    let sum = weights.opened(graph, root);
+    let is_other = |node: &Value| matches!(graph[*node].op, Op::Field(field) if field >= fields);
+    let hides_other =
+        |term: &Value| !graph[*term].args.is_empty() && graph.reachable(&[*term]).iter().any(is_other);
+    (!sum.keys().any(hides_other)).then_some(sum)
 }
 
 /// The weights of one unknown, by their offsets from its new value.

@@ -29,7 +29,7 @@ pub use step::{NEW, Row, System, Update};
 pub(crate) use symbols::{Atom, Source, Symbol, Symbols};
 pub(crate) use tape::{Attempt, Domain, Stuck, stuck};
 pub use tape::{Item, Tape};
-pub(crate) use weights::Weights;
+pub(crate) use weights::{Weights, add as add_term};
 
 use crate::{Diagnostic, limits, syntax};
 use scheme_algebra::{Var, work};

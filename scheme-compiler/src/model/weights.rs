@@ -13,6 +13,15 @@ pub struct Weights {
     atoms: Vec<Value>,
 }
 
+/// Adds a term to a sum, which keeps no weight that is zero.
+pub fn add(sum: &mut BTreeMap<Value, Poly>, value: Value, weight: Poly) {
+    work::charge(1);
+    let total = sum.remove(&value).unwrap_or(Poly::ZERO) + weight;
+    if !total.is_zero() {
+        sum.insert(value, total);
+    }
+}
+
 impl Weights {
     /// A uniform value as one term. The user's sums stay whole: multiplied out, they could lose digits.
     pub fn of(&mut self, graph: &Graph, value: Value) -> Poly {
@@ -43,6 +52,23 @@ impl Weights {
             }
             _ => return None,
         })
+    }
+
+    /// `root` as a sum of terms that are no sums with uniform weights.
+    pub fn opened(&mut self, graph: &mut Graph, root: Value) -> BTreeMap<Value, Poly> {
+        let (mut open, mut sum) = (BTreeMap::from([(root, Poly::one())]), BTreeMap::new());
+        // Arguments have lower numbers, so a weight is final when its turn comes.
+        while let Some((value, weight)) = open.pop_last() {
+            // A weight in a branch that is not taken may be undefined, so an `if` stays whole.
+            let stays = !graph[value].has_field || matches!(graph[value].op, Op::If(_));
+            match self.terms(graph, value).filter(|_| !stays) {
+                Some(terms) => {
+                    terms.into_iter().for_each(|(term, factor)| add(&mut open, term, factor * &weight))
+                }
+                None => add(&mut sum, value, weight),
+            }
+        }
+        sum
     }
 
     /// A weighted sum as a node of the graph.

@@ -39,7 +39,7 @@ pub fn tvd(model: &Model, ranges: &[Range]) -> Attempt<Finding> {
 
 /// The variation is multiplied by at most the sum of the old weights' sizes, over the margin by
 /// which the new level's diagonal dominates.
-fn linear(part: &Part, case: &Case) -> Shown {
+pub(super) fn linear(part: &Part, case: &Case) -> Shown {
     for Weights { given, row } in Weights::of(part, case)? {
         let diagonal = row.iter().find(|(read, _)| is_diagonal(read)).map(|(_, weight)| weight.clone());
         // A weight of unknown sign gives one margin for each sign.

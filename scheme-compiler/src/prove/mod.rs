@@ -9,9 +9,11 @@
 mod cells;
 mod conservative;
 mod counterexample;
+mod decide;
 mod equality;
 mod harten;
 mod limit;
+mod methods;
 mod monotone;
 mod order;
 mod part;
@@ -26,9 +28,7 @@ pub(crate) use stable::without_common_factors;
 
 use crate::model::{Attempt, Claim, Model, Property, Stuck};
 use crate::{Diagnostic, Place, limits};
-use part::in_any_order;
-use scheme_algebra::work;
-use stable::Effort;
+use scheme_algebra::{Inequalities, work};
 use std::fmt;
 
 /// How a claim came out.
@@ -123,6 +123,18 @@ impl Proof {
     fn within(scope: Vec<String>) -> Proof {
         Proof { scope, notes: Vec::new() }
     }
+
+    /// With a line for each method, and for the rules that proved its signs.
+    fn by(mut self, methods: Vec<String>, inequalities: &Inequalities) -> Proof {
+        for note in methods.into_iter().map(|method| format!("by {method}")) {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+        let rules = Vec::from_iter(inequalities.rules().iter().map(ToString::to_string));
+        self.notes.extend((!rules.is_empty()).then(|| format!("its signs by {}", rules.join(", "))));
+        self
+    }
 }
 
 /// A fault in the claim itself: what is wrong, and what to write.
@@ -166,20 +178,8 @@ pub(crate) fn within<T>(steps: u64, job: impl FnOnce() -> Attempt<T>) -> Attempt
 
 /// The verdict on a claim of one scheme, or the error in the claim.
 pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic> {
-    let (mode, steps, effort) = match claim.assumed {
-        true => (Mode::Assume, limits::CLAIM_WORK / 4, Effort::Sample),
-        false => (Mode::Prove, limits::CLAIM_WORK, Effort::Prove),
-    };
-    let found = within(steps, || match &claim.property {
-        Property::Order(accuracy, pins, ranges) => order::order(model, *accuracy, pins, ranges),
-        Property::Stable(ranges, bound) => stable::stable(model, ranges, bound.as_ref(), effort),
-        Property::Monotone(ranges) => in_any_order(model, ranges, |ranges| monotone::monotone(model, ranges)),
-        Property::Tvd(ranges) => in_any_order(model, ranges, |ranges| harten::tvd(model, ranges)),
-        Property::Positive(ranges, kept) => {
-            in_any_order(model, ranges, |ranges| positive::positive(model, ranges, kept))
-        }
-        Property::Conservative(sums) => conservative::conservative(model, sums),
-    });
+    let mode = if claim.assumed { Mode::Assume } else { Mode::Prove };
+    let found = decide::decide(model, &claim.property, mode);
     let fault = match &claim.property {
         Property::Order(..) => "does not have this order",
         Property::Stable(_, None) => "is unstable in this region",

@@ -131,7 +131,7 @@ fn convex_numbers<'a>(model: &'a Model, ranges: &[Range], cell: Shift) -> BTreeM
 }
 
 /// Whether `poly` is affine in the variables that `on_data` selects, less constant multiples of their squares.
-fn is_concave(poly: &Poly, on_data: impl Fn(Var) -> bool) -> bool {
+pub(super) fn is_concave(poly: &Poly, on_data: impl Fn(Var) -> bool) -> bool {
     poly.collect(on_data).iter().all(|(monomial, weight)| match monomial.powers().collect::<Vec<_>>()[..] {
         [] | [(_, 1)] => true,
         [(_, 2)] => weight.as_constant().is_some_and(|weight| weight.sign() < 0),

@@ -9,7 +9,9 @@ use crate::diagnostic::list;
 use crate::formula::Printer;
 use crate::limits;
 use crate::model::{Atom, Attempt, Item, Model, Number, Op, Range, Source, Symbol, Symbols};
-use scheme_algebra::{Cell, Constraint, Fraction, Outcome, Point, Poly, Rational, Region, Signs, Var};
+use scheme_algebra::{
+    Cell, Constraint, Fraction, Inequalities, Outcome, Point, Poly, Rational, Region, Signs, Var, work,
+};
 use std::collections::BTreeSet;
 
 pub struct Part<'a> {
@@ -20,6 +22,8 @@ pub struct Part<'a> {
     pub chart: Chart<'a>,
     /// Those of the region, the case and the chart, in the chart's variables.
     pub constraints: Vec<Constraint>,
+    /// The prover of signs, if Bernstein coefficients on the cells are not to be all that is tried.
+    pub inequalities: Option<&'a Inequalities>,
 }
 
 /// Which values of the fields and functions a region's numbers are taken at.
@@ -183,7 +187,7 @@ impl<'a> Part<'a> {
         let mut parts = Vec::new();
         for chart in Chart::cover(&model.symbols, case, definitions, &[&region.vars, kept].concat(), values) {
             let constraints = [&region.constraints[..], &chart.conditions].concat();
-            let part = Part { model, ranges, case: case.to_vec(), chart, constraints };
+            let part = Part { model, ranges, case: case.to_vec(), chart, constraints, inequalities: None };
             if !part.region(&[], []).cells().is_empty() {
                 parts.push(part);
             }
@@ -275,7 +279,52 @@ impl<'a> Part<'a> {
         self.is_positive(more, &value.cleared().1.pow(2).into())
     }
 
+    /// Whether `value` is proved to be zero, wherever it is defined and `more` holds.
+    pub fn is_zero(&self, more: &[Constraint], value: &Fraction) -> bool {
+        value.is_zero() || (self.is_nonnegative(more, value) && self.is_nonnegative(more, &-value))
+    }
+
+    /// Whether it is proved that `more` holds nowhere.
+    pub fn is_empty(&self, more: &[Constraint]) -> bool {
+        self.is_nonnegative(more, &(-1).into())
+    }
+
+    /// Whether `poly` has a sign: with each square root taken as any value that is not negative, or else as what it is.
+    fn shows(&self, inequalities: &Inequalities, more: &[Constraint], poly: &Poly, strict: bool) -> bool {
+        let symbols = &self.model.symbols;
+        let plain = self.region(more, poly.vars());
+        let mut roots = Vec::new();
+        for var in
+            BTreeSet::from_iter(plain.vars.iter().flat_map(|&var| symbols.all_vars(&Fraction::var(var))))
+        {
+            if let Some((Atom::Sqrt, radicand)) = symbols.as_atom(var) {
+                let (above, below) = radicand.cleared();
+                roots.push(Constraint { poly: Poly::var(var).pow(2) * below - above, signs: Signs::ZERO });
+            }
+        }
+        if roots.is_empty() {
+            return inequalities.show(&plain.constraints, poly, strict);
+        }
+        work::shared(4, || inequalities.show(&plain.constraints, poly, strict).then_some(())).is_some()
+            || inequalities.show(
+                &self.region(&[more, &roots].concat(), poly.vars()).constraints,
+                poly,
+                strict,
+            )
+    }
+
     fn has_sign(&self, more: &[Constraint], value: &Fraction, signs: Signs) -> bool {
+        if let Some(inequalities) = self.inequalities {
+            let (strict, divisor) = (signs == Signs::POSITIVE, value.den());
+            let shows = |poly: &Poly| self.shows(inequalities, more, poly, strict);
+            // The sign of a divisor is quicker to find alone than in a product.
+            let sign = [1, -1]
+                .map(Rational::from)
+                .into_iter()
+                .find(|sign| divisor.size() > 1 && shows(&divisor.scale(sign)));
+            let value = sign.map_or_else(|| value.clone(), |sign| value.num().scale(&sign).into());
+            return value.is_zero() && !strict || shows(&same_sign(&self.model.symbols, &value));
+        }
         let poly = same_sign(&self.model.symbols, value);
         if poly.as_constant().is_some_and(|constant| signs.admits(constant.sign())) {
             return true;

@@ -32,14 +32,17 @@ pub fn positive(model: &Model, ranges: &[Range], kept: &[Quantity]) -> Attempt<F
     })
 }
 
-fn implicit(model: &Model, case: &Case, parts: &[Part], kept: &[Quantity]) -> Shown {
+/// Whether data of zero give zero.
+pub(super) fn has_no_source(model: &Model, case: &Case) -> Attempt<bool> {
     let leaf = |item: &Item| if item.has_field { Fraction::ZERO } else { point_leaf(model, item) };
     let sources = each_case(&model.symbols, &case.constraints, |split| {
         case.residual.evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Atoms })
     })?;
-    let is_homogeneous =
-        !case.residual.has_functions() && sources.iter().flat_map(|found| &found.1).all(Fraction::is_zero);
-    if !is_homogeneous || kept.iter().any(|quantity| quantity.field().is_none()) {
+    Ok(!case.residual.has_functions() && sources.iter().flat_map(|found| &found.1).all(Fraction::is_zero))
+}
+
+fn implicit(model: &Model, case: &Case, parts: &[Part], kept: &[Quantity]) -> Shown {
+    if !has_no_source(model, case)? || kept.iter().any(|quantity| quantity.field().is_none()) {
         return Err(Unshown::because("an implicit step is decided only for its field, and with no source"));
     }
     parts.iter().try_for_each(|part| monotone::implicit(part, case))

@@ -1,12 +1,12 @@
 //! What `monotone`, `tvd` and `positive` share. Their provers show conditions that are sufficient and not necessary,
 //! so where one fails a counterexample is looked for.
 
-use super::counterexample::{Property, counterexample};
+use super::counterexample::{Property, counterexample, distant_counterexample};
 use super::part::{Data, Part, definitions};
 use super::{Finding, Mistake, Proof, within};
 use crate::analysis::{Case, cases, each_case};
 use crate::limits;
-use crate::model::{Attempt, Model, Range, Stuck};
+use crate::model::{Attempt, Model, Range, Stuck, stuck};
 
 /// Why the conditions were not shown.
 pub enum Unshown {
@@ -51,13 +51,7 @@ pub fn decide(
 ) -> Attempt<Finding> {
     let (mut doubt, mut empty) = (None, true);
     for case in cases(model)? {
-        let forms = each_case(&model.symbols, &case.constraints, |split| {
-            definitions(model, split, ranges, Data::OneCell)
-        })?;
-        let parts: Vec<Part> = forms
-            .iter()
-            .flat_map(|(constraints, definitions)| Part::cover(model, ranges, constraints, definitions, &[]))
-            .collect();
+        let parts = parts(model, ranges, &case)?;
         if parts.is_empty() {
             continue;
         }
@@ -77,9 +71,30 @@ pub fn decide(
     if empty {
         return Ok(Finding::Empty);
     }
-    let mut scope = Vec::new();
-    if ranges.iter().filter_map(|range| range.number).any(|k| !model.numbers[k].is_uniform()) {
-        scope.push("every cell's numbers in the region".into());
+    Ok(Finding::Holds(Proof::within(scope(model, ranges))))
+}
+
+/// Looks further for a counterexample.
+pub fn refute(model: &Model, ranges: &[Range], property: Property) -> Attempt<Finding> {
+    let mut all = Vec::new();
+    for case in cases(model)? {
+        all.extend(parts(model, ranges, &case)?);
     }
-    Ok(Finding::Holds(Proof::within(scope)))
+    distant_counterexample(&all, property)
+        .map_or_else(|| stuck("no sample fails"), |evidence| Ok(Finding::Fails(evidence)))
+}
+
+fn parts<'a>(model: &'a Model, ranges: &'a [Range], case: &Case) -> Attempt<Vec<Part<'a>>> {
+    let forms = each_case(&model.symbols, &case.constraints, |split| {
+        definitions(model, split, ranges, Data::OneCell)
+    })?;
+    let cover = |(constraints, definitions): &(Vec<_>, Vec<_>)| {
+        Part::cover(model, ranges, constraints, definitions, &[])
+    };
+    Ok(forms.iter().flat_map(cover).collect())
+}
+
+pub fn scope(model: &Model, ranges: &[Range]) -> Vec<String> {
+    let varies = ranges.iter().filter_map(|range| range.number).any(|k| !model.numbers[k].is_uniform());
+    Vec::from_iter(varies.then(|| "every cell's numbers in the region".into()))
 }

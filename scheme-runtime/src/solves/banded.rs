@@ -161,9 +161,9 @@ impl<const L: usize> Banded<L> {
                 (x[k][lane], x[other][lane]) = (x[other][lane], x[k][lane]);
             }
             let known = x[k];
-            for row in k + 1..(k + self.width + 1).min(self.size) {
+            for (row, value) in (k + 1..).zip(&mut x[k + 1..(k + self.width + 1).min(self.size)]) {
                 let factor = &self.values[self.place(row, k)];
-                x[row] = from_fn(|lane| x[row][lane] - factor[lane] * known[lane]);
+                *value = from_fn(|lane| value[lane] - factor[lane] * known[lane]);
             }
         }
         for k in (0..self.size).rev() {

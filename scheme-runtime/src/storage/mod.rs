@@ -50,7 +50,7 @@ impl Levels {
         domain: &Domain,
         back: usize,
         wanted: impl Fn(Place) -> bool,
-        values: &dyn Fn([f64; 3], isize, &mut [f64]),
+        values: impl Fn([f64; 3], isize, &mut [f64]),
     ) {
         let (places, mut all) = (&domain.spec.places[..domain.spec.fields.len()], [0.0; FIELDS]);
         for (k, &site) in

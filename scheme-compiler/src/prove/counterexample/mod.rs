@@ -2,6 +2,7 @@
 //!
 //! A trial reads only the declaration as it stands, so it checks the analyses' rewriting too.
 
+mod climb;
 mod ring;
 mod sums;
 mod trial;
@@ -27,6 +28,9 @@ pub enum Property<'a> {
 
 /// Operations that one search may spend.
 const EFFORT: usize = 40_000;
+/// The cells of a ring. A long one is for weights that fall off slowly.
+const RING: usize = 8;
+const LONG_RING: usize = 20;
 
 /// The value of a field or a function at an offset from the first cell.
 type Data<'a> = &'a dyn Fn(&Op, Shift) -> Option<Rational>;
@@ -39,16 +43,18 @@ fn evaluate(
     cell: Shift,
     data: Data,
 ) -> Option<Vec<Enclosure>> {
-    let leaf = |item: &Item| {
-        let shift = model.graph.shifted(item.value, cell).shift;
-        if let Some(axis) = model.coordinate(&item.op) {
-            let distance = constants.get(&Symbols::step(axis))? * Rational::new(shift[axis].into(), 2);
-            return Some((constants.get(&model.point_var(&model.symbols, &item.op)?)? + distance).into());
-        }
-        let given = if item.uniform { None } else { data(&item.op, shift) };
-        Some(given.or_else(|| constants.get(&model.point_var(&model.symbols, &item.op)?).cloned())?.into())
-    };
-    tape.evaluate(&mut Enclosed(&leaf)).ok()
+    tape.evaluate(&mut Enclosed(&|item| Some(evaluate_leaf(model, item, constants, cell, data)?.into()))).ok()
+}
+
+fn evaluate_leaf(model: &Model, item: &Item, constants: &Point, cell: Shift, data: Data) -> Option<Rational> {
+    let shift = model.graph.shifted(item.value, cell).shift;
+    let constant = || constants.get(&model.point_var(&model.symbols, &item.op)?).cloned();
+    if let Some(axis) = model.coordinate(&item.op) {
+        return Some(
+            constant()? + constants.get(&Symbols::step(axis))? * Rational::new(shift[axis].into(), 2),
+        );
+    }
+    if item.uniform { None } else { data(&item.op, shift) }.or_else(constant)
 }
 
 /// The variables of the steps, parameters and fields.
@@ -63,21 +69,41 @@ fn listed<T: ToString>(values: &[T]) -> String {
     format!("[{}]", values.iter().map(T::to_string).collect::<Vec<_>>().join(", "))
 }
 
-/// Data on which the property fails, somewhere in the parts.
-pub fn counterexample(case: &Case, parts: &[Part], property: Property) -> Option<Evidence> {
+/// Settings at the corners and edges of the parts, and inside them.
+fn trials<'a>(parts: &'a [Part<'a>]) -> Vec<Trial<'a>> {
     let mut trials = Vec::new();
     for part in parts {
         let signed = part.chart.conditions.iter().flat_map(|condition| condition.poly.vars());
         let points = part.region(&[], signed).cells().into_iter().flat_map(|cell| part.samples(&cell, 12));
         trials.extend(points.filter_map(|point| Trial::new(part, &point)));
     }
+    trials
+}
+
+/// Data on which the property fails that are harder to find: after a climb, or on a long ring.
+pub fn distant_counterexample(parts: &[Part], property: Property) -> Option<Evidence> {
+    let (model, trials) = (parts.first()?.model, trials(parts));
+    match &model.update {
+        Update::Explicit(..) if model.has_coordinates() && matches!(property, Property::Tvd) => None,
+        Update::Explicit(_, tape) => climb::climb(&trials, tape, property),
+        Update::Implicit(_) if model.has_coordinates() => None,
+        Update::Implicit(_) => trials
+            .iter()
+            .find_map(|trial| trial.on_ring(property, if model.dimensions == 1 { LONG_RING } else { RING })),
+    }
+}
+
+/// Data on which the property fails, somewhere in the parts.
+pub fn counterexample(case: &Case, parts: &[Part], property: Property) -> Option<Evidence> {
+    let trials = trials(parts);
     let model = parts.first()?.model;
     // A few cells cannot stand for a whole grid if the step depends on where they are.
     let is_whole = !model.has_coordinates();
     let Update::Explicit(_, tape) = &model.update else {
-        return trials.iter().filter(|_| is_whole).find_map(|trial| trial.on_ring(property));
+        let is_simple = is_whole && model.dimensions == 1 && !model.has_solves();
+        return trials.iter().filter(|_| is_simple).find_map(|trial| trial.on_ring(property, RING));
     };
-    let width = tape.reads().map(|read| read.1[1].abs() / 2).max().unwrap_or(0);
+    let width = climb::width(tape);
     let evaluations = match property {
         Property::Monotone => 1 + tape.reads().count(),
         Property::Tvd if is_whole => 6 + 2 * width as usize,

@@ -17,7 +17,7 @@ pub struct Trial<'a> {
 }
 
 /// The value of each field at each place.
-type Cells = BTreeMap<(usize, Shift), Rational>;
+pub type Cells = BTreeMap<(usize, Shift), Rational>;
 
 fn read(data: &Cells, op: &Op, shift: Shift) -> Option<Rational> {
     let Op::Field(field) = *op else { return None };
@@ -52,38 +52,39 @@ impl<'a> Trial<'a> {
         Some(trial)
     }
 
-    fn numbers(&self) -> impl Iterator<Item = &'a Number> + use<'a> {
+    pub fn numbers(&self) -> impl Iterator<Item = &'a Number> + use<'a> {
         let part = self.part;
         part.ranges.iter().filter_map(|range| Some(&part.model.numbers[range.number?]))
     }
 
     /// Each combination of the values that the region's names have at `cell`, if all are in the region.
-    pub fn admitted(&self, data: Data, cell: Shift) -> Option<Vec<Point>> {
+    pub fn admitted(&self, data: Data, cell: Shift) -> Option<Vec<BTreeMap<Var, Enclosure>>> {
         let model = self.part.model;
-        let mut points = vec![Point::new()];
+        let mut points = vec![BTreeMap::new()];
         for range in self.part.ranges {
-            let mut values = BTreeSet::new();
+            let mut values: Vec<Enclosure> = Vec::new();
             match range.number.map(|k| &model.numbers[k]) {
-                None => values.extend([self.constants.get(&range.var)?.clone()]),
+                None => values.push(self.constants.get(&range.var)?.clone().into()),
                 Some(number) => {
                     let cell =
                         if model.has_reading(number, cell) { cell } else { [0, cell[1], cell[2], cell[3]] };
                     for reading in &number.readings {
-                        values.insert(
-                            evaluate(model, &reading.tape, &self.constants, cell, data)?[0]
-                                .as_exact()?
-                                .clone(),
-                        );
+                        values.extend(evaluate(model, &reading.tape, &self.constants, cell, data)?);
                     }
                 }
             }
-            let with = |point: &Point, value: &Rational| {
+            values.dedup();
+            let with = |point: &BTreeMap<Var, Enclosure>, value: &Enclosure| {
                 point.clone().into_iter().chain([(range.var, value.clone())]).collect()
             };
             points = points.iter().flat_map(|point| values.iter().map(|value| with(point, value))).collect();
         }
-        let region = Range::region(self.part.ranges);
-        points.iter().all(|point| region.contains(point)).then_some(points)
+        for Constraint { poly, signs } in Range::region(self.part.ranges).constraints {
+            for point in &points {
+                signs.admits(Enclosure::of(&poly, point)?.sign()?).then_some(())?;
+            }
+        }
+        Some(points)
     }
 
     /// A value for a cell. Where the numbers depend on the field, it is a fraction of the trial's state.
@@ -95,7 +96,7 @@ impl<'a> Trial<'a> {
         Rational::from(sampler.below(spread) as i64) * Rational::from(if round % 7 == 6 { -1 } else { 1 })
     }
 
-    fn state(&self, field: usize) -> Rational {
+    pub fn state(&self, field: usize) -> Rational {
         self.constants.get(&self.part.model.jet(field, [0; 4])).cloned().unwrap_or(Rational::ONE)
     }
 
@@ -130,8 +131,12 @@ impl<'a> Trial<'a> {
     /// The note, and a witness of the setting and then `values`.
     pub fn evidence(&self, note: String, values: Vec<(String, String)>) -> Option<Evidence> {
         let model = self.part.model;
-        let shown = if self.is_fixed_by_names() {
-            self.part.describe(&self.admitted(&|_, _| None, [0; 4])?[0])
+        let exact = |(name, value): (Var, Enclosure)| Some((name, value.as_exact()?.clone()));
+        let names = || {
+            self.admitted(&|_, _| None, [0; 4])?.remove(0).into_iter().map(exact).collect::<Option<Point>>()
+        };
+        let shown = if let Some(names) = self.is_fixed_by_names().then(names).flatten() {
+            self.part.describe(&names)
         } else {
             let mut constants = self.constants.clone();
             constants.retain(|&var, _| {
@@ -158,7 +163,7 @@ impl<'a> Trial<'a> {
     }
 
     /// The places whose values a step and the numbers of its cells read.
-    fn places(&self, tape: &Tape) -> BTreeSet<Shift> {
+    pub fn places(&self, tape: &Tape) -> BTreeSet<Shift> {
         let (model, cells) = (self.part.model, self.part.model.stencil_cells());
         let mut places: BTreeSet<Shift> = tape.reads().map(|read| read.1).collect();
         for number in self.numbers().filter(|number| number.has_field()) {
@@ -206,15 +211,20 @@ impl<'a> Trial<'a> {
         for value in data.values_mut().filter(|_| round % 2 == 1) {
             *value = &*value * Rational::new([1, 64, 64][sampler.below(3)], 64);
         }
+        self.turns_negative_on(tape, kept, &data)
+    }
+
+    pub fn turns_negative_on(&self, tape: &Tape, kept: &[Quantity], data: &Cells) -> Option<Evidence> {
+        let places = BTreeSet::from_iter(data.keys().map(|read| read.1));
         for (quantity, &cell) in
             kept.iter().flat_map(|quantity| places.iter().map(move |cell| (quantity, cell)))
         {
-            (self.evaluate(&quantity.before, &data, cell)?[0].sign()? >= 0).then_some(())?;
+            (self.evaluate(&quantity.before, data, cell)?[0].sign()? >= 0).then_some(())?;
         }
-        self.step(tape, &data)?;
+        self.step(tape, data)?;
         kept.iter().find_map(|quantity| {
             let new = self
-                .evaluate(quantity.after.as_ref()?, &data, [0; 4])?
+                .evaluate(quantity.after.as_ref()?, data, [0; 4])?
                 .pop()
                 .filter(|new| new.sign() == Some(-1))?;
             let values =
@@ -228,18 +238,26 @@ impl<'a> Trial<'a> {
 
     /// Raises each old value in turn, and looks for a new value that falls.
     pub fn falls(&self, tape: &Tape, sampler: &mut Sampler, round: usize) -> Option<Evidence> {
-        let (model, places, step) =
-            (self.part.model, self.places(tape), |data: &Cells| self.step(tape, data));
-        let data = self.data(&places, tape, sampler, round);
-        let before = step(&data)?;
+        let data = self.data(&self.places(tape), tape, sampler, round);
         let rise = if self.numbers().any(Number::reads_stencil) {
             Rational::new(1, 64)
         } else {
             Rational::new(1, 1 << (round % 3))
         };
-        let name = |read: &(usize, Shift)| self.name(read);
-        tape.reads().find_map(|read| {
-            let (mut raised, higher) = (data.clone(), &data[&read] + &rise);
+        self.falls_on(tape, &data, &Vec::from_iter(tape.reads()), &rise)
+    }
+
+    pub fn falls_on(
+        &self,
+        tape: &Tape,
+        data: &Cells,
+        reads: &[(usize, Shift)],
+        rise: &Rational,
+    ) -> Option<Evidence> {
+        let (model, step) = (self.part.model, |data: &Cells| self.step(tape, data));
+        let (before, name) = (step(data)?, |read: &(usize, Shift)| self.name(read));
+        reads.iter().find_map(|&read| {
+            let (mut raised, higher) = (data.clone(), &data[&read] + rise);
             raised.insert(read, higher.clone());
             let after = step(&raised)?;
             let field =
@@ -273,7 +291,11 @@ impl<'a> Trial<'a> {
         } else if round.is_multiple_of(2) {
             old.sort();
         }
-        let last = old.len() as i32 - 1;
+        self.variation_grows_on(tape, width, &old)
+    }
+
+    pub fn variation_grows_on(&self, tape: &Tape, width: i32, old: &[Rational]) -> Option<Evidence> {
+        let (model, last) = (self.part.model, old.len() as i32 - 1);
         let read = |op: &Op, shift: Shift| {
             matches!(op, Op::Field(_)).then(|| old[(shift[1] / 2).clamp(0, last) as usize].clone())
         };
@@ -292,8 +314,8 @@ impl<'a> Trial<'a> {
         }
         let note = format!(
             "the total variation of the cells {}, continued by their end values, grows from {before} to {after}",
-            listed(&old)
+            listed(old)
         );
-        self.evidence(note, vec![(model.fields[0].clone(), listed(&old))])
+        self.evidence(note, vec![(model.fields[0].clone(), listed(old))])
     }
 }

@@ -5,8 +5,8 @@
 
 mod defective;
 mod modes;
+mod pointwise;
 mod schur_cohn;
-mod squares;
 
 use super::part::{Data, Part, definitions, in_any_order, lost_by_freezing};
 use super::{Evidence, Finding, Proof};
@@ -18,7 +18,8 @@ use crate::formula::Printer;
 use crate::limits;
 use crate::model::{Attempt, Model, Range, Stuck, Symbol, Tape, stuck};
 use modes::Modes;
-use scheme_algebra::{Cell, Constraint, Fraction, Point, Poly, Var, work};
+use pointwise::Pointwise;
+use scheme_algebra::{Cell, Constraint, Fraction, Inequalities, Point, Poly, Var, work};
 use schur_cohn::Prover;
 
 /// How hard to try.
@@ -27,6 +28,8 @@ pub enum Effort {
     Prove,
     /// Only look for a growing mode.
     Sample,
+    /// With the methods that are slow, or that suit a curved region.
+    Further,
 }
 
 #[derive(Clone, Copy)]
@@ -50,7 +53,7 @@ enum Progress {
 fn strategies(modes: &Modes, effort: Effort) -> &'static [Strategy] {
     use Strategy::*;
     match effort {
-        Effort::Sample => &[SampleModes],
+        Effort::Sample | Effort::Further => &[SampleModes],
         Effort::Prove if modes.circle.angles.len() == 1 && modes.degree() == 1 => {
             &[BriefSchurCohn, SampleModes, SchurCohn]
         }
@@ -61,7 +64,7 @@ fn strategies(modes: &Modes, effort: Effort) -> &'static [Strategy] {
 pub fn stable(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort) -> Attempt<Finding> {
     match effort {
         Effort::Prove => in_any_order(model, ranges, |ranges| decide(model, ranges, bound, effort)),
-        Effort::Sample => decide(model, ranges, bound, effort),
+        Effort::Sample | Effort::Further => decide(model, ranges, bound, effort),
     }
 }
 
@@ -90,11 +93,10 @@ fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort)
         return Err(doubt.unwrap_or(Stuck::Undefined));
     }
 
-    let mut open: Vec<(&Modes, &Cell)> = problems
-        .iter()
-        .filter(|modes| effort == Effort::Sample || !squares::prove(modes))
-        .flat_map(|modes| modes.cells.iter().map(move |cell| (modes, cell)))
-        .collect();
+    let inequalities = Inequalities::default();
+    let pointwise = Pointwise::new(&circle, &inequalities);
+    let mut open: Vec<(&Modes, &Cell)> =
+        problems.iter().flat_map(|modes| modes.cells.iter().map(move |cell| (modes, cell))).collect();
     for round in 0..3 {
         for (modes, cell) in std::mem::take(&mut open) {
             let strategy = strategies(modes, effort).get(round);
@@ -105,7 +107,10 @@ fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort)
             }
         }
     }
-    if let (Effort::Prove, Some((modes, _))) = (effort, open.first()) {
+    if effort == Effort::Further && doubt.is_none() && problems.iter().all(|modes| pointwise.proves(modes)) {
+        open.clear();
+    }
+    if let (Effort::Prove | Effort::Further, Some((modes, _))) = (effort, open.first()) {
         return stuck(match Printer(&model.symbols).conditions(&modes.part.case) {
             Some(case) if modes.step.one_sided => {
                 format!(
@@ -119,21 +124,24 @@ fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort)
     if let Some(reason) = doubt {
         return Err(reason);
     }
-    if let (Effort::Prove, Some(number)) = (effort, lost_by_freezing(model, ranges)) {
+    if let (Effort::Prove | Effort::Further, Some(number)) = (effort, lost_by_freezing(model, ranges)) {
         return stuck(format!(
             "`{}` measures differences that the step depends on, and at a constant state they are zero",
             number.name
         ));
     }
     let mut proof = Proof::within(scope(model, effort));
-    if effort == Effort::Prove && model.stored > 1 {
+    if effort == Effort::Further {
+        proof = proof.by(vec![pointwise.method()], &inequalities);
+    }
+    if effort != Effort::Sample && model.stored > 1 {
         proof.notes.extend(defective::note(&problems));
     }
     Ok(Finding::Holds(proof))
 }
 
 fn attempt(strategy: Strategy, modes: &Modes, cell: &Cell) -> Progress {
-    let prover = Prover { modes, poly: &modes.poly, bound: &modes.bound, cell };
+    let prover = Prover { modes, cell };
     let settle = |proof: Result<(), Option<Point>>| match proof {
         Ok(()) => Progress::Proved,
         Err(suspect) => {

@@ -28,9 +28,6 @@ pub fn derivative(p: &[Poly]) -> Vec<Poly> {
 /// Proofs on one cell. Each fails with a point worth checking, if it met one.
 pub struct Prover<'a> {
     pub modes: &'a Modes<'a>,
-    /// Those of `modes`, in the cell's variables.
-    pub poly: &'a Poly,
-    pub bound: &'a Poly,
     pub cell: &'a Cell,
 }
 
@@ -49,16 +46,16 @@ impl Prover<'_> {
     /// circle are no more than the order of the `pde` in time at any one place.
     pub fn schur_cohn(&self) -> Proof {
         let modes = self.modes;
-        let whole = coefficients(self.poly, modes.growth);
+        let whole = coefficients(&self.modes.poly, modes.growth);
         self.never_zero(&whole[whole.len() - 1])?;
         if let [old, new] = &whole[..] {
             // One root is compared with the bound by their squares, so the bound may be zero.
-            outcome(self.cell.prove(self.bound, false))?;
-            self.one_root(old, &(new * self.bound))?;
+            outcome(self.cell.prove(&self.modes.bound, false))?;
+            self.one_root(old, &(new * &self.modes.bound))?;
         } else {
             // Dividing the roots by the bound needs it to be positive.
-            outcome(self.cell.prove(self.bound, true))?;
-            for (factor, _) in self.cell.pin(self.poly).factor().factors {
+            outcome(self.cell.prove(&self.modes.bound, true))?;
+            for (factor, _) in self.cell.pin(&self.modes.poly).factor().factors {
                 match &coefficients(&self.scaled(&factor), modes.growth)[..] {
                     [old, new] => self.one_root(old, new)?,
                     p => self.in_closed_disc(p)?,
@@ -67,7 +64,7 @@ impl Prover<'_> {
         }
         // By the Gauss-Lucas theorem, the derivative has a root on the circle only at a multiple root.
         if let Some(most) = modes.multiplicity() {
-            let p = coefficients(&self.scaled(self.poly), modes.growth);
+            let p = coefficients(&self.scaled(&self.modes.poly), modes.growth);
             self.in_open_disc(&(0..most).fold(p, |p, _| derivative(&p)))?;
         }
         Ok(())
@@ -75,14 +72,14 @@ impl Prover<'_> {
 
     /// The polynomial whose roots are those of `poly` over the bound.
     fn scaled(&self, poly: &Poly) -> Poly {
-        poly.substitute(self.modes.growth, &(Poly::var(self.modes.growth) * self.bound))
+        poly.substitute(self.modes.growth, &(Poly::var(self.modes.growth) * &self.modes.bound))
     }
 
     /// Whether the one root is within the bound, by either of the methods that suit any dimension.
     pub fn by_weights_or_axes(&self) -> bool {
         let modes = self.modes;
-        let [a, b] = &coefficients(&self.scaled(self.poly), modes.growth)[..] else { return false };
-        self.cell.prove(self.bound, true) == Outcome::Proved
+        let [a, b] = &coefficients(&self.scaled(&self.modes.poly), modes.growth)[..] else { return false };
+        self.cell.prove(&self.modes.bound, true) == Outcome::Proved
             && self.never_zero(b).is_ok()
             && (self.by_weights(a, b) || self.by_axes(a, b))
     }

@@ -1,0 +1,68 @@
+//! `monotone`, for an update with roots, divisors, `if`s, or numbers that are not affine in the data.
+//!
+//! Along the line between two sets of data it must be defined and continuous, and on each branch no partial derivative
+//! may be negative. A radicand that is zero is a branch of its own.
+
+use super::Method;
+use super::data::{Conditions, Data};
+use super::step::Step;
+use crate::analysis::{Pins, partial_derivative};
+use crate::model::{Graph, Item, Op, Symbol, Tape};
+use scheme_algebra::{Fraction, Var};
+use std::collections::BTreeMap;
+
+pub fn prove(data: &Data, step: &Step) -> Option<Method> {
+    let (part, symbols) = (data.part, &data.part.model.symbols);
+    let is_tested = |item: &&Item| matches!(item.op, Op::If(_)) && step.tape.items[item.args[0]].has_field;
+    step.tape.items.iter().filter(is_tested).all(|item| is_continuous(data, step, item)).then_some(())?;
+    let is_old = |var: &Var| matches!(&*symbols.get(*var), Symbol::Read(source, _) if source.is_field);
+    let (fields, cells) =
+        (|field, shift| data.field(field, shift), Vec::from_iter(step.cells.iter().copied()));
+    let branches = data.branches(&cells, Conditions::Convex, &fields, |split| {
+        let mut weights = Vec::new();
+        for new in data.evaluate(split, &step.tape, &fields)? {
+            for old in symbols.all_vars(&new).into_iter().filter(is_old) {
+                weights.push(
+                    partial_derivative(symbols, &new, old)
+                        .or_else(|_| crate::model::stuck("a derivative is undefined"))?,
+                );
+            }
+        }
+        Ok(weights)
+    })?;
+    for (given, weights) in branches {
+        match weights {
+            Some(weights) => weights.iter().all(|weight| part.is_nonnegative(&given, weight)),
+            None => part.is_empty(&given),
+        }
+        .then_some(())?;
+    }
+    let text = "the sign of each partial derivative, on each branch of a continuous update".into();
+    Some(Method { text, keeps_bounds: !step.is_whole && keeps_constants(data, step) })
+}
+
+/// Whether the branches of an `if` agree where its test is zero.
+fn is_continuous(data: &Data, step: &Step, item: &Item) -> bool {
+    let (symbols, fields) = (&data.part.model.symbols, |field, shift| data.field(field, shift));
+    let found = data.branches(&[], Conditions::All, &fields, |split| {
+        let test = data.evaluate_items(split, (&step.tape, &item.args[..1]), &fields, &BTreeMap::new())?;
+        if split.sign(&test[0]) != 0 {
+            return Ok(Fraction::ZERO);
+        }
+        let sides = data.evaluate_items(split, (&step.tape, &item.args[1..]), &fields, &BTreeMap::new())?;
+        Ok(Pins::new(symbols, &split.constraints).simplify(symbols, &sides[0] - &sides[1]))
+    });
+    found.is_some_and(|found| {
+        found.iter().all(|(given, jump)| {
+            jump.as_ref().map_or_else(|| data.part.is_empty(given), |jump| data.part.is_zero(given, jump))
+        })
+    })
+}
+
+/// A monotone step that leaves each constant as it is gives values between the old ones.
+fn keeps_constants(data: &Data, step: &Step) -> bool {
+    let mut graph = Graph::default();
+    let (new, old) = (step.tape.rebuild(&mut graph, |_| [0; 4])[0], graph.leaf(Op::Field(0)));
+    let change = graph.make(Op::Sub, &[new, old]);
+    Tape::new(&graph, &[change]).is_some_and(|tape| data.is_zero(&tape))
+}

@@ -1,0 +1,128 @@
+//! An implicit step whose weights vary, or depend on the old values. Its systems are taken in turn.
+//!
+//! A matrix with no positive entry off the diagonal is an M-matrix if each row, or each column, has a positive sum.
+//! Its inverse has no negative entry. So the unknowns rise with the right side, and are not negative where that is not.
+
+use super::data::{Conditions, Data};
+use crate::analysis::partial_derivative;
+use crate::model::{Graph, NEW, Op, Shift, Symbol, System, Tape, Update, Value};
+use crate::prove::counterexample::Property;
+use scheme_algebra::{Constraint, Fraction, Signs};
+use std::collections::BTreeSet;
+
+pub fn prove(data: &Data, property: Property) -> Option<String> {
+    let model = data.part.model;
+    let Update::Implicit(systems) = &model.update else { return None };
+    match property {
+        // The weights must be the same for both sets of data.
+        Property::Monotone => model.residual.is_linear_in_fields(),
+        Property::Positive(kept) => {
+            (0..model.stored).all(|field| kept.iter().any(|quantity| quantity.field() == Some(field)))
+                && kept.iter().all(|quantity| quantity.field().is_some())
+        }
+        Property::Tvd => false,
+    }
+    .then_some(())?;
+    let mut graph = model.graph.clone();
+    for system in systems {
+        let sides = [[false, false], [true, false], [false, true], [true, true]];
+        let is_shown = |[by_columns, is_negated]: [bool; 2]| {
+            let mut matrix = Matrix::new(&mut graph, system, by_columns);
+            if is_negated {
+                matrix.negate(&mut graph);
+            }
+            matrix.show(data, &graph, property).is_some()
+        };
+        sides.into_iter().any(is_shown).then_some(())?;
+    }
+    Some("an M-matrix for each solve, whose rows or columns have positive sums, and a right side with the same property".into())
+}
+
+/// What must have a sign.
+struct Matrix {
+    /// Of the rows, or of the columns.
+    sums: Vec<Value>,
+    /// Each with its sign changed.
+    off_diagonal: Vec<Value>,
+    right_sides: Vec<Value>,
+}
+
+impl Matrix {
+    fn new(graph: &mut Graph, system: &System, by_columns: bool) -> Matrix {
+        let mut matrix = Matrix {
+            sums: vec![graph.constant(0); system.rows.len()],
+            off_diagonal: Vec::new(),
+            right_sides: Vec::new(),
+        };
+        for (place, row) in system.rows.iter().enumerate() {
+            matrix.right_sides.push(graph.make(Op::Neg, &[row.rest]));
+            for (&(unknown, shift @ [_, x, y, z]), &weight) in &row.weights {
+                if unknown != system.unknowns[place] || shift != [NEW, 0, 0, 0] {
+                    matrix.off_diagonal.push(graph.make(Op::Neg, &[weight]));
+                }
+                let column = system.unknowns.iter().take_while(|&&other| other != unknown).count();
+                let (line, entry) = if by_columns {
+                    (column, graph.shifted(weight, [0, -x, -y, -z]))
+                } else {
+                    (place, weight)
+                };
+                matrix.sums[line] = graph.make(Op::Add, &[matrix.sums[line], entry]);
+            }
+        }
+        matrix
+    }
+
+    fn negate(&mut self, graph: &mut Graph) {
+        for value in self.sums.iter_mut().chain(&mut self.off_diagonal).chain(&mut self.right_sides) {
+            *value = graph.make(Op::Neg, &[*value]);
+        }
+    }
+
+    fn show(&self, data: &Data, graph: &Graph, property: Property) -> Option<()> {
+        let (part, symbols) = (data.part, &data.part.model.symbols);
+        let each = |values: &[Value], holds: &dyn Fn(&[Constraint], &Fraction) -> bool| {
+            values
+                .iter()
+                .try_for_each(|&value| on_each_branch(data, &Tape::new(graph, &[value])?, property, holds))
+        };
+        each(&self.sums, &|given, sum| part.is_positive(given, sum))?;
+        each(&self.off_diagonal, &|given, weight| part.is_nonnegative(given, weight))?;
+        each(&self.right_sides, &|given, right| match property {
+            Property::Monotone => {
+                let is_old =
+                    |var: &_| matches!(&*symbols.get(*var), Symbol::Read(source, _) if source.is_field);
+                let rises = |old| {
+                    partial_derivative(symbols, right, old)
+                        .is_ok_and(|weight| part.is_nonnegative(given, &weight))
+                };
+                symbols.all_vars(right).into_iter().filter(is_old).all(rises)
+            }
+            _ => part.is_nonnegative(given, right),
+        })
+    }
+}
+
+/// Every cell of the grid is in the region, since the new values depend on them all.
+fn on_each_branch(
+    data: &Data,
+    tape: &Tape,
+    property: Property,
+    holds: &dyn Fn(&[Constraint], &Fraction) -> bool,
+) -> Option<()> {
+    let (model, fields) = (data.part.model, |field, shift| data.field(field, shift));
+    let times = BTreeSet::from_iter(model.stencil_cells().into_iter().map(|cell| cell[0]));
+    let places = tape.varying().map(|read| read.value.shift).chain([[0; 4]]);
+    let cells: BTreeSet<Shift> = places
+        .flat_map(|[_, x, y, z]| times.iter().map(move |&time| [time, x / 2 * 2, y / 2 * 2, z / 2 * 2]))
+        .collect();
+    let is_positive = matches!(property, Property::Positive(_));
+    let branches = data.branches(&Vec::from_iter(cells), Conditions::All, &fields, |split| {
+        // Old values are not negative, and neither are the unknowns of earlier systems.
+        for (field, shift) in tape.reads().filter(|_| is_positive) {
+            split
+                .suppose(&Constraint { poly: fields(field, shift).num().clone(), signs: Signs::NONNEGATIVE });
+        }
+        Ok(data.evaluate(split, tape, &fields)?.remove(0))
+    })?;
+    branches.iter().all(|(given, value)| value.as_ref().is_none_or(|value| holds(given, value))).then_some(())
+}
