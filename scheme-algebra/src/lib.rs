@@ -25,6 +25,7 @@ mod roots;
 mod series;
 mod sign;
 mod signs;
+mod simplex;
 pub mod work;
 
 pub use cell::{Cell, Point, Region};

@@ -1,39 +1,7 @@
 //! Linear algebra over polynomials and rational functions.
 
-use crate::{Constraint, Fraction, Monomial, Poly, Rational, Var, work};
-
-/// Whether the constraints contradict each other when each monomial is taken as an unknown of its
-/// own, by Fourier-Motzkin elimination. `false` does not mean that they can be met.
-pub fn contradictory(constraints: &[Constraint]) -> bool {
-    let convex = constraints.iter().map(Constraint::inequalities).filter(|union| union.len() == 1);
-    let mut rows: Vec<(Poly, bool)> = convex.flatten().flatten().collect();
-    let weight = |poly: &Poly, unknown: Monomial| {
-        poly.terms().find(|term| term.0 == unknown).map_or(Rational::ZERO, |term| term.1)
-    };
-    loop {
-        let violated = |value: Rational, strict: bool| value.sign() < i32::from(strict);
-        if rows.iter().any(|(poly, strict)| poly.as_constant().is_some_and(|value| violated(value, *strict)))
-        {
-            return true;
-        }
-        let mut monomials = rows.iter().flat_map(|row| row.0.terms()).map(|term| term.0);
-        let Some(unknown) = monomials.find(|monomial| !monomial.is_one()) else { return false };
-        drop(monomials);
-        let weighted: Vec<_> = rows.drain(..).map(|row| (weight(&row.0, unknown), row)).collect();
-        for (a, row) in &weighted {
-            if a.is_zero() {
-                rows.push(row.clone());
-            }
-            for (b, other) in weighted.iter().filter(|(b, _)| a.sign() > 0 && b.sign() < 0) {
-                work::charge(1 + rows.len() / 4);
-                let sum = (row.0.scale(&-b) + other.0.scale(a), row.1 || other.1);
-                if !rows.contains(&sum) {
-                    rows.push(sum);
-                }
-            }
-        }
-    }
-}
+pub use crate::simplex::contradictory;
+use crate::{Fraction, Var};
 
 /// The determinant of a small square matrix, by cofactors.
 pub fn determinant(matrix: &[Vec<Fraction>]) -> Fraction {

@@ -60,6 +60,11 @@ pub fn shared<T>(parts: u64, job: impl FnOnce() -> Option<T>) -> Option<T> {
     limited(LEFT.get() / parts, job).ok().flatten()
 }
 
+/// Runs `job` with most of the steps that are left, and keeps some for whatever is tried next.
+pub fn mostly<T>(job: impl FnOnce() -> Option<T>) -> Option<T> {
+    limited(LEFT.get() / 4 * 3, job).ok().flatten()
+}
+
 /// Counts `steps` steps, each about one operation on one term.
 pub fn charge(steps: usize) {
     let left = LEFT.get().checked_sub(steps as u64);

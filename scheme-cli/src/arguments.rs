@@ -59,13 +59,15 @@ Exit status: 0 whatever the verdicts are, 2 on bad input.")]
         #[arg(long, value_name = "SECONDS", default_value = "60")]
         timeout: u16,
     },
-    /// Find how far a number can go from zero while the scheme stays stable
+    /// Find how far a number can go from zero while the scheme stays stable, monotone, TVD or positive
     #[command(after_help = "\
 Examples:
   scheme limit heat.rs --for d
+  scheme limit muscl.rs --claim tvd --for c
+  scheme limit water.rs --claim positive --for c --where 'of = h'
   scheme limit ader.rs --scheme Ader --for r --down --where 'c in 0..=1, d in 0..=1/4'
 
-Exit status: 0 if the limit is found or there is none, 1 if nothing is stable or the search is undecided.")]
+Exit status: 0 if the limit is found or there is none, 1 if the claim holds nowhere or the search is undecided.")]
     Limit(Search),
     /// Compare schemes by meaning, and show the terms that changed
     #[command(after_help = "\
@@ -122,6 +124,15 @@ pub enum LimitFormat {
     Json,
 }
 
+/// The claims that have a region.
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Bounded {
+    Stable,
+    Monotone,
+    Tvd,
+    Positive,
+}
+
 #[derive(Args)]
 pub struct Search {
     /// A Rust file, a folder, or `-` for standard input
@@ -132,7 +143,10 @@ pub struct Search {
     /// The number to search along
     #[arg(long = "for")]
     pub number: String,
-    /// The ranges of the other numbers, and any `bound`, as in a `stable` claim
+    /// The claim whose limit is wanted
+    #[arg(long, value_enum, default_value = "stable")]
+    pub claim: Bounded,
+    /// The ranges of the other numbers, and any `bound` or `of`, as in the claim
     #[arg(long = "where")]
     pub region: Option<String>,
     /// Search below zero

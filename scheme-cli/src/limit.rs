@@ -1,6 +1,6 @@
 //! `scheme limit`.
 
-use crate::arguments::{LimitFormat, Search};
+use crate::arguments::{Bounded, LimitFormat, Search};
 use crate::output::{Failure, Outcome, print};
 use crate::source;
 use scheme_compiler::prove::{Direction, Limit, limit};
@@ -23,12 +23,17 @@ pub fn run(search: &Search) -> Result<Outcome, Failure> {
         )
     })?;
     let direction = if search.down { Direction::Down } else { Direction::Up };
-    let found =
-        limit(entry.model, &search.number, syntax::parse_region(tokens).map_err(in_region)?, direction)
-            .map_err(in_region)?;
-    let stable = found.unlimited || found.proved.as_ref().is_some_and(|proved| !proved.is_zero());
+    let found = limit(
+        entry.syntax,
+        words(search.claim)[0],
+        &search.number,
+        syntax::parse_region(tokens).map_err(in_region)?,
+        direction,
+    )
+    .map_err(in_region)?;
+    let holds = found.unlimited || found.proved.as_ref().is_some_and(|proved| !proved.is_zero());
     print(&match search.format {
-        LimitFormat::Text => text(entry.name(), search, &found, stable),
+        LimitFormat::Text => text(entry.name(), search, &found, holds),
         LimitFormat::Json => {
             let [proved, refuted, exact] = [&found.proved, &found.refuted, &found.exact]
                 .map(|value| value.as_ref().map(ToString::to_string));
@@ -41,21 +46,32 @@ pub fn run(search: &Search) -> Result<Outcome, Failure> {
             format!("{value:#}\n")
         }
     })?;
-    Ok(if stable && found.doubt.is_none() { Outcome::Holds } else { Outcome::Fails })
+    Ok(if holds && found.doubt.is_none() { Outcome::Holds } else { Outcome::Fails })
 }
 
-fn text(name: &str, search: &Search, found: &Limit, stable: bool) -> String {
+/// A claim's name, and what a scheme is where it holds and where it fails.
+fn words(claim: Bounded) -> [&'static str; 3] {
+    match claim {
+        Bounded::Stable => ["stable", "stable", "unstable"],
+        Bounded::Monotone => ["monotone", "monotone", "not monotone"],
+        Bounded::Tvd => ["tvd", "TVD", "not TVD"],
+        Bounded::Positive => ["positive", "positive", "not positive"],
+    }
+}
+
+fn text(name: &str, search: &Search, found: &Limit, holds: bool) -> String {
     let (number, side) = (&search.number, if search.down { "lower" } else { "upper" });
+    let [_, good, bad] = words(search.claim);
     let mut lines = vec![match (&found.exact, &found.proved) {
         _ if found.unlimited => {
             let values = if found.at_zero.is_some() { "every value but zero" } else { "every value" };
-            format!("`{name}` has no {side} limit on `{number}`: it is proved stable for {values}")
+            format!("`{name}` has no {side} limit on `{number}`: it is proved {good} for {values}")
         }
         _ if found.doubt.is_some() => format!("the {side} limit of `{number}` in `{name}` is undecided"),
-        (_, None) => format!("nothing is stable at or next to `{number} = 0` in `{name}`"),
-        _ if !stable => format!("nothing is stable just beyond `{number} = 0` in `{name}`"),
+        (_, None) => format!("nothing is {good} at or next to `{number} = 0` in `{name}`"),
+        _ if !holds => format!("nothing is {good} just beyond `{number} = 0` in `{name}`"),
         (Some(exact), _) if found.refuted == found.exact => {
-            format!("the {side} limit of `{number}` in `{name}` is exactly {exact}, which is itself unstable")
+            format!("the {side} limit of `{number}` in `{name}` is exactly {exact}, which is itself {bad}")
         }
         (Some(exact), _) => format!("the {side} limit of `{number}` in `{name}` is exactly {exact}"),
         (None, Some(proved)) => {

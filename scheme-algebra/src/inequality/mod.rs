@@ -18,6 +18,7 @@ use std::fmt;
 #[allow(missing_docs, reason = "`Display` says what each is")]
 pub enum Rule {
     Combination,
+    Products,
     Multiplier,
     Parametrisation,
     SquareRoot,
@@ -30,6 +31,7 @@ impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Rule::Combination => "sums of the region's inequalities",
+            Rule::Products => "products of the region's inequalities",
             Rule::Multiplier => "a multiple of the region's inequality",
             Rule::Parametrisation => "a parametrisation of the region",
             Rule::SquareRoot => "squaring a root",
@@ -49,8 +51,9 @@ fn by(rule: Rule, found: Found) -> Found {
 
 /// The most rules inside one another.
 const DEPTH: usize = 24;
-/// Steps for eliminating the unknowns of a system of inequalities, and terms in a polynomial that is factored.
-const ELIMINATION_WORK: u64 = 6000;
+/// Steps for a sum of inequalities, and terms in a polynomial that is tried as one, or is factored.
+const SIMPLEX_WORK: u64 = 20_000;
+const SUMMED_TERMS: usize = 24;
 const FACTORED_TERMS: usize = 300;
 
 /// Proves signs, and remembers how.
@@ -97,39 +100,62 @@ impl Inequalities {
 
     /// Tries problems that are sufficient, with a share of the work that is left.
     fn attempt(&self, rule: Rule, problems: impl FnOnce() -> Option<Vec<Problem>>, depth: usize) -> Found {
-        by(rule, work::shared(3, || self.all(problems()?, depth)))
+        by(rule, work::shared(2, || self.all(problems()?, depth)))
     }
 
     fn search(&self, whole: &Problem, depth: usize) -> Found {
-        if let Some(problems) = rules::scaled(whole, rules::Scales::Signed) {
-            return self.all(problems, depth);
-        }
         let problem = &whole.without_unrelated();
-        if problem.poly.size() <= 24 && is_contradictory(&problem.with_denial()) {
-            return Some([Rule::Combination].into());
-        }
         if problem.given.len() < whole.given.len() {
             return self.prove(problem.clone(), depth).or_else(|| whole.is_empty().then(BTreeSet::new));
         }
-        if problem.poly.as_constant().is_some() || is_contradictory(&problem.given) {
+        if let Some(problems) = rules::projected(problem).or_else(|| rules::translated(problem)) {
+            return self.all(problems, depth);
+        }
+        // These keep a quadratic form whole, which scaling would not.
+        let squared = |problems| self.attempt(Rule::SquareRoot, || Some(problems), depth);
+        let found = rules::squared(problem).into_iter().find_map(squared);
+        if let Some(found) =
+            found.or_else(|| self.attempt(Rule::Discriminant, || rules::by_minors(problem), depth))
+        {
+            return Some(found);
+        }
+        if let Some(problems) = rules::scaled(problem, rules::Scales::Signed) {
+            return self.all(problems, depth);
+        }
+        if is_contradictory(&if problem.poly.size() <= SUMMED_TERMS {
+            problem.with_denial()
+        } else {
+            problem.given.clone()
+        }) {
+            return Some([Rule::Combination].into());
+        }
+        if problem.poly.as_constant().is_some() {
             return problem.is_empty().then(BTreeSet::new);
         }
         if let Some(problems) = rules::by_powers(problem)
-            && let Some(found) = work::shared(2, || self.all(problems, depth))
+            && let Some(found) = work::mostly(|| self.all(problems, depth))
         {
             return Some(found);
         }
         if problem.given.iter().any(|known| known.signs == Signs::ZERO) {
-            return self.with_equation(problem, depth);
+            return self.all(rules::without_equation(problem), depth);
+        }
+        if rules::with_products(problem).is_some_and(|wider| is_contradictory(&wider.with_denial())) {
+            return Some([Rule::Products].into());
         }
         if let Some(problems) = rules::in_squares(problem) {
             return by(Rule::Parametrisation, self.all(problems, depth));
         }
-        let squares = |kind| self.attempt(Rule::Discriminant, || rules::completed(problem, kind), depth);
-        if let Some(found) = squares(rules::Quadratic::Form) {
-            return Some(found);
-        }
         let cells = problem.region().cells();
+        // A long polynomial costs less on the orthant than on a box.
+        let is_long =
+            problem.poly.size() > SUMMED_TERMS * 4 && !problem.strict && problem.curved().is_empty();
+        if is_long
+            && work::shared(2, || cells.iter().all(|cell| is_blown_up(cell, &problem.poly)).then_some(()))
+                .is_some()
+        {
+            return Some([Rule::BlowUp].into());
+        }
         let mut open = Vec::new();
         for cell in &cells {
             match work::shared(4, || Some(cell.glance(&problem.poly, problem.strict))) {
@@ -144,28 +170,15 @@ impl Inequalities {
         by(Rule::Factors, work::shared(3, || self.by_factors(problem, depth)))
             .or_else(|| problem.curved().first().and_then(|_| self.on_curved(problem, depth)))
             .or_else(|| work::shared(2, || self.on_cells(problem, &open)))
-            .or_else(|| squares(rules::Quadratic::Any))
-    }
-
-    fn with_equation(&self, problem: &Problem, depth: usize) -> Found {
-        if let Some(problems) = rules::scaled(problem, rules::Scales::Any).or_else(|| rules::solved(problem))
-        {
-            return self.all(problems, depth);
-        }
-        let mut options = rules::squared(problem).into_iter();
-        options.find_map(|problems| self.attempt(Rule::SquareRoot, || Some(problems), depth)).or_else(|| {
-            let given = problem.given.iter().filter(|known| known.signs != Signs::ZERO).cloned().collect();
-            self.prove(Problem { given, ..problem.clone() }, depth)
-        })
+            .or_else(|| self.attempt(Rule::Discriminant, || rules::by_discriminant(problem), depth))
     }
 
     fn on_curved(&self, problem: &Problem, depth: usize) -> Found {
-        let changes = [rules::straightened, rules::on_rays, |problem: &Problem| {
-            rules::scaled(problem, rules::Scales::Any)
-        }];
-        self.attempt(Rule::Multiplier, || rules::less_a_multiple(problem), depth).or_else(|| {
-            self.attempt(Rule::Parametrisation, || changes.iter().find_map(|change| change(problem)), depth)
-        })
+        let scaled = |problem: &Problem| rules::scaled(problem, rules::Scales::Any);
+        let changes = [rules::straightened, rules::on_rays, scaled, rules::made_even];
+        let changed = || changes.iter().find_map(|change| change(problem));
+        self.attempt(Rule::Multiplier, || rules::less_a_multiple(problem), depth)
+            .or_else(|| self.attempt(Rule::Parametrisation, changed, depth))
     }
 
     /// The sign of each factor that is no square.
@@ -190,7 +203,7 @@ impl Inequalities {
     fn on_cells(&self, problem: &Problem, cells: &[&Cell]) -> Found {
         let mut rules = BTreeSet::new();
         for cell in cells {
-            let blown_up = || orthant::is_nonnegative(&cell.on_orthant(&problem.poly)).then_some(());
+            let blown_up = || is_blown_up(cell, &problem.poly).then_some(());
             if !problem.strict && work::shared(2, blown_up).is_some() {
                 rules.insert(Rule::BlowUp);
             } else if cell.prove(&problem.poly, problem.strict) != Outcome::Proved {
@@ -201,6 +214,10 @@ impl Inequalities {
     }
 }
 
+fn is_blown_up(cell: &Cell, poly: &Poly) -> bool {
+    orthant::is_nonnegative(&cell.on_orthant(poly))
+}
+
 fn is_contradictory(constraints: &[Constraint]) -> bool {
-    work::limited(ELIMINATION_WORK, || linear::contradictory(constraints)).unwrap_or(false)
+    work::limited(SIMPLEX_WORK, || linear::contradictory(constraints)).unwrap_or(false)
 }

@@ -2,9 +2,14 @@
 
 use super::is_contradictory;
 use super::problem::Problem;
-use crate::{Constraint, Monomial, Poly, Rational, Signs, Var, work};
+use crate::{Constraint, Monomial, Poly, Rational, Signs, Var, linear, work};
+use std::collections::BTreeMap;
 
 type Problems = Option<Vec<Problem>>;
+
+/// The most variables in a quadratic form, and the most inequalities that are multiplied in pairs.
+const FORM: usize = 5;
+const FACTORS: usize = 16;
 
 /// Which variables may be scaled to 1.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,12 +41,40 @@ pub(super) fn scaled(problem: &Problem, scales: Scales) -> Problems {
             }
         }
     }
-    candidates.retain(|&k| {
-        remainder(&basis, (0..vars.len()).map(|j| i64::from(j == k).into()).collect()).is_some()
-    });
+    candidates.retain(|&k| is_free(&basis, k, vars.len()));
     let var = candidates.into_iter().map(|k| vars[k]).min_by_key(|&var| values(var).len())?;
     let at = |value: i32| problem.map(|poly| poly.substitute(var, &i64::from(value).into()));
     Some(values(var).into_iter().map(at).collect())
+}
+
+/// If nothing changes along some direction, as when only differences of the data matter, a variable that moves along
+/// it may be taken as zero.
+pub(super) fn translated(problem: &Problem) -> Problems {
+    let vars = Vec::from_iter(problem.vars());
+    let mut basis: Vec<Vec<Rational>> = Vec::new();
+    for poly in problem.polys() {
+        // The direction is orthogonal to the coefficients that each monomial has in the gradient.
+        let mut rows: BTreeMap<Monomial, Vec<Rational>> = BTreeMap::new();
+        for (k, &var) in vars.iter().enumerate().filter(|(_, var)| poly.has(**var)) {
+            for (monomial, coefficient) in poly.derivative(var).terms() {
+                rows.entry(monomial).or_insert_with(|| vec![Rational::ZERO; vars.len()])[k] = coefficient;
+            }
+        }
+        for row in rows.into_values() {
+            basis.extend(remainder(&basis, row));
+            if basis.len() == vars.len() {
+                return None;
+            }
+        }
+    }
+    let uses = |&k: &usize| problem.polys().filter(|poly| poly.has(vars[k])).count();
+    let var = vars[(0..vars.len()).filter(|&k| is_free(&basis, k, vars.len())).max_by_key(uses)?];
+    Some(vec![problem.map(|poly| poly.coefficient(var, 0))])
+}
+
+/// Whether some vector that is orthogonal to the basis has an entry `k` that is not zero.
+fn is_free(basis: &[Vec<Rational>], k: usize, size: usize) -> bool {
+    remainder(basis, (0..size).map(|j| i64::from(j == k).into()).collect()).is_some()
 }
 
 /// What is left of `row` beyond a basis in echelon form, with 1 for its first entry. `None` if nothing is.
@@ -56,6 +89,27 @@ fn remainder(basis: &[Vec<Rational>], mut row: Vec<Rational>) -> Option<Vec<Rati
     }
     let inverse = row[first(&row)?].recip()?;
     Some(row.iter().map(|entry| entry * &inverse).collect())
+}
+
+/// Eliminates a variable that the polynomial does not have, if that makes no more conditions: some value of it is
+/// between its bounds only if each lower one is below each upper one.
+pub(super) fn projected(problem: &Problem) -> Problems {
+    problem.vars().into_iter().filter(|&var| !problem.poly.has(var)).find_map(|var| {
+        let (mut lower, mut upper) = (Vec::new(), Vec::new());
+        for known in problem.given.iter().filter(|known| known.poly.has(var)) {
+            let inverse = known.poly.derivative(var).as_constant()?.recip()?;
+            let (margin, signs) = (known.poly.scale(&inverse), known.signs.times(inverse.sign()));
+            lower.extend((!signs.admits(-1)).then(|| (margin.clone(), signs)));
+            upper.extend((!signs.admits(1)).then_some((margin, signs)));
+        }
+        (lower.len() * upper.len() <= lower.len() + upper.len()).then_some(())?;
+        let mut rest = without(problem, &[var]);
+        for ((a, above), (b, below)) in lower.iter().flat_map(|low| upper.iter().map(move |high| (low, high)))
+        {
+            rest = rest.and(a - b, above.sum(below.times(-1)));
+        }
+        Some(vec![rest])
+    })
 }
 
 /// A polynomial that is linear in a variable of which only the sign is given has the sign of its two coefficients.
@@ -74,7 +128,6 @@ pub(super) fn by_powers(problem: &Problem) -> Problems {
 
 /// A round region is a flat one in the squares of its variables: `x^2 + y^2 <= 1` is a triangle.
 pub(super) fn in_squares(problem: &Problem) -> Problems {
-    let is_even = |poly: &Poly, var: Var| poly.terms.iter().all(|term| term.0.exponent(var) % 2 == 0);
     let curved = problem.curved();
     let var = curved
         .iter()
@@ -101,6 +154,23 @@ pub(super) fn in_squares(problem: &Problem) -> Problems {
     };
     let square = problem.signs_of(var).power(2);
     Some(vec![Problem { given, ..problem.clone() }.map(halved).and(Poly::var(var), square)])
+}
+
+/// A polynomial has the sign of its even part if that has the larger square. Both are then ready for `in_squares`.
+pub(super) fn made_even(problem: &Problem) -> Problems {
+    let curved = problem.curved();
+    let is_round = |&var: &Var| problem.poly.has(var) && curved.iter().all(|known| is_even(&known.poly, var));
+    let var = curved.iter().flat_map(|known| known.poly.vars()).find(is_round)?;
+    let mirrored = problem.poly.substitute(var, &-Poly::var(var));
+    Some(
+        [&problem.poly + &mirrored, &problem.poly * mirrored]
+            .map(|poly| problem.asking(poly, problem.strict))
+            .into(),
+    )
+}
+
+fn is_even(poly: &Poly, var: Var) -> bool {
+    poly.terms.iter().all(|term| term.0.exponent(var) % 2 == 0)
 }
 
 /// The condition `a var + b` is a bound on `a var`, which becomes the variable, for each sign of `a`.
@@ -150,8 +220,16 @@ pub(super) fn straightened(problem: &Problem) -> Problems {
     straighten(problem, &problem.curved())
 }
 
+/// Scales the equations or solves them, or else leaves them out.
+pub(super) fn without_equation(problem: &Problem) -> Vec<Problem> {
+    scaled(problem, Scales::Any).or_else(|| solved(problem)).unwrap_or_else(|| {
+        let given = problem.given.iter().filter(|known| known.signs != Signs::ZERO).cloned().collect();
+        vec![Problem { given, ..problem.clone() }]
+    })
+}
+
 /// Solves an equation for a variable in which it is linear, or splits it into its factors.
-pub(super) fn solved(problem: &Problem) -> Problems {
+fn solved(problem: &Problem) -> Problems {
     let equations = Vec::from_iter(problem.given.iter().filter(|known| known.signs == Signs::ZERO));
     for known in &equations {
         let factors = known.poly.factor().all();
@@ -186,7 +264,14 @@ pub(super) fn squared(problem: &Problem) -> Vec<Vec<Problem>> {
         let (part, own) = (&mut parts[power as usize % 2], power as u32 / 2);
         *part = &*part + coefficient * above.pow(own) * below.pow(pairs - own);
     }
-    let [a, b] = parts;
+    let [mut a, mut b] = parts;
+    // Then the root is a factor, and the rest has smaller squares.
+    if let Some(rest) = a
+        .divide(&above)
+        .filter(|rest| !problem.strict && rest.lowest_powers().powers().all(|power| power.1 >= 0))
+    {
+        (a, b) = (b, rest * &below);
+    }
     let mut rest = problem.clone();
     rest.given.retain(|other| other != known);
     let (strict, excess) = (problem.strict, &a * &a * &below - &b * &b * &above);
@@ -217,8 +302,7 @@ pub(super) fn less_a_multiple(problem: &Problem) -> Problems {
     let margin = if known.signs.within(Signs::NONNEGATIVE) { known.poly.clone() } else { -&known.poly };
     let (radius, multiplier) = (at_centre(&margin), at_centre(&problem.poly));
     (!problem.strict && !radius.is_zero()).then_some(())?;
-    let mut everywhere = problem.clone();
-    everywhere.given.retain(|other| round.iter().all(|&var| !other.poly.has(var)));
+    let everywhere = without(problem, &round);
     Some(vec![
         problem.asking(radius.clone(), false),
         problem.asking(multiplier.clone(), false),
@@ -257,38 +341,66 @@ pub(super) fn on_rays(problem: &Problem) -> Problems {
     Some(round.iter().map(from).collect())
 }
 
-/// In which variables a square is completed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Quadratic {
-    /// Those of a quadratic form, which no condition ties to the other variables.
-    Form,
-    Any,
+/// A quadratic form is nowhere negative if none of its principal minors is.
+pub(super) fn by_minors(problem: &Problem) -> Problems {
+    let poly = &problem.poly;
+    let is_form = |vars: &[Var]| poly.terms.iter().all(|term| degree_in(&term.0, vars) == 2);
+    let is_candidate = |&var: &Var| poly.degree(var) == 2 && !is_bounded(problem, var);
+    let mut vars = Vec::from_iter(poly.vars().into_iter().filter(is_candidate));
+    if !is_form(&vars) {
+        vars.retain(|&var| problem.given.iter().all(|known| !known.poly.has(var)));
+    }
+    (!problem.strict && (1..=FORM).contains(&vars.len()) && is_form(&vars)).then_some(())?;
+    let rest = without(problem, &vars);
+    let minor = |subset: usize| {
+        let kept = Vec::from_iter((0..vars.len()).filter(|k| subset >> k & 1 == 1).map(|k| vars[k]));
+        let row = |&a: &Var| kept.iter().map(|&b| poly.derivative(a).derivative(b).into()).collect();
+        rest.asking(linear::determinant(&Vec::from_iter(kept.iter().map(row))).num().clone(), false)
+    };
+    Some((1..1 << vars.len()).map(minor).collect())
+}
+
+fn is_bounded(problem: &Problem, var: Var) -> bool {
+    problem
+        .given
+        .iter()
+        .any(|known| known.poly.has(var) && known.poly.terms.iter().any(|term| term.0.is_one()))
+}
+
+/// With no condition on `vars`.
+fn without(problem: &Problem, vars: &[Var]) -> Problem {
+    let given = problem.given.iter().filter(|known| vars.iter().all(|&var| !known.poly.has(var)));
+    Problem { given: given.cloned().collect(), ..problem.clone() }
 }
 
 /// `a x^2 + b x + c` is nowhere negative if `a`, `c` and `4ac - b^2` are not.
-pub(super) fn completed(problem: &Problem, kind: Quadratic) -> Problems {
+pub(super) fn by_discriminant(problem: &Problem) -> Problems {
     let poly = &problem.poly;
-    let is_bounded = |var: Var| {
-        problem
-            .given
-            .iter()
-            .any(|known| known.poly.has(var) && known.poly.terms.iter().any(|term| term.0.is_one()))
-    };
-    let mut vars = Vec::from_iter(poly.vars().into_iter().filter(|&var| poly.degree(var) == 2));
-    if kind == Quadratic::Form {
-        let is_form = |vars: &[Var]| poly.terms.iter().all(|term| degree_in(&term.0, vars) == 2);
-        vars.retain(|&var| !is_bounded(var));
-        if !is_form(&vars) {
-            vars.retain(|&var| problem.given.iter().all(|known| !known.poly.has(var)));
-        }
-        is_form(&vars).then_some(())?;
-    }
-    let var = vars.into_iter().min_by_key(|&var| (is_bounded(var), poly.coefficient(var, 2).size()))?;
+    let vars = poly.vars().into_iter().filter(|&var| poly.degree(var) == 2);
+    let var = vars.min_by_key(|&var| (is_bounded(problem, var), poly.coefficient(var, 2).size()))?;
     let [c, b, a] = [0, 1, 2].map(|power| poly.coefficient(var, power));
-    let discriminant = (&a * &c).scale(&4.into()) - &b * &b;
-    let mut problems = vec![problem.asking(a.clone(), false), problem.asking(discriminant, problem.strict)];
-    if !problem.strict && !problem.asking(a.clone(), true).is_plain() {
-        problems.push(problem.asking(c, false));
+    let (rest, discriminant) = (without(problem, &[var]), (&a * &c).scale(&4.into()) - &b * &b);
+    Some(vec![rest.asking(a, false), rest.asking(c, false), rest.asking(discriminant, problem.strict)])
+}
+
+/// What is given, with the product of any two of its inequalities whose degrees are within the polynomial's.
+pub(super) fn with_products(problem: &Problem) -> Option<Problem> {
+    let degrees =
+        |poly: &Poly| poly.terms.iter().map(|term| term.0.powers().map(|power| power.1).sum::<i32>()).max();
+    let sides = Vec::from_iter(
+        problem.given.iter().filter(|known| !known.signs.admits(1) || !known.signs.admits(-1)),
+    );
+    let (mut wider, most) = (problem.clone(), degrees(&problem.poly)?);
+    (most <= 3 && sides.len() <= FACTORS).then_some(())?;
+    for (k, first) in sides.iter().enumerate() {
+        for second in &sides[k..] {
+            if degrees(&first.poly)? + degrees(&second.poly)? <= most.max(2) {
+                wider.given.push(Constraint {
+                    poly: &first.poly * &second.poly,
+                    signs: first.signs.product(second.signs),
+                });
+            }
+        }
     }
-    Some(problems)
+    Some(wider)
 }

@@ -200,9 +200,13 @@ impl<'a> Order<'a> {
 
     /// The rate at which the error falls, if that is too slow. It must be so at two scales.
     fn slow_rate(&self, problem: &Problem) -> Option<Option<f64>> {
+        self.slow_rate_at(problem, [12, 24])
+    }
+
+    fn slow_rate_at(&self, problem: &Problem, scales: [i32; 2]) -> Option<Option<f64>> {
         let solution = self.solution(problem)?;
         let mut rate = 0.0;
-        for bits in [12, 24] {
+        for bits in scales {
             let (Some(coarse), Some(fine)) =
                 (self.error(problem, &solution, bits)?, self.error(problem, &solution, 2 * bits)?)
             else {
@@ -282,7 +286,9 @@ impl<'a> Order<'a> {
         let mut setting = Setting::random(Grid::Unbounded, rng);
         witness.impose(self.subject, &mut setting)?;
         let problem = self.problem(setting, Some(witness), rng)?;
-        Some(self.slow_rate(&problem)?.map_or(Trial::Holds, |rate| self.failure(&problem, rate)))
+        // With irrational weights, the error on the finest cells may be lost in rounding.
+        let rate = self.slow_rate(&problem)?.or_else(|| self.slow_rate_at(&problem, [6, 12])?);
+        Some(rate.map_or(Trial::Holds, |rate| self.failure(&problem, rate)))
     }
 }
 

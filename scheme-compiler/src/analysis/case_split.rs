@@ -116,9 +116,12 @@ impl CaseSplit<'_> {
         equations(&self.constraints).next().is_some()
     }
 
-    /// Takes a condition on a variable of the caller's own as given.
+    /// Takes a condition as given.
     pub fn suppose(&mut self, known: &Constraint) {
-        narrow(&mut self.constraints, &known.poly, known.signs);
+        let (scale, monomial, rest) = known.poly.primitive();
+        if !scale.is_zero() {
+            narrow(&mut self.constraints, &rest.shift(&monomial), known.signs.times(scale.sign()));
+        }
     }
 
     /// `None` if the step divides by zero because of this case's equations. No claim speaks of such a case.

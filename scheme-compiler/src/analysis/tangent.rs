@@ -70,8 +70,16 @@ enum Change {
     Linear(Fraction),
     /// By at most first order.
     Kinked,
-    /// Continuously, as a square root does at zero.
+    /// By at most the square root of first order.
+    Root,
+    /// Continuously.
     Steep,
+}
+
+impl Change {
+    fn is_steep(&self) -> bool {
+        matches!(self, Change::Root | Change::Steep)
+    }
 }
 
 /// A value at the constant state, and near it.
@@ -100,7 +108,7 @@ impl Dual {
     fn either(&self, other: &Dual, drift: Signs) -> Dual {
         let change = match (&self.change, &other.change) {
             (a, b) if a == b => a.clone(),
-            (Change::Steep, _) | (_, Change::Steep) => Change::Steep,
+            (a, b) if a.is_steep() || b.is_steep() => Change::Steep,
             _ => Change::Kinked,
         };
         Dual { value: self.value.clone(), change, drift }
@@ -149,7 +157,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
                 Change::Kinked => {
                     return stuck("a switch sits on every constant state, so the step has no linearisation");
                 }
-                Change::Steep => return stuck(ZERO_ROOT),
+                Change::Root | Change::Steep => return stuck(ZERO_ROOT),
             });
         }
         Ok(Linearised {
@@ -254,7 +262,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
         let (mut slope, mut kinked) = (Fraction::ZERO, false);
         for (arg, partial) in parts {
             match &arg.change {
-                Change::Steep => return Ok(Change::Steep),
+                Change::Root | Change::Steep => return Ok(Change::Steep),
                 _ if partial.is_zero() => {}
                 Change::Kinked => kinked = true,
                 Change::Linear(inner) => slope = slope + inner * *partial,
@@ -265,7 +273,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
 
     fn product(&self, a: &Dual, b: &Dual) -> Attempt<Change> {
         for (steep, small) in [(a, b), (b, a)] {
-            if steep.change == Change::Steep && small.value.is_zero() {
+            if steep.change.is_steep() && small.value.is_zero() {
                 return self.chain(&[(small, &steep.value)]);
             }
         }
@@ -282,13 +290,16 @@ impl<'a, 'o> Tangent<'a, 'o> {
             (Op::Neg, &[a]) => Ok(a.negated().change),
             (Op::Mul, &[a, b]) => self.product(a, b),
             (Op::Div, &[a, b]) => self.chain(&[(a, &over(&one, &b.value)?), (b, &-over(value, &b.value)?)]),
+            (Op::Pow(3..), &[a]) if a.change == Change::Root => Ok(Change::Linear(Fraction::ZERO)),
             (Op::Pow(exponent), &[a]) => {
                 let lower = a.value.pow(exponent - 1).ok_or(Stuck::Undefined)?;
                 self.chain(&[(a, &lower.scale(&i64::from(*exponent).into()))])
             }
             (Op::Sqrt, &[a]) => match value.recip() {
                 Some(inverse) => self.chain(&[(a, &inverse.scale(&Rational::new(1, 2)))]),
-                None if self.follows_drift() => Ok(Change::Steep),
+                None if self.follows_drift() => {
+                    Ok(if a.change.is_steep() { Change::Steep } else { Change::Root })
+                }
                 None => stuck(ZERO_ROOT),
             },
             (Op::Power, &[a, b]) => {

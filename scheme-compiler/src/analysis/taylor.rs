@@ -6,7 +6,9 @@
 
 use super::elementary;
 use super::exact::{self, reduce};
+use super::folded::{self, Copies, Folded};
 use super::plateau::smooth_sign;
+use super::precision::{gain, needs};
 use super::{CaseSplit, Coverage, Derivatives, Pins, Plateau, intrinsic_signs, point_leaf, witness};
 use crate::model::{Atom, Attempt, Domain, Item, Model, Op, Source, Stuck, Symbol, Symbols, Tape, stuck};
 use scheme_algebra::{Fraction, Monomial, Poly, Rational, Series, Signs, Var, linear};
@@ -14,6 +16,7 @@ use std::collections::BTreeMap;
 
 /// How many times an expansion is deepened before giving up.
 const DEEPENINGS: i32 = 14;
+static NO_COPIES: BTreeMap<usize, Copies> = BTreeMap::new();
 
 /// How the steps shrink.
 pub struct Grading<'a> {
@@ -24,6 +27,16 @@ pub struct Grading<'a> {
     pub plateau: &'a Plateau,
     /// The branches that another expansion took. With these, time derivatives are not replaced.
     pub branches: Option<&'a BTreeMap<usize, bool>>,
+    pub expansion: Expansion,
+}
+
+/// Which operations are expanded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Expansion {
+    /// Each one in each cell.
+    Unrolled,
+    /// Each one once. Every step must shrink.
+    Folded,
 }
 
 impl Grading<'_> {
@@ -58,6 +71,8 @@ pub struct Truncation {
     pub rough: bool,
     /// What was divided by.
     pub divisors: Vec<Poly>,
+    /// Whether a folded expansion shows the error to be smooth in each step alone.
+    pub is_smooth: bool,
 }
 
 pub fn truncation(
@@ -68,13 +83,15 @@ pub fn truncation(
     goal: Goal,
 ) -> Attempt<Truncation> {
     let collapsed = grading.plateau.collapse(model, tape);
-    let tape = collapsed.as_ref().unwrap_or(tape);
+    let whole = collapsed.as_ref().unwrap_or(tape);
+    let folded = (grading.expansion == Expansion::Folded).then(|| Folded::new(whole));
+    let (tape, copies) = folded.as_ref().map_or((whole, &NO_COPIES), |folded| (&folded.tape, &folded.copies));
     let derivatives = match grading.branches {
         Some(_) => Derivatives::free(&model.symbols),
         None => grading.derivatives(model, split)?,
     };
     let (needs, found) = (Vec::new(), Truncation::default());
-    let mut taylor = Taylor { model, tape, split, grading, derivatives, needs, nudged: false, found };
+    let mut taylor = Taylor { model, tape, copies, split, grading, derivatives, needs, nudged: false, found };
     let (scales, inverse) = taylor.weights()?;
     let (Goal::Below(last) | Goal::First(last)) = goal;
     let (mut target, mut slack) = (if matches!(goal, Goal::First(_)) { last.min(2) } else { last }, 0);
@@ -95,7 +112,11 @@ pub fn truncation(
         let known = errors.iter().filter_map(Series::precision).min().unwrap_or(i32::MAX);
         let shown = errors.iter().any(|error| error.leading().is_some_and(|(power, _)| power < known));
         if known >= last || (shown && matches!(goal, Goal::First(_))) {
+            let is_plain = folded.is_some() && grading.powers == [1; 4] && taylor.plain_weights().is_some();
             let mut found = taylor.found;
+            let leads =
+                found.guards.iter().map(|(&item, &power)| (tape.items[item].value.node, power)).collect();
+            found.is_smooth = is_plain && folded::is_smooth_in_each_step(model, whole, split, &leads);
             found
                 .guards
                 .extend(scales.iter().enumerate().map(|(row, scale)| (tape.items.len() + row, *scale)));
@@ -113,7 +134,8 @@ pub fn pivot_divisors(model: &Model, split: &mut CaseSplit, grading: &Grading) -
         return Ok(Vec::new());
     };
     let (derivatives, needs, found) = (Derivatives::free(&model.symbols), Vec::new(), Truncation::default());
-    let mut taylor = Taylor { model, tape, split, grading, derivatives, needs, nudged: false, found };
+    let copies = &NO_COPIES;
+    let mut taylor = Taylor { model, tape, copies, split, grading, derivatives, needs, nudged: false, found };
     for depth in 1..DEEPENINGS {
         let rows = taylor
             .expand(&vec![depth; tape.roots.len()])
@@ -137,6 +159,7 @@ pub fn pivot_divisors(model: &Model, split: &mut CaseSplit, grading: &Grading) -
 struct Taylor<'a, 'o> {
     model: &'a Model,
     tape: &'a Tape,
+    copies: &'a BTreeMap<usize, Copies>,
     split: &'a mut CaseSplit<'o>,
     grading: &'a Grading<'a>,
     derivatives: Derivatives<'a>,
@@ -208,7 +231,7 @@ impl Taylor<'_, '_> {
 
     /// The residuals, aiming at the given precisions. `None` if that was too shallow for some operation.
     fn expand(&mut self, targets: &[i32]) -> Attempt<Option<Vec<Series>>> {
-        self.needs = needs(self.tape, self.grading.powers, targets);
+        self.needs = needs(self.tape, self.copies, self.grading.powers, targets);
         self.found.rough = false;
         match self.tape.evaluate(self) {
             Err(Stuck::Shallow) => Ok(None),
@@ -260,6 +283,44 @@ impl Taylor<'_, '_> {
             series.push((powers[0] * i32::from(order), weight * Fraction::var(self.nudge(*field))));
         }
         Ok(Series::new(series, (shift != at).then_some(need)))
+    }
+
+    /// A sum of copies of `original`, by Taylor's theorem. `need` is the power below which its terms are wanted.
+    fn copied(&mut self, original: &Series, copies: &Copies, need: i32) -> Attempt<Series> {
+        let Grading { powers, pins, plateau, .. } = self.grading;
+        let Some(first) = original.valuation() else { return Ok(original.clone()) };
+        let need = need.max(first + gain(copies, *powers) + 1);
+        // Each derivative, with its power of `h` and its weight in each copy.
+        let signs = Vec::from_iter(copies.iter().map(|copy| Fraction::from(copy.0)));
+        let mut terms = vec![(original.truncate(need), 0, signs)];
+        for axis in (1..4).filter(|&axis| copies.iter().any(|copy| copy.1[axis] != 0)) {
+            for (mut series, mut power, mut weights) in terms.clone() {
+                for order in 1.. {
+                    power += powers[axis];
+                    if first + power >= need {
+                        break;
+                    }
+                    let (known, mut rates) = (series.truncate(need - power), Vec::new());
+                    for (own, term) in known.terms() {
+                        let rate = self.derivatives.derivative(term, axis)?;
+                        rates.push((
+                            own,
+                            plateau.restrict(&self.model.symbols, pins, rate).ok_or(Stuck::Undefined)?,
+                        ));
+                    }
+                    series = Series::new(rates, known.precision());
+                    for (weight, (_, offset)) in weights.iter_mut().zip(copies) {
+                        *weight = (&*weight * self.step(axis))
+                            .scale(&Rational::new(offset[axis].into(), 2 * order));
+                    }
+                    terms.push((series.clone(), power, weights.clone()));
+                }
+            }
+        }
+        let term = |(series, power, weights): (Series, i32, Vec<Fraction>)| {
+            series * Series::term(weights.into_iter().sum(), power)
+        };
+        Ok(terms.into_iter().map(term).fold(Series::new([], Some(need)), |sum, term| sum + term))
     }
 
     fn reduced(&self, series: Series) -> Attempt<Series> {
@@ -398,6 +459,9 @@ impl Domain for Taylor<'_, '_> {
 
     fn apply(&mut self, item: &Item, args: &[&Series]) -> Attempt<Series> {
         let need = self.needs[item.index];
+        if let Some(copies) = self.copies.get(&item.index) {
+            return self.copied(args[0], copies, need);
+        }
         let product = match (&item.op, args) {
             (Op::Const(value), _) => return Ok(Series::term(value.clone().into(), 0)),
             (Op::Pi, _) => return Ok(Series::term(elementary::pi(&self.model.symbols), 0)),
@@ -436,45 +500,6 @@ impl Domain for Taylor<'_, '_> {
         };
         self.reduced(product)
     }
-}
-
-/// Guesses the precision that each item needs, from the powers of the steps that multiply it.
-fn needs(tape: &Tape, powers: [i32; 4], targets: &[i32]) -> Vec<i32> {
-    let bounded = |power: i32| power.clamp(-4096, 4096);
-    let mut firsts: Vec<i32> = Vec::new();
-    for item in &tape.items {
-        let args: Vec<i32> = item.args.iter().map(|&arg| firsts[arg]).collect();
-        firsts.push(bounded(match (&item.op, args.as_slice()) {
-            (Op::Step(axis), _) => powers[*axis],
-            (Op::Mul, [a, b]) => a + b,
-            (Op::Div, [a, b]) => a - b,
-            (Op::Pow(exponent), [a]) => a * exponent,
-            (Op::Sqrt, [a]) => a / 2,
-            (op, _) if op.is_transcendental() => 0,
-            (Op::If(_), [_, a, b]) => *a.min(b),
-            _ => args.iter().copied().min().unwrap_or(0),
-        }));
-    }
-    let mut needs = vec![-4096; tape.items.len()];
-    for (root, target) in tape.roots.iter().zip(targets) {
-        needs[*root] = *target;
-    }
-    for item in tape.items.iter().rev() {
-        let need = needs[item.index];
-        for (k, &arg) in item.args.iter().enumerate() {
-            let relative = firsts[arg] + need - firsts[item.index];
-            let wanted = match item.op {
-                Op::Add | Op::Sub | Op::Neg => need,
-                Op::Min | Op::Max | Op::Abs => need.max(1),
-                _ if item.op.is_transcendental() => need.max(1),
-                Op::If(_) if k > 0 => need,
-                Op::Mul => relative,
-                _ => relative.max(firsts[arg] + 1),
-            };
-            needs[arg] = needs[arg].max(bounded(wanted));
-        }
-    }
-    needs
 }
 
 /// The power of `h` in a monomial.

@@ -126,11 +126,22 @@ impl Property {
             _ => None,
         }
     }
+
+    /// The same property, with another such region.
+    pub(crate) fn with_ranges(&self, ranges: Vec<Range>) -> Property {
+        match self {
+            Property::Stable(_, bound) => Property::Stable(ranges, bound.clone()),
+            Property::Monotone(_) => Property::Monotone(ranges),
+            Property::Tvd(_) => Property::Tvd(ranges),
+            Property::Positive(_, kept) => Property::Positive(ranges, kept.clone()),
+            other => other.clone(),
+        }
+    }
 }
 
 pub(super) type Checked<T> = Result<T, Diagnostic>;
 
-pub(crate) fn lower_claim(model: &Model, claim: &syntax::Claim, quantities: Vec<Quantity>) -> Checked<Claim> {
+pub(super) fn lower_claim(model: &Model, claim: &syntax::Claim, quantities: Vec<Quantity>) -> Checked<Claim> {
     const CLAIMS: [&str; 6] = ["order", "stable", "conservative", "monotone", "tvd", "positive"];
     let place = claim.name.place();
     let arguments: Vec<&Argument> =

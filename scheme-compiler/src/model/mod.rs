@@ -18,7 +18,6 @@ mod tape;
 mod units;
 mod weights;
 
-pub(crate) use claim::lower_claim;
 pub use claim::{Accuracy, Claim, Property, Quantity};
 pub use elimination::Eliminated;
 pub use graph::{Axes, Graph, Op, Shift, Value};

@@ -23,6 +23,8 @@ pub struct Range {
     pub conditions: Vec<Constraint>,
     /// Whether zero is left out, as it may be in the search for a limit.
     pub(crate) without_zero: bool,
+    /// Whether the number is taken to have its sign apart from the others, though they share a parameter.
+    pub(crate) untied: bool,
     /// Its place in the claim as that was written.
     pub written: usize,
 }
@@ -88,6 +90,7 @@ pub(super) fn quantity(model: &Model, name: &Name) -> Checked<Range> {
         hi: None,
         conditions: Vec::new(),
         without_zero: false,
+        untied: false,
         written: 0,
     })
 }

@@ -1,11 +1,11 @@
-//! How far a number can go from zero while the scheme stays stable.
+//! How far a number can go from zero while the scheme stays stable, monotone, TVD or positive.
 //!
-//! Each probe is an ordinary `stable` claim under the ordinary work limit, so the claim that is
-//! printed in the end compiles.
+//! Each probe is an ordinary claim under the ordinary work limits, so the claim that is printed in the end compiles.
 
-use super::stable::{Effort, stable};
+use super::decide::{decide, direct};
+use super::stable::Effort;
 use super::{Finding, Mistake, within};
-use crate::model::{Claim, Model, Property, Range, lower_claim};
+use crate::model::{Attempt, Claim, Model, Property, Range};
 use crate::syntax::{self, Argument, Name};
 use crate::{Diagnostic, limits};
 use proc_macro2::{Ident, Span};
@@ -30,15 +30,15 @@ impl Direction {
 /// The outcome of a search. Values have the sign of the direction.
 #[derive(Clone, Debug, Default)]
 pub struct Limit {
-    /// The farthest value to which stability is proved. `None` if none is, not even zero.
+    /// The farthest value to which the claim is proved. `None` if none is, not even zero.
     pub proved: Option<Rational>,
     /// The nearest value up to which it is refuted.
     pub refuted: Option<Rational>,
     /// The simple fraction that is one of those two, if a probe 1e-12 from it agrees.
     pub exact: Option<Rational>,
-    /// Whether stability is proved for every value.
+    /// Whether it is proved for every value.
     pub unlimited: bool,
-    /// What fails at zero, if the values beside it are stable all the same.
+    /// What fails at zero, if the values beside it are proved all the same.
     pub at_zero: Option<String>,
     /// The proved claim.
     pub claim: Option<String>,
@@ -50,10 +50,13 @@ pub struct Limit {
 
 /// The largest denominator of a simple fraction.
 const SIMPLE: i64 = 1000;
+/// The most probes between a proved value and an undecided one.
+const APPROACHES: usize = 8;
 
-/// Searches along `number`, while the other names range over `region`.
+/// Searches along `number` for the claim that is named `kind`, while the other names range over `region`.
 pub fn limit(
-    model: &Model,
+    scheme: &syntax::Scheme,
+    kind: &str,
     number: &str,
     region: Vec<Argument>,
     direction: Direction,
@@ -61,14 +64,26 @@ pub fn limit(
     let name = |text: &str| Name { text: text.into(), ident: Ident::new("_", Span::call_site()) };
     let others: String = region.iter().map(|argument| format!(", {argument}")).collect();
     let arguments = [Argument::Range(name(number), None, None)].into_iter().chain(region).collect();
-    let claim = syntax::Claim { assumed: false, name: name("stable"), arguments };
-    let claim = work::limited(limits::READING_WORK, || lower_claim(model, &claim, Vec::new()));
-    let claim = claim.unwrap_or_else(|limit| {
-        Err(Diagnostic::new(Span::call_site(), format!("reading the region passes {limit}")))
-    })?;
-    let Property::Stable(ranges, bound) = claim.property else { unreachable!("the claim is `stable`") };
+    // The scheme is read again, since a field that a region names becomes one of its numbers.
+    let (mut scheme, mut errors) = (scheme.clone(), Vec::new());
+    scheme.claims.push(syntax::Claim { assumed: false, name: name(kind), arguments });
+    let model = Model::new(&scheme, &mut errors);
+    let claim = model
+        .as_ref()
+        .filter(|_| errors.is_empty())
+        .and_then(|model| Some((model, &model.claims.last()?.property)));
+    let Some((model, property, ranges)) =
+        claim.and_then(|(model, property)| Some((model, property, property.ranges()?)))
+    else {
+        return Err(errors
+            .pop()
+            .unwrap_or_else(|| Diagnostic::new(Span::call_site(), format!("`{kind}` has no region"))));
+    };
     let place = ranges.iter().position(|range| range.name == number).unwrap_or(0);
-    let mut limit = Search { model, ranges, place, bound, direction, found: Limit::default() }.run()?;
+    let decide = &|ranges: &[Range]| decide(model, &property.with_ranges(ranges.to_vec()));
+    let mut limit =
+        Search { decide, ranges: ranges.to_vec(), place, direction, found: Limit::default(), unproved: None }
+            .run()?;
     if limit.unlimited || limit.proved.is_some() {
         let far = if limit.unlimited { None } else { limit.proved.clone() };
         // A range includes its ends, so one that leaves out zero starts a little way from it.
@@ -81,13 +96,13 @@ pub fn limit(
             Direction::Up => range_text(Some(near), far),
             Direction::Down => range_text(far, Some(near)),
         };
-        limit.claim = Some(format!("prove stable({number} {range}{others});"));
+        limit.claim = Some(format!("prove {kind}({number} {range}{others});"));
     }
     Ok(limit)
 }
 
 /// `in 0..=1`, `in ..=0` or `= 0`.
-fn range_text(lo: Option<Rational>, hi: Option<Rational>) -> String {
+pub fn range_text<T: PartialEq + std::fmt::Display>(lo: Option<T>, hi: Option<T>) -> String {
     match (lo, hi) {
         (Some(lo), Some(hi)) if lo == hi => format!("= {lo}"),
         (lo, hi) => {
@@ -100,7 +115,7 @@ fn range_text(lo: Option<Rational>, hi: Option<Rational>) -> String {
 /// What to write instead of a refuted claim in which just one name has a range. That nothing moves at
 /// zero is no help, so it is not offered.
 pub fn suggestion(model: &Model, claim: &Claim) -> Option<String> {
-    let Property::Stable(ranges, bound) = &claim.property else { return None };
+    let Property::Stable(ranges, _) = &claim.property else { return None };
     ranges.iter().all(|range| range.conditions.is_empty()).then_some(())?;
     let free: Vec<usize> =
         (0..ranges.len()).filter(|&k| ranges[k].lo != ranges[k].hi || ranges[k].lo.is_none()).collect();
@@ -114,13 +129,18 @@ pub fn suggestion(model: &Model, claim: &Claim) -> Option<String> {
         if given.as_ref().and_then(Poly::as_constant).is_some_and(|end| direction.at(&end).sign() <= 0) {
             return Some(Limit { proved: Some(Rational::ZERO), ..Limit::default() });
         }
+        let decide = &|ranges: &[Range]| {
+            within(limits::CLAIM_WORK, || {
+                direct(model, &claim.property.with_ranges(ranges.to_vec()), Effort::Prove)
+            })
+        };
         let search = Search {
-            model,
+            decide,
             ranges: ranges.clone(),
             place,
-            bound: bound.clone(),
             direction,
             found: Limit::default(),
+            unproved: None,
         };
         work::limited(limits::CLAIM_WORK / 2, || search.run()).ok()?.ok()
     };
@@ -142,12 +162,13 @@ pub fn suggestion(model: &Model, claim: &Claim) -> Option<String> {
 
 /// Works in distances from zero.
 struct Search<'a> {
-    model: &'a Model,
+    decide: &'a dyn Fn(&[Range]) -> Attempt<Finding>,
     ranges: Vec<Range>,
     place: usize,
-    bound: Option<Poly>,
     direction: Direction,
     found: Limit,
+    /// The nearest end that was undecided.
+    unproved: Option<Rational>,
 }
 
 impl Search<'_> {
@@ -159,9 +180,7 @@ impl Search<'_> {
             Direction::Up => (Some(Poly::ZERO), far),
             Direction::Down => (far, Some(Poly::ZERO)),
         };
-        match within(limits::CLAIM_WORK, || {
-            stable(self.model, &self.ranges, self.bound.as_ref(), Effort::Prove)
-        }) {
+        match (self.decide)(&self.ranges) {
             Ok(Finding::Holds(_)) => {
                 (self.found.proved, self.found.unlimited) = (end.cloned(), end.is_none())
             }
@@ -175,6 +194,7 @@ impl Search<'_> {
             Ok(Finding::Malformed(mistake)) => return Err(mistake.at(Span::call_site())),
             Err(stuck) => {
                 self.found.doubt = Some(stuck.to_string());
+                self.unproved = self.unproved.take().into_iter().chain(end.cloned()).min();
                 return Ok(false);
             }
         }
@@ -224,7 +244,28 @@ impl Search<'_> {
             }
             end = end * Rational::from(4);
         }
-        self.narrow()
+        self.narrow()?;
+        self.approach()
+    }
+
+    /// Where the methods stop short of the limit, finds how far they reach, to a few parts in a hundred.
+    fn approach(&mut self) -> Result<(), Diagnostic> {
+        for _ in 0..APPROACHES {
+            let Some((lo, hi)) =
+                self.found.proved.clone().zip(self.unproved.clone()).filter(|_| self.found.doubt.is_some())
+            else {
+                break;
+            };
+            let (quarter, hi) = (
+                (&hi - &lo) * Rational::new(1, 4),
+                self.found.refuted.iter().fold(hi, |hi, refuted| hi.min(refuted.clone())),
+            );
+            if &lo + &quarter > &hi - &quarter || &quarter * Rational::from(128) < hi {
+                break;
+            }
+            self.probe(Some(&Rational::simplest_in(&(lo + &quarter), &(hi - quarter))))?;
+        }
+        Ok(())
     }
 
     fn ends(&self) -> Option<(Rational, Rational)> {

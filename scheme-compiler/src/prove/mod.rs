@@ -6,6 +6,7 @@
 //! A claim is about *settings*: positive steps, and real values of the parameters, functions and fields.
 //! It covers each setting of its region at which the step is defined.
 
+mod advice;
 mod cells;
 mod conservative;
 mod counterexample;
@@ -20,6 +21,7 @@ mod part;
 mod positive;
 mod stable;
 mod sufficient;
+mod ties;
 mod weights;
 
 pub use limit::{Direction, Limit, limit};
@@ -179,7 +181,10 @@ pub(crate) fn within<T>(steps: u64, job: impl FnOnce() -> Attempt<T>) -> Attempt
 /// The verdict on a claim of one scheme, or the error in the claim.
 pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic> {
     let mode = if claim.assumed { Mode::Assume } else { Mode::Prove };
-    let found = decide::decide(model, &claim.property, mode);
+    let found = match mode {
+        Mode::Prove => decide::decide(model, &claim.property),
+        Mode::Assume => decide::sample(model, &claim.property),
+    };
     let fault = match &claim.property {
         Property::Order(..) => "does not have this order",
         Property::Stable(_, None) => "is unstable in this region",
@@ -191,8 +196,10 @@ pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic>
     };
     let mut verdict =
         verdict(claim.text.clone(), claim.place, mode, format!("`{}` {fault}", model.name), found)?;
-    if verdict.status == Status::Refuted {
-        verdict.help = limit::suggestion(model, claim);
+    match verdict.status {
+        Status::Refuted => verdict.help = limit::suggestion(model, claim),
+        Status::Undecided => verdict.help = Some(advice::advice(model, &claim.property)),
+        Status::Proved | Status::Assumed => {}
     }
     Ok(verdict)
 }

@@ -88,6 +88,15 @@ pub fn in_any_order(
     found
 }
 
+/// Whether a condition says that some of a region's numbers take their signs from each other.
+pub fn ties_signs(condition: &Constraint, region: &Region) -> bool {
+    let vars = condition.poly.vars();
+    condition.poly.size() == 1
+        && matches!(condition.signs, Signs::POSITIVE | Signs::NEGATIVE)
+        && vars.len() > 1
+        && vars.iter().all(|var| region.vars.contains(var))
+}
+
 /// The definition of each number of a region.
 pub fn definitions(
     model: &Model,
@@ -185,7 +194,12 @@ impl<'a> Part<'a> {
     ) -> Vec<Part<'a>> {
         let region = Range::region(ranges);
         let mut parts = Vec::new();
-        for chart in Chart::cover(&model.symbols, case, definitions, &[&region.vars, kept].concat(), values) {
+        for mut chart in
+            Chart::cover(&model.symbols, case, definitions, &[&region.vars, kept].concat(), values)
+        {
+            if ranges.iter().any(|range| range.untied) {
+                chart.conditions.retain(|condition| !ties_signs(condition, &region));
+            }
             let constraints = [&region.constraints[..], &chart.conditions].concat();
             let part = Part { model, ranges, case: case.to_vec(), chart, constraints, inequalities: None };
             if !part.region(&[], []).cells().is_empty() {

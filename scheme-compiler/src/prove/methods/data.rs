@@ -4,7 +4,7 @@ use super::shape::{Shape, holds_between};
 use crate::analysis::{CaseSplit, Exact, Switches, each_case, grid_leaf, same_sign};
 use crate::model::{Attempt, Domain, Item, Number, Op, Range, Shift, Stuck, Tape, Value, stuck};
 use crate::prove::part::Part;
-use scheme_algebra::{Constraint, Fraction, Signs, Var};
+use scheme_algebra::{Constraint, Fraction, Poly, Signs, Var};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
@@ -35,12 +35,15 @@ impl<'a> Data<'a> {
         Data { part, numbers, leaves: RefCell::default() }
     }
 
-    pub fn numbers(&self) -> impl Iterator<Item = &Number> {
-        self.numbers.values().copied()
+    /// Those that a condition is on, and so are defined in each cell.
+    pub fn bounded_numbers(&self) -> impl Iterator<Item = &Number> {
+        let bounds = self.usable(Conditions::All);
+        let is_bounded = move |name: Var| bounds.iter().any(|bound| bound.poly.has(name));
+        self.numbers.iter().filter(move |(name, _)| is_bounded(**name)).map(|(_, number)| *number)
     }
 
     pub fn has_field_numbers(&self) -> bool {
-        self.numbers().any(Number::has_field)
+        self.numbers.values().any(|number| number.has_field())
     }
 
     /// A field's own variable.
@@ -189,6 +192,15 @@ impl<'a> Data<'a> {
         let Some(found) = self.part.chart.apply(&grid_leaf(model, &Item { value, ..item.clone() })) else {
             return stuck("the step cannot be written in the numbers");
         };
+        let pinned = self
+            .part
+            .ranges
+            .iter()
+            .filter(|range| range.lo == range.hi && !self.numbers.contains_key(&range.var));
+        let found = pinned.fold(found, |found, range| {
+            let value = range.lo.as_ref().and_then(Poly::as_constant);
+            value.and_then(|value| found.substitute(range.var, &value.into())).unwrap_or(found)
+        });
         self.leaves.borrow_mut().insert(key, found.clone());
         Ok(found)
     }

@@ -18,11 +18,11 @@ use crate::analysis::CaseSplit;
 use crate::formula::Printer;
 use crate::model::{Attempt, Shift, Symbol, Tape};
 use crate::prove::part::Part;
-use scheme_algebra::{Constraint, Fraction, Poly, Rational, Signs, work};
+use scheme_algebra::{Constraint, Fraction, Rational, Signs, work};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The constant shares that are tried for `behind` and `ahead`.
-const SHARES: [(i64, i64); 8] = [(0, 1), (1, 16), (1, 8), (1, 6), (1, 5), (1, 4), (1, 3), (1, 2)];
+const SHARES: [(i64, i64); 9] = [(0, 1), (1, 16), (1, 8), (1, 6), (1, 5), (1, 4), (3, 10), (1, 3), (1, 2)];
 
 /// One branch of the flux. Each value is multiplied by the sign of `Δ`.
 struct Branch {
@@ -43,21 +43,22 @@ pub fn prove(data: &Data, step: &Step) -> Option<Method> {
     let flux = step.flux(data)?;
     let bounded = || {
         let limiters = limiters(data, &flux)?;
-        let steepness = limiters.iter().map(|limiter| &limiter.steepness).max()?;
-        Some(format!(
-            "{}, and a limiter of at most {steepness} times either difference",
-            shares(data, &flux, &limiters)?
-        ))
+        let bound = Printer(&data.part.model.symbols).factored(&limiters[0].bound);
+        let (shares, bound) = (shares(data, &flux, &limiters)?, bound.trim_start_matches('-'));
+        Some(format!("{shares}, where a limiter is at most {bound} times either difference"))
     };
-    let shares = work::shared(2, bounded).or_else(|| shares(data, &flux, &[]))?;
+    let shares = work::mostly(bounded).or_else(|| shares(data, &flux, &[]))?;
     Some(Method { text: format!("Harten's conditions, with {shares}"), keeps_bounds: true })
 }
 
 /// The shares that work, in words.
 fn shares(data: &Data, flux: &Tape, limiters: &[Limiter]) -> Option<String> {
     let face = Face::new(data, flux, limiters)?;
-    let [own, behind, ahead] =
-        single_jump(data, flux).and_then(|own| face.around(own)).or_else(|| face.constant_shares())?;
+    let [own, behind, ahead] = single_jump(data, flux)
+        .into_iter()
+        .flatten()
+        .find_map(|own| face.around(own))
+        .or_else(|| face.constant_shares())?;
     let printer = Printer(&data.part.model.symbols);
     let [own, behind, ahead] = [own, behind, ahead].map(|share| printer.factored(&share));
     Some(format!(
@@ -65,8 +66,8 @@ fn shares(data: &Data, flux: &Tape, limiters: &[Limiter]) -> Option<String> {
     ))
 }
 
-/// `C + D` at a single jump, if the speeds do not depend on the data.
-fn single_jump(data: &Data, flux: &Tape) -> Option<Fraction> {
+/// Each form of `C + D` at a single jump, if the speeds do not depend on the data.
+fn single_jump(data: &Data, flux: &Tape) -> Option<Vec<Fraction>> {
     (!data.has_field_numbers()).then_some(())?;
     let found = data.branches(&[], Conditions::All, &|_, _| Fraction::ZERO, |split| {
         let mut at = |first: i32| {
@@ -74,7 +75,10 @@ fn single_jump(data: &Data, flux: &Tape) -> Option<Fraction> {
         };
         Ok(at(i32::MIN)? + at(i32::MAX)? - at(2)?.scale(&2.into()))
     });
-    found?.into_iter().filter_map(|branch| branch.1).max_by_key(|own| own.num().size())
+    let mut forms = Vec::from_iter(found?.into_iter().filter_map(|branch| branch.1));
+    forms.sort_by_key(|own| own.num().size());
+    forms.dedup();
+    Some(forms)
 }
 
 impl<'a> Face<'a> {
@@ -90,10 +94,9 @@ impl<'a> Face<'a> {
         for (given, branch) in found {
             match branch {
                 Some(branch) if branch.difference.is_zero() => {
-                    let given = [given, branch.given].concat();
                     branch.taken.iter().all(|taken| part.is_zero(&given, taken)).then_some(())?;
                 }
-                Some(branch) => branches.push(Branch { given: [given, branch.given].concat(), ..branch }),
+                Some(branch) => branches.push(Branch { given, ..branch }),
                 None => part.is_empty(&given).then_some(())?,
             }
         }
@@ -150,19 +153,19 @@ impl Branch {
         let is_flat = sign.is_zero();
         let fields = |_, shift: Shift| if is_flat && shift[1] == 2 { value(0) } else { value(shift[1] / 2) };
         let difference = fields(0, [0, 2, 0, 0]) - value(0);
-        let (mut given, mut neighbours, mut replaced) = (Vec::new(), [Fraction::ZERO; 2], BTreeMap::new());
+        let (mut neighbours, mut replaced) = ([Fraction::ZERO; 2], BTreeMap::new());
         for limiter in limiters {
-            // The limiter is this share of its bound on this face's difference, and no more than its bound on the other.
-            let share = Poly::var(data.part.model.symbols.var(Symbol::Scratch(limiter.cell as usize)));
-            let reach = &difference * Fraction::from(share.clone());
-            given.extend(
-                [Poly::one() - &share, share].map(|poly| Constraint { poly, signs: Signs::NONNEGATIVE }),
-            );
-            replaced.insert(limiter.item, &limiter.bound * &reach);
+            // The limiter over its bound lies between zero and either difference.
+            let reach = if is_flat {
+                Fraction::ZERO
+            } else {
+                Fraction::var(data.part.model.symbols.var(Symbol::Scratch(limiter.cell as usize)))
+            };
+            for margin in [&reach, &(&difference - &reach)] {
+                split.suppose(&Constraint { poly: margin.num().scale(&sign), signs: Signs::NONNEGATIVE });
+            }
+            replaced.insert(limiter.item, limiter.value(fields(0, [0, 2 * limiter.cell, 0, 0]), &reach));
             neighbours[limiter.cell as usize] = reach.scale(&sign);
-        }
-        for known in &given {
-            split.suppose(known);
         }
         for (side, (outer, from, to)) in [(-1, -1, 0), (2, 1, 2)].into_iter().enumerate() {
             let neighbour = (value(to) - value(from)).scale(&sign);
@@ -174,20 +177,16 @@ impl Branch {
             }
         }
         let through = data.evaluate_items(split, (flux, &flux.roots), &fields, &replaced)?.remove(0);
-        // A limiter is zero on constant data, whatever it is elsewhere.
-        replaced.values_mut().for_each(|limited| *limited = Fraction::ZERO);
         let mut constant = |cell: i32| {
-            Ok(data
-                .evaluate_items(
-                    split,
-                    (flux, &flux.roots),
-                    &|_, _| fields(0, [0, 2 * cell, 0, 0]),
-                    &replaced,
-                )?
-                .remove(0))
+            let own = fields(0, [0, 2 * cell, 0, 0]);
+            let flat = limiters
+                .iter()
+                .map(|limiter| (limiter.item, limiter.value(own.clone(), &Fraction::ZERO)))
+                .collect();
+            Ok(data.evaluate_items(split, (flux, &flux.roots), &|_, _| own.clone(), &flat)?.remove(0))
         };
         let taken = [&through - constant(0)?, constant(1)? - &through];
         let taken = if is_flat { taken } else { taken.map(|taken| taken.scale(&sign)) };
-        Ok(Branch { given, taken, difference: difference.scale(&sign), neighbours })
+        Ok(Branch { given: Vec::new(), taken, difference: difference.scale(&sign), neighbours })
     }
 }

@@ -40,7 +40,7 @@ pub fn prove(model: &Model, ranges: &[Range], property: Property) -> Attempt<Fin
                 let part = Part { inequalities: Some(&inequalities), ..part };
                 match on_part(&part, &case, property) {
                     Some(method) => methods.push(method),
-                    None => return stuck("no method applies"),
+                    None => return stuck(reason(&case, property)),
                 }
             }
         }
@@ -49,6 +49,24 @@ pub fn prove(model: &Model, ranges: &[Range], property: Property) -> Attempt<Fin
         return Ok(Finding::Empty);
     }
     Ok(Finding::Holds(Proof::within(sufficient::scope(model, ranges)).by(methods, &inequalities)))
+}
+
+/// What the methods need.
+fn reason(case: &Case, property: Property) -> String {
+    let needed = match (property, &case.update) {
+        (Property::Tvd, None) => {
+            "monotone, or to have a dominant diagonal; that is tried only for constant weights"
+        }
+        (_, None) => "a product of M-matrices, with a right side that has the property",
+        (Property::Tvd, _) => {
+            "a flux form that is monotone or meets Harten's conditions; that is tried only for two time levels and constant parameters"
+        }
+        (Property::Monotone, _) => {
+            "continuous with no negative derivative, where only bounds that are convex in the data count"
+        }
+        (Property::Positive(_), _) => "positive on each branch",
+    };
+    format!("no sample fails, but neither the step nor its stages could be shown to be {needed}")
 }
 
 fn on_part(part: &Part, case: &Case, property: Property) -> Option<String> {
@@ -62,7 +80,7 @@ fn on_part(part: &Part, case: &Case, property: Property) -> Option<String> {
     match &case.update {
         Some(update) => Some(explicit(&data?, &Step::whole(part.model, update)?, property)?.text),
         None => {
-            work::shared(2, || inverse::prove(part, case, property)).or_else(|| rows::prove(&data?, property))
+            work::mostly(|| inverse::prove(part, case, property)).or_else(|| rows::prove(&data?, property))
         }
     }
 }
@@ -90,22 +108,22 @@ fn explicit(data: &Data, step: &Step, property: Property) -> Option<Method> {
     };
     let by_passes = || {
         step.passes().into_iter().find_map(|[first, second]| {
-            let first = work::shared(2, || explicit(data, &first, property)).filter(keeps_region)?;
-            let second = work::shared(2, || explicit(data, &second, property))?;
+            let first = work::mostly(|| explicit(data, &first, property)).filter(keeps_region)?;
+            let second = work::mostly(|| explicit(data, &second, property))?;
             Some(Method {
                 text: format!("two passes: the first by {}, and the second by {}", first.text, second.text),
                 keeps_bounds: first.keeps_bounds && second.keeps_bounds,
             })
         })
     };
-    work::shared(2, by_stages).or_else(|| work::shared(2, by_passes)).or_else(|| direct(data, step, property))
+    work::mostly(by_stages).or_else(|| work::mostly(by_passes)).or_else(|| direct(data, step, property))
 }
 
 /// The methods that take a step whole.
 fn direct(data: &Data, step: &Step, property: Property) -> Option<Method> {
     match property {
         Property::Monotone => derivatives::prove(data, step),
-        Property::Tvd => work::shared(2, || faces::prove(data, step)).or_else(|| {
+        Property::Tvd => work::mostly(|| faces::prove(data, step)).or_else(|| {
             step.flux(data)?;
             let method = derivatives::prove(data, step)?;
             Some(Method { text: format!("the flux form, and monotonicity from {}", method.text), ..method })
@@ -113,11 +131,11 @@ fn direct(data: &Data, step: &Step, property: Property) -> Option<Method> {
         Property::Positive(kept) => {
             let between = || {
                 kept.iter().all(|quantity| quantity.field().is_some()).then_some(())?;
-                work::shared(2, || faces::prove(data, step))
+                work::mostly(|| faces::prove(data, step))
             };
             // The stronger result comes first where a later stage may need it.
             if step.is_whole {
-                work::shared(2, || values::prove(data, step, kept)).or_else(between)
+                work::mostly(|| values::prove(data, step, kept)).or_else(between)
             } else {
                 between().or_else(|| values::prove(data, step, kept))
             }

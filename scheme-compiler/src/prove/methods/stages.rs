@@ -6,7 +6,7 @@
 
 use super::step::Step;
 use crate::model::{Graph, Op, Tape, Value, Weights, add_term};
-use scheme_algebra::{Poly, Rational, work};
+use scheme_algebra::{Monomial, Poly, Rational, work};
 use std::collections::BTreeMap;
 
 /// Terms that are no sums, with weights that are the same in every cell.
@@ -42,21 +42,19 @@ impl RungeKutta {
     fn butcher(&mut self, root: Value) -> Option<Vec<Vec<Rational>>> {
         let result = self.change(root);
         // The first nonlinear term belongs to `L(q)`. A stage is what stands for `q` in another copy of it.
-        let marker = *result
-            .keys()
-            .find(|term| self.graph[**term].has_field && !self.graph[**term].args.is_empty())?;
+        let is_nonlinear =
+            |term: &&Value| self.graph[**term].has_field && !self.graph[**term].args.is_empty();
+        let first = result.keys().find(is_nonlinear)?.node;
         let mut rows = vec![Vec::new()];
-        for node in self.graph.reachable(&[root]).into_iter().filter(|node| node.node > marker.node) {
-            let Some(own) = self.change(node).into_keys().find(|term| term.node == marker.node) else {
-                continue;
-            };
-            let stage =
-                self.graph.shifted(node, std::array::from_fn(|axis| marker.shift[axis] - own.shift[axis]));
+        for node in self.graph.reachable(&[root]).into_iter().filter(|node| node.node > first) {
+            let Some(stage) = self.in_place(node) else { continue };
+            let change = self.change(stage);
+            let own = change.keys().copied().find(|term| term.node == first);
+            let Some(marker) = self.rates.first().map(|rate| rate.0).or(own) else { continue };
             let copy = self.at_stage(marker, stage)?;
-            if !result.contains_key(&copy) {
+            if !result.keys().any(|term| term.node == copy.node) {
                 continue;
             }
-            let change = self.change(stage);
             if self.rates.is_empty() {
                 self.rates.push((marker, change.clone()));
             }
@@ -71,6 +69,17 @@ impl RungeKutta {
         self.rates.first()?;
         rows.push(self.in_rates(result)?);
         Some(rows)
+    }
+
+    /// A node, moved to where it is `q[i]` if no time passes.
+    fn in_place(&mut self, node: Value) -> Option<Value> {
+        let terms = self.weights.opened(&mut self.graph, node);
+        let is_own = |(term, weight): &(&Value, &Poly)| {
+            self.graph[**term].op == Op::Field(0)
+                && weight.terms().any(|term| term == (Monomial::ONE, Rational::ONE))
+        };
+        let (own, _) = terms.iter().find(is_own)?;
+        Some(self.graph.shifted(node, own.shift.map(|by| -by)))
     }
 
     /// `value - q`.

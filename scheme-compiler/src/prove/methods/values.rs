@@ -7,62 +7,68 @@ use super::Method;
 use super::data::{Conditions, Data};
 use super::step::Step;
 use crate::analysis::same_sign;
-use crate::model::{Attempt, Item, Op, Quantity, Shift, Symbol, Tape};
-use crate::prove::part::Part;
-use scheme_algebra::{Constraint, Fraction, Poly, Signs};
+use crate::model::{Item, Op, Quantity, Shift, Tape, Value, Weights};
+use scheme_algebra::{Constraint, Poly, Signs, work};
 use std::collections::{BTreeMap, BTreeSet};
 
+struct Values<'a> {
+    data: &'a Data<'a>,
+    step: &'a Step,
+    kept: &'a [Quantity],
+    density: Option<usize>,
+}
+
 pub fn prove(data: &Data, step: &Step, kept: &[Quantity]) -> Option<Method> {
-    let (part, model) = (data.part, data.part.model);
-    let cells = Vec::from_iter(step.cells.iter().copied());
+    let model = data.part.model;
     // The number is defined in each cell, so the density is not zero there, and this loses no data.
-    let density =
-        data.numbers().filter(|number| is_bounded(data, number)).find_map(|number| divisor(&number.tape));
-    let fields = |field: usize, shift: Shift| match density {
-        Some(density) if field != density && model.levels == 1 && cells.contains(&shift) => {
-            data.field(field, shift) * data.field(density, shift)
-        }
-        _ => data.field(field, shift),
-    };
-    let places = BTreeSet::from_iter(step.tape.reads().map(|read| read.1));
+    let density = data.bounded_numbers().find_map(|number| divisor(&number.tape));
+    let values =
+        Values { data, step, kept, density: density.filter(|_| model.levels == 1 && model.fields.len() > 1) };
     for quantity in kept {
-        let new = match quantity.field() {
-            Some(field) => Tape::new(&step.graph, &step.roots[field..=field])?,
-            None => quantity.after.clone()?,
+        let Some(field) = quantity.field() else {
+            values.show(quantity.after.as_ref()?)?;
+            continue;
         };
-        let branches =
-            data.branches(&cells, Conditions::All, &fields, |split| -> Attempt<Option<Fraction>> {
-                for (quantity, &place) in
-                    kept.iter().flat_map(|quantity| places.iter().map(move |place| (quantity, place)))
-                {
-                    let old = data.evaluate_at(split, &quantity.before, place, &fields)?.remove(0);
-                    if !split.test(&same_sign(&model.symbols, &old).into(), Signs::NONNEGATIVE) {
-                        return Ok(None);
-                    }
-                }
-                Ok(data.evaluate(split, &new, &fields)?.pop())
-            })?;
-        for (given, new) in branches {
-            if let Some(Some(new)) = new {
-                (by_cells(part, &given, &new) || part.is_nonnegative(&given, &new)).then_some(())?;
-            }
-        }
+        let by_cells = || shares(step, field)?.iter().try_for_each(|share| values.show(share));
+        work::shared(2, by_cells)
+            .or_else(|| values.show(&Tape::new(&step.graph, &step.roots[field..=field])?))?;
     }
-    let text = match density.filter(|_| model.fields.len() > 1) {
-        Some(density) => format!(
-            "the sign of the new value on each branch, with the other fields as multiples of `{}`",
-            model.fields[density]
-        ),
-        None => "the sign of the new value on each branch".into(),
-    };
+    let mut text = String::from("the sign of the new value on each branch");
+    if let Some(density) = values.density {
+        text += &format!(", with the other fields as multiples of `{}`", model.fields[density]);
+    }
     Some(Method { text, keeps_bounds: false })
 }
 
-fn is_bounded(data: &Data, number: &crate::model::Number) -> bool {
-    let model = data.part.model;
-    data.part.ranges.iter().any(|range| {
-        range.number.is_some_and(|k| model.numbers[k].name == number.name) && !range.constraints().is_empty()
-    })
+impl Values<'_> {
+    /// That `new` is not negative.
+    fn show(&self, new: &Tape) -> Option<()> {
+        let (data, symbols) = (self.data, &self.data.part.model.symbols);
+        let is_read = |cell: &Shift| {
+            new.varying().any(|read| (0..4).all(|axis| (read.value.shift[axis] - cell[axis]).abs() < 2))
+        };
+        let cells = Vec::from_iter(self.step.cells.iter().copied().filter(is_read));
+        let fields = |field: usize, shift: Shift| match self.density {
+            Some(density) if field != density && cells.contains(&shift) => {
+                data.field(field, shift) * data.field(density, shift)
+            }
+            _ => data.field(field, shift),
+        };
+        let places = BTreeSet::from_iter(new.reads().map(|read| read.1));
+        let branches = data.branches(&cells, Conditions::All, &fields, |split| {
+            for (quantity, &place) in
+                self.kept.iter().flat_map(|kept| places.iter().map(move |place| (kept, place)))
+            {
+                let old = data.evaluate_at(split, &quantity.before, place, &fields)?.remove(0);
+                split.suppose(&Constraint { poly: same_sign(symbols, &old), signs: Signs::NONNEGATIVE });
+            }
+            Ok(data.evaluate(split, new, &fields)?.remove(0))
+        })?;
+        branches
+            .iter()
+            .all(|(given, new)| new.as_ref().is_none_or(|new| data.part.is_nonnegative(given, new)))
+            .then_some(())
+    }
 }
 
 /// A field that a tape divides by, whichever branches it takes.
@@ -75,16 +81,18 @@ fn divisor(tape: &Tape) -> Option<usize> {
     tape.items.iter().find_map(field)
 }
 
-/// Whether `new` is a sum of one term for each of several cells, none of which is negative.
-fn by_cells(part: &Part, given: &[Constraint], new: &Fraction) -> bool {
-    let symbols = &part.model.symbols;
-    let mut shares: BTreeMap<BTreeSet<Shift>, Poly> = BTreeMap::new();
-    for (monomial, coefficient) in new.num().terms() {
-        let cell = |var| if let Symbol::Read(_, shift) = *symbols.get(var) { Some(shift) } else { None };
-        let cells = symbols.all_vars(&monomial.into()).into_iter().filter_map(cell).collect();
-        let share = shares.entry(cells).or_insert(Poly::ZERO);
-        *share = &*share + Poly::term(coefficient, monomial);
+/// What each cell adds to a field's new value, if no term reads two.
+fn shares(step: &Step, field: usize) -> Option<Vec<Tape>> {
+    let (mut graph, mut weights) = (step.graph.clone(), Weights::default());
+    let mut shares: BTreeMap<BTreeSet<Shift>, BTreeMap<Value, Poly>> = BTreeMap::new();
+    for (term, weight) in weights.opened(&mut graph, step.roots[field]) {
+        let cells = Tape::new(&graph, &[term])?.reads().map(|read| read.1).collect();
+        shares.entry(cells).or_default().insert(term, weight);
     }
-    let is_shown = |share: &Poly| part.is_nonnegative(given, &new.with_num(share.clone()));
-    shares.len() > 1 && shares.keys().all(|cells| cells.len() <= 1) && shares.values().all(is_shown)
+    (shares.len() > 1 && shares.keys().all(|cells| cells.len() <= 1)).then_some(())?;
+    let tape = |share| {
+        let total = weights.total(&mut graph, share);
+        Tape::new(&graph, &[total])
+    };
+    shares.values().map(tape).collect()
 }

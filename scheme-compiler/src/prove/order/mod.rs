@@ -6,7 +6,7 @@
 mod path;
 
 use super::{Evidence, Finding, Proof, assignments};
-use crate::analysis::{ByCase, Case, CaseSplit, Goal, Grading, Pins, Plateau, Truncation};
+use crate::analysis::{ByCase, Case, CaseSplit, Expansion, Goal, Grading, Pins, Plateau, Truncation};
 use crate::analysis::{
     cases, each_case, each_generic_case, equations, is_uniform, pivot_divisors, power_of_h, smooth_sign,
     truncation, witness,
@@ -26,7 +26,13 @@ const SHOWN: usize = 8;
 /// The truncation error up to its first term, on each generic branch of a case.
 pub(crate) fn leading_error(model: &Model, case: &Case) -> Attempt<ByCase<Truncation>> {
     let pins = Pins::default().with(&model.symbols, equations(&case.constraints), has_no_step);
-    let grading = Grading { powers: [1; 4], pins: &pins, plateau: &Plateau::NONE, branches: None };
+    let grading = Grading {
+        powers: [1; 4],
+        pins: &pins,
+        plateau: &Plateau::NONE,
+        branches: None,
+        expansion: Expansion::Unrolled,
+    };
     each_generic_case(&model.symbols, &case.constraints, |split| {
         let equations = case.equations(model)?;
         pivot_divisors(model, split, &grading)?;
@@ -52,6 +58,7 @@ pub fn order(
     accuracy: Accuracy,
     given: &[(Range, Rational)],
     region: &[Range],
+    expansion: Expansion,
 ) -> Attempt<Finding> {
     let (mut divisors, mut doubt, mut empty) = (Vec::new(), None, true);
     for case in cases(model)? {
@@ -59,7 +66,8 @@ pub fn order(
             Ok(paths) => paths,
             Err(mistake) => return Ok(Finding::Malformed(mistake)),
         };
-        for path in &paths {
+        for path in paths {
+            let path = &Path { expansion, ..path };
             empty = false;
             for plateau in Plateau::all(model, case.equations(model)?) {
                 for outcome in outcomes(model, &case, path, &plateau, accuracy)? {
@@ -76,7 +84,12 @@ pub fn order(
     match doubt {
         Some(reason) => Err(reason),
         None if empty => Ok(Finding::Empty),
-        None => Ok(Finding::Holds(Proof::within(scope(model, divisors)))),
+        None => {
+            let method =
+                "by the series of each definition, and Taylor's theorem for its copies in other cells";
+            let notes = Vec::from_iter((expansion == Expansion::Folded).then(|| method.into()));
+            Ok(Finding::Holds(Proof { scope: scope(model, divisors), notes }))
+        }
     }
 }
 
@@ -151,7 +164,13 @@ impl<'a> Branch<'a> {
     }
 
     fn grading(&self) -> Grading<'_> {
-        Grading { powers: self.path.powers, pins: &self.pins, plateau: &self.plateau, branches: None }
+        Grading {
+            powers: self.path.powers,
+            pins: &self.pins,
+            plateau: &self.plateau,
+            branches: None,
+            expansion: self.path.expansion,
+        }
     }
 
     /// The power of `h` below which the claim speaks of terms.
@@ -191,16 +210,24 @@ impl<'a> Branch<'a> {
             let deeper = expand(split, below + 3)?;
             return match self.offence(split, &deeper, below + 3)? {
                 Some(evidence) => Ok(Outcome::Fails(evidence)),
+                // The further terms may tell the two sides of a switch apart.
+                None if found.rough && self.is_smooth_in_each_step(split, &deeper)? => {
+                    Ok(self.holds([found.divisors, deeper.divisors].concat()))
+                }
                 None => {
                     stuck("the error could not be bounded when one step shrinks much faster than another")
                 }
             };
         }
+        Ok(self.holds(found.divisors))
+    }
+
+    fn holds(&self, mut divisors: Vec<Poly>) -> Outcome {
         if !self.plateau.is_none() {
             // The others are what the general divisors come to there.
-            found.divisors.retain(|divisor| is_uniform(&self.model.symbols, &divisor.clone().into()));
+            divisors.retain(|divisor| is_uniform(&self.model.symbols, &divisor.clone().into()));
         }
-        Ok(Outcome::Holds(found.divisors))
+        Outcome::Holds(divisors)
     }
 
     /// Whether a solution stays on the plateau, as far as the claim can tell. If not, it is crossing a switch.
@@ -326,6 +353,9 @@ impl<'a> Branch<'a> {
     /// Whether the error is a smooth function of the steps up to where any of them is zero. It is if it
     /// stays bounded as each shrinks alone, and each divisor is a product of steps and a unit.
     fn is_smooth_in_each_step(&self, split: &mut CaseSplit, joint: &Truncation) -> Attempt<bool> {
+        if self.path.expansion == Expansion::Folded {
+            return Ok(joint.is_smooth);
+        }
         let mut guards = joint.guards.clone();
         for axis in 0..=self.model.dimensions {
             let powers = std::array::from_fn(|other| i32::from(other == axis));

@@ -1,7 +1,7 @@
 //! How the steps shrink in a claim of order, and which cases that reaches.
 
 use crate::analysis::{
-    Case, Exact, Pins, Switches, each_case, each_generic_case, grid_leaf, point_leaf, power_of_h,
+    Case, Exact, Expansion, Pins, Switches, each_case, each_generic_case, grid_leaf, point_leaf, power_of_h,
 };
 use crate::model::{Accuracy, Attempt, Item, Model, Number, Range, Stuck, Symbols, stuck};
 use crate::prove::Mistake;
@@ -14,6 +14,7 @@ pub struct Path {
     /// The values that are given, and the `dt` that gives a held number its value.
     pub pins: Pins,
     pub constraints: Vec<Constraint>,
+    pub expansion: Expansion,
 }
 
 /// The paths that end in `case`.
@@ -28,7 +29,8 @@ pub fn paths(
     for (range, value) in given.iter().filter(|(range, _)| range.number.is_none()) {
         pins.push(range.var, value.clone().into());
     }
-    let plain = Path { powers: [1; 4], pins, constraints: case.constraints.clone() };
+    let plain =
+        Path { powers: [1; 4], pins, constraints: case.constraints.clone(), expansion: Expansion::Unrolled };
     let paths = match accuracy {
         Accuracy::Fixed(_, held) => {
             let value = given.iter().find(|(range, _)| range.number == Some(held)).map(|(_, value)| value);
@@ -121,7 +123,7 @@ fn holding(
     let mut paths = Vec::new();
     for (constraints, found) in found {
         match found {
-            Some((powers, pins, true)) => paths.push(Path { powers, pins, constraints }),
+            Some((powers, pins, true)) => paths.push(Path { powers, pins, constraints, ..*plain }),
             Some((_, _, false)) => {}
             None => {
                 let message = format!("`{}` does not tie `dt` to `dx`", number.name);

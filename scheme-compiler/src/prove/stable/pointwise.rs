@@ -168,15 +168,14 @@ impl<'a> Pointwise<'a> {
                 return true;
             }
         }
-        let by_modulus =
-            |old: &Poly| self.is_nonnegative(given, &circle.real(&(circle.norm(&new) - circle.norm(old))));
-        match self.controls(given, &old, &new) {
-            Some(controls) if controls.iter().all(by_modulus) => {
-                self.steps.borrow_mut().insert(Step::Controls);
-                true
-            }
-            _ => by_modulus(&old),
+        let is_within = |control: &Poly| {
+            self.in_each_quadrant(given, &circle.angles, half_angle_margin(circle, control, &new))
+        };
+        if self.controls(given, &old, &new).is_some_and(|controls| controls.iter().all(is_within)) {
+            self.steps.borrow_mut().insert(Step::Controls);
+            return true;
         }
+        self.is_nonnegative(given, &circle.real(&(circle.norm(&new) - circle.norm(&old))))
     }
 
     /// Polynomials in fewer numbers, of which `old` is a convex combination: its Bernstein coefficients in each number
@@ -234,37 +233,58 @@ impl<'a> Pointwise<'a> {
         }
     }
 
-    /// An angle that has a sine is written by the tangent of its half, and reaches pi by continuity. Nothing changes when all
-    /// angles change sign, so the first is not negative.
+    /// An angle that has a sine is written by the tangent of its half, and reaches pi by continuity.
     fn is_nonnegative(&self, given: &[Constraint], real: &Poly) -> bool {
-        let (mut given, mut quadrants) = (given.to_vec(), vec![real.clone()]);
-        for (place, angle) in self.circle.angles.iter().filter(|angle| real.has(angle.sin)).enumerate() {
+        let angles = Vec::from_iter(self.circle.angles.iter().copied().filter(|angle| real.has(angle.sin)));
+        let poly = angles
+            .iter()
+            .fold(real.clone(), |poly, angle| in_half_angle(&poly, angle, harmonic(&poly, angle)));
+        self.in_each_quadrant(given, &angles, poly)
+    }
+
+    /// Nothing changes when all angles change sign, so the first tangent is not negative.
+    fn in_each_quadrant(&self, given: &[Constraint], angles: &[Angle], poly: Poly) -> bool {
+        let (mut given, mut quadrants) = (self.with_cosines(given, &poly), vec![poly]);
+        for (place, angle) in angles.iter().enumerate() {
             self.steps.borrow_mut().insert(Step::HalfAngles);
             given.push(Constraint { poly: Poly::var(angle.sin), signs: Signs::NONNEGATIVE });
-            quadrants = quadrants.iter().map(|poly| in_half_angle(poly, angle)).collect();
             if place > 0 {
-                quadrants.extend(Vec::from_iter(
-                    quadrants.iter().map(|poly| poly.substitute(angle.sin, &-Poly::var(angle.sin))),
-                ));
+                let mirrored = |poly: &Poly| poly.substitute(angle.sin, &-Poly::var(angle.sin));
+                quadrants.extend(Vec::from_iter(quadrants.iter().map(mirrored)));
             }
         }
-        quadrants.iter().all(|poly| self.inequalities.show(&self.with_cosines(&given, poly), poly, false))
+        quadrants.iter().all(|poly| self.inequalities.show(&given, poly, false))
     }
 }
 
-/// `poly`, times a positive factor, with the sine's variable standing for the tangent of half the angle.
-fn in_half_angle(poly: &Poly, angle: &Angle) -> Poly {
-    let terms = poly.collect(|var| var == angle.cos || var == angle.sin);
-    let powers = |term: &Monomial| [angle.cos, angle.sin].map(|var| term.exponent(var) as u32);
-    let degree = terms.keys().map(|term| powers(term).iter().sum::<u32>()).max().unwrap_or(0);
+/// `|new|^2 - |old|^2` in the tangents of the half angles, times a positive factor.
+fn half_angle_margin(circle: &Circle, old: &Poly, new: &Poly) -> Poly {
+    let mut parts = [circle.parts(new), circle.parts(old)].concat();
+    for angle in &circle.angles {
+        let degree = parts.iter().map(|part| harmonic(part, angle)).max().unwrap_or(0);
+        parts = parts.iter().map(|part| in_half_angle(part, angle, degree)).collect();
+    }
+    parts[0].pow(2) + parts[1].pow(2) - parts[2].pow(2) - parts[3].pow(2)
+}
+
+/// The degree in the cosine and the sine together.
+fn harmonic(poly: &Poly, angle: &Angle) -> u32 {
+    poly.terms()
+        .map(|(term, _)| (term.exponent(angle.cos) + term.exponent(angle.sin)) as u32)
+        .max()
+        .unwrap_or(0)
+}
+
+/// `poly` times `(1 + t^2)^degree`, where the sine's variable stands for `t`, the tangent of half the angle.
+fn in_half_angle(poly: &Poly, angle: &Angle, degree: u32) -> Poly {
     let tangent = Poly::var(angle.sin);
     let (cos, sin, size) =
         (Poly::one() - tangent.pow(2), tangent.scale(&2.into()), Poly::one() + tangent.pow(2));
-    let term = |(term, weight): (&Monomial, &Poly)| {
-        let [a, b] = powers(term);
+    let term = |(term, weight): (Monomial, Poly)| {
+        let [a, b] = [angle.cos, angle.sin].map(|var| term.exponent(var) as u32);
         weight * (cos.pow(a) * sin.pow(b) * size.pow(degree - a - b))
     };
-    terms.iter().map(term).sum()
+    poly.collect(|var| var == angle.cos || var == angle.sin).into_iter().map(term).sum()
 }
 
 fn without_common_factor(p: &[Poly]) -> Option<Vec<Poly>> {
