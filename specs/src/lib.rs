@@ -78,7 +78,7 @@ pub use advection::quickest::Quickest;
 pub use advection::upwind::Upwind;
 pub use advection::weno::Weno5;
 pub use conservation::acoustics::Acoustics;
-pub use conservation::burgers::{BurgersGodunov, BurgersMuscl};
+pub use conservation::burgers::{BurgersGodunov, BurgersMuscl, BurgersMusclTvd};
 pub use conservation::euler::Euler;
 pub use conservation::shallow_water::ShallowWater;
 pub use diffusion::du_fort_frankel::DuFortFrankel;

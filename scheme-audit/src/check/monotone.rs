@@ -237,11 +237,18 @@ impl Monotone<'_> {
         setting.constant.retain(|&input| subject.inputs[input].kind == Kind::Function);
         witness.impose(subject, &mut setting)?;
         let mut low = Vec::new();
-        for (value, cell) in cells.iter().flatten().zip(0..) {
-            let key = (subject.fields[0], [0, 2 * cell, 0, 0]);
-            setting.values.insert(key, value.clone());
-            setting.given.insert(key);
-            low.push((key, Real::ZERO));
+        for (name, &field) in subject.model.fields.iter().zip(&subject.fields).filter(|_| cells.is_some()) {
+            let values = witness.list(name).unwrap_or_default();
+            // In more dimensions the data are the same on each line along `x`.
+            let places = patch
+                .stepped
+                .iter()
+                .filter_map(|&place| Some((place, values.get(usize::try_from(place[1] / 2).ok()?)?)));
+            for (place, value) in places {
+                setting.values.insert((field, place), value.clone());
+                setting.given.insert((field, place));
+                low.push(((field, place), Real::ZERO));
+            }
         }
         let values: Vec<Option<Real>> =
             region.ranges.iter().map(|range| witness.value(&range.name)).collect();

@@ -138,7 +138,14 @@ impl CaseSplit<'_> {
         let stated = self.constraints.iter().chain(&self.implied).filter(|known| known.poly == *key);
         let mut signs =
             stated.fold(intrinsic_signs(self.symbols, key), |signs, known| signs.and(known.signs));
-        let related = self.related(key);
+        let mut related = self.related(key);
+        if self.coverage == Coverage::Every && self.symbols.has_atoms() {
+            let roots = key
+                .vars()
+                .into_iter()
+                .filter(|&var| matches!(*self.symbols.get(var), Symbol::Atom(Atom::Sqrt, _)));
+            related.extend(roots.map(|root| Constraint { poly: Poly::var(root), signs: Signs::NONNEGATIVE }));
+        }
         if related.iter().all(|other| other.poly == *key) {
             return signs;
         }

@@ -45,7 +45,12 @@ impl Folded {
                     folded.copies.insert(index, terms.into_iter().map(offset).collect());
                     (own.op, own.args) = (Op::Add, vec![original]);
                 }
-                _ => own.args = item.args.iter().map(|&arg| images[arg]).collect(),
+                _ => {
+                    if let Some(args) = minmod(tape, item) {
+                        (own.op, own.args) = (Op::Minmod, args.to_vec());
+                    }
+                    own.args = own.args.iter().map(|&arg| images[arg]).collect();
+                }
             }
             originals.entry(key(item)).or_insert((index, item.value.shift));
             folded.tape.items.push(Item { index, ..own });
@@ -54,6 +59,25 @@ impl Folded {
         folded.tape.roots = tape.roots.iter().map(|&root| images[root]).collect();
         folded
     }
+}
+
+/// `a` and `b`, if `item` is `max(0, min(a, b)) + min(0, max(a, b))`.
+fn minmod<'a>(tape: &'a Tape, item: &Item) -> Option<&'a [usize]> {
+    let is_zero = |arg: &usize| matches!(&tape.items[*arg].op, Op::Const(value) if value.is_zero());
+    let pair = |outer: Op, inner: Op| {
+        let clipped = item
+            .args
+            .iter()
+            .map(|&arg| &tape.items[arg])
+            .find(|arg| arg.op == outer && arg.args.iter().any(is_zero))?;
+        clipped
+            .args
+            .iter()
+            .map(|&arg| &tape.items[arg])
+            .find(|arg| arg.op == inner)
+            .map(|found| &found.args[..])
+    };
+    pair(Op::Max, Op::Min).filter(|&args| item.op == Op::Add && pair(Op::Min, Op::Max) == Some(args))
 }
 
 /// Powers of the steps, over which a value is a smooth function of all of them up to where any is zero.

@@ -39,7 +39,7 @@ pub fn needs(tape: &Tape, copies: &BTreeMap<usize, Copies>, powers: [i32; 4], ta
                 Op::Add | Op::Sub | Op::Neg => {
                     need - copies.get(&item.index).map_or(0, |copies| gain(copies, powers))
                 }
-                Op::Min | Op::Max | Op::Abs => need.max(1),
+                Op::Min | Op::Max | Op::Abs | Op::Minmod => need.max(1),
                 _ if item.op.is_transcendental() => need.max(1),
                 Op::If(_) if k > 0 => need,
                 Op::Mul => relative,

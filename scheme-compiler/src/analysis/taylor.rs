@@ -339,8 +339,14 @@ impl Taylor<'_, '_> {
         let vars = value.vars();
         let shares =
             |poly: &Poly| symbols.all_vars(&poly.clone().into()).iter().any(|var| vars.contains(var));
-        let hidden = vars.iter().any(|&var| symbols.as_atom(var).is_some())
-            || super::equations(constraints).any(shares);
+        let atoms =
+            Vec::from_iter(symbols.all_vars(value).into_iter().filter_map(|var| symbols.as_atom(var)));
+        // A value in square roots is not zero if its product with its conjugates is not.
+        let has_norm = self.grading.expansion == Expansion::Folded
+            && !self.split.has_equation()
+            && atoms.iter().all(|atom| atom.0 == Atom::Sqrt)
+            && !exact::vanishes_on_a_branch(symbols, value)?;
+        let hidden = !has_norm && (!atoms.is_empty() || super::equations(constraints).any(shares));
         if hidden && value.as_constant().is_none() && witness(symbols, constraints, value).is_none() {
             return stuck("a divisor or a test may be zero throughout one case");
         }
@@ -438,6 +444,20 @@ impl Taylor<'_, '_> {
         if test.precision().is_some() { Err(Stuck::Shallow) } else { Ok(0) }
     }
 
+    /// It differs from `a` by no more than `b` does, so if they cannot be told apart no sign is needed.
+    fn minmod(&mut self, item: &Item, a: &Series, b: &Series) -> Attempt<Series> {
+        let difference = a - b;
+        if let (None, Some(precision)) = (difference.leading(), difference.precision()) {
+            return Ok(a.truncate(precision));
+        }
+        let (sign, zero) = (self.sign(item, a)?, Series::new([], None));
+        match sign * self.sign(item, b)? {
+            1 if sign > 0 => self.switch(item, &difference, b, a),
+            1 => self.switch(item, &difference, a, b),
+            _ => Ok(zero),
+        }
+    }
+
     /// `first` if `test` is not negative, or else `second`. They differ by a multiple of `test`.
     fn switch(&mut self, item: &Item, test: &Series, first: &Series, second: &Series) -> Attempt<Series> {
         if let (Some(precision), None) = (test.precision(), self.grading.branches)
@@ -477,6 +497,7 @@ impl Domain for Taylor<'_, '_> {
             (Op::Abs, &[a]) => return self.switch(item, a, a, &-a),
             (Op::Max, &[a, b]) => return self.switch(item, &(a - b), a, b),
             (Op::Min, &[a, b]) => return self.switch(item, &(a - b), b, a),
+            (Op::Minmod, &[a, b]) => return self.minmod(item, a, b),
             (Op::Mul, &[a, b]) => a.times(b, need),
             (Op::Div, &[a, b]) => a.times(&self.recip(item, b)?, need),
             (Op::Pow(exponent), &[a]) => {

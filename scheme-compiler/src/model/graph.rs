@@ -54,7 +54,7 @@ pub enum Op {
     Derivative(usize),
     /// `a * b + c`. Only in code generation.
     MulAdd,
-    /// Only in code generation.
+    /// Only in code generation, and in a folded series.
     Minmod,
 }
 

@@ -6,7 +6,7 @@ use super::part::{Data, Part, definitions};
 use super::{Finding, Mistake, Proof, within};
 use crate::analysis::{Case, cases, each_case};
 use crate::limits;
-use crate::model::{Attempt, Model, Range, Stuck, stuck};
+use crate::model::{Attempt, Model, Range, Stuck, Symbol, stuck};
 
 /// Why the conditions were not shown.
 pub enum Unshown {
@@ -51,7 +51,7 @@ pub fn decide(
 ) -> Attempt<Finding> {
     let (mut doubt, mut empty) = (None, true);
     for case in cases(model)? {
-        let parts = parts(model, ranges, &case)?;
+        let parts = parts(model, ranges, &case, Roots::Solved)?;
         if parts.is_empty() {
             continue;
         }
@@ -78,20 +78,34 @@ pub fn decide(
 pub fn refute(model: &Model, ranges: &[Range], property: Property) -> Attempt<Finding> {
     let mut all = Vec::new();
     for case in cases(model)? {
-        all.extend(parts(model, ranges, &case)?);
+        all.extend(parts(model, ranges, &case, Roots::Solved)?);
+        if model.symbols.has_atoms() {
+            all.extend(parts(model, ranges, &case, Roots::Kept)?);
+        }
     }
     distant_counterexample(&all, property)
         .map_or_else(|| stuck("no sample fails"), |evidence| Ok(Finding::Fails(evidence)))
 }
 
-fn parts<'a>(model: &'a Model, ranges: &'a [Range], case: &Case) -> Attempt<Vec<Part<'a>>> {
-    let forms = each_case(&model.symbols, &case.constraints, |split| {
-        definitions(model, split, ranges, Data::OneCell)
-    })?;
-    let cover = |(constraints, definitions): &(Vec<_>, Vec<_>)| {
-        Part::cover(model, ranges, constraints, definitions, &[])
-    };
-    Ok(forms.iter().flat_map(cover).collect())
+/// What a chart does with a square root in a number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Roots {
+    Solved,
+    /// It stays a variable, so that each point has rational data.
+    Kept,
+}
+
+fn parts<'a>(model: &'a Model, ranges: &'a [Range], case: &Case, roots: Roots) -> Attempt<Vec<Part<'a>>> {
+    let (symbols, mut parts) = (&model.symbols, Vec::new());
+    for (constraints, definitions) in
+        each_case(symbols, &case.constraints, |split| definitions(model, split, ranges, Data::OneCell))?
+    {
+        let vars = definitions.iter().flat_map(|definition| definition.value.vars());
+        let atoms = vars.filter(|&var| roots == Roots::Kept && symbols.as_atom(var).is_some());
+        let kept = Vec::from_iter(atoms.map(|atom| symbols.var(Symbol::Root(atom))));
+        parts.extend(Part::cover_keeping(model, ranges, &constraints, &definitions, &[], &kept));
+    }
+    Ok(parts)
 }
 
 pub fn scope(model: &Model, ranges: &[Range]) -> Vec<String> {

@@ -30,6 +30,7 @@ scheme! {
         let second[i] = 3/4 * q[i] + 1/4 * euler(first)[i];
         step q[n+1, i] = 1/3 * q[i] + 2/3 * euler(second)[i];
 
+        prove order(time = 3, space = 5);
         prove conservative;
         prove stable(c in -1..=1);
     }

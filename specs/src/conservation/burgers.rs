@@ -28,4 +28,11 @@ scheme! {
         prove conservative;
         assume stable(c in -1..=1);
     }
+
+    /// `BurgersMuscl`, with the shorter steps at which it is proved to make no new extrema.
+    pub scheme BurgersMusclTvd: BurgersMuscl {
+        prove order(2);
+        prove conservative;
+        prove tvd(c in -2/5..=2/5);
+    }
 }

@@ -37,6 +37,7 @@ scheme! {
         let state[i] = (rho[i], m[i], e[i]);
         step state[n+1, i] = state[i] - dt/dx * (flux[i+1/2] - flux[i-1/2]);
 
+        prove order(2);
         prove conservative;
         assume stable(c in 0..=1);
     }

@@ -29,6 +29,6 @@ scheme! {
             + diffusion(half)[i, j] + r * half[i, j];
 
         prove order(2);
-        assume stable(cx in -1/2..=1/2, cy in -1/2..=1/2, mx in 0..=1/8, my in 0..=1/8, r in -1/2..=0);
+        prove stable(cx in -1/2..=1/2, cy in -1/2..=1/2, mx in 0..=1/8, my in 0..=1/8, r in -1/2..=0);
     }
 }

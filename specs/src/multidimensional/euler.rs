@@ -35,6 +35,7 @@ scheme! {
         step state[n+1, i, j] = state[i, j]
             - dt/dx * (f[i+1/2, j] - f[i-1/2, j]) - dt/dy * (g[i, j+1/2] - g[i, j-1/2]);
 
+        prove order(2);
         prove conservative;
         assume stable(c in 0..=1);
     }

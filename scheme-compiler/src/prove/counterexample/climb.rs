@@ -16,29 +16,35 @@ use std::collections::BTreeMap;
 const LINE: i32 = 7;
 /// Moves from each trial, and then from each of the best few.
 const MOVES: [usize; 2] = [120, 2500];
-const FINALISTS: usize = 4;
+const FINALISTS: usize = 8;
+/// The most reads that are raised, from the nearest.
+const READS: usize = 12;
 /// A fault that is smaller than this may be rounding.
 const NOISE: f64 = 1e-9;
 
 pub fn climb(trials: &[Trial], tape: &Tape, property: Property) -> Option<Evidence> {
-    let mut climbs = Vec::new();
-    let mut sampler = Sampler::default();
-    // The first half of the work is shared between the trials.
-    work::shared(2, || {
-        for trial in trials {
-            let Some(mut climb) = Climb::new(trial, tape, property) else { continue };
-            let found = climb.run(MOVES[0], &mut sampler);
-            climbs.push(climb);
+    let (mut climbs, mut sampler) = (Vec::new(), Sampler::default());
+    // Each read has climbs of its own. Otherwise all would end at a weight that is zero.
+    let reads = if matches!(property, Property::Monotone) { tape.reads().count().clamp(1, READS) } else { 1 };
+    let first_round = work::shared(2, || {
+        for (trial, read) in trials.iter().flat_map(|trial| (0..reads).map(move |read| (trial, read))) {
+            let Some(mut climb) = Climb::new(trial, tape, property, read) else { continue };
+            let found = climb.run(MOVES[0] / reads.min(4), &mut sampler);
+            climbs.push((read, climb));
             if found.is_some() {
                 return found;
             }
         }
         None
-    })
-    .or_else(|| {
-        climbs.sort_by(|a, b| b.fault.total_cmp(&a.fault));
-        climbs.truncate(FINALISTS);
-        (0..10).find_map(|_| climbs.iter_mut().find_map(|climb| climb.run(MOVES[1] / 10, &mut sampler)))
+    });
+    first_round.or_else(|| {
+        climbs.sort_by(|a, b| b.1.fault.total_cmp(&a.1.fault));
+        let mut counts = vec![0; reads];
+        climbs.retain(|(read, _)| {
+            counts[*read] += 1;
+            counts[*read] <= FINALISTS.div_ceil(reads)
+        });
+        (0..20).find_map(|_| climbs.iter_mut().find_map(|(_, climb)| climb.run(MOVES[1] / 20, &mut sampler)))
     })
 }
 
@@ -109,14 +115,16 @@ struct Climb<'a> {
     data: Vec<f64>,
     /// The size of a typical value of each field.
     sizes: Vec<f64>,
-    /// The value that is raised, by how much the property fails, and the fault that was last checked.
+    /// The value that is raised, and by what share of its typical size.
     raised: usize,
+    rise: f64,
+    /// By how much the property fails, and the fault that was last checked.
     fault: f64,
     checked: f64,
 }
 
 impl<'a> Climb<'a> {
-    fn new(trial: &'a Trial<'a>, tape: &'a Tape, property: Property<'a>) -> Option<Climb<'a>> {
+    fn new(trial: &'a Trial<'a>, tape: &'a Tape, property: Property<'a>, read: usize) -> Option<Climb<'a>> {
         let (model, ranges) = (trial.part.model, trial.part.ranges);
         let line = |cells: std::ops::Range<i32>| Vec::from_iter(cells.map(|cell| [0, 2 * cell, 0, 0]));
         let is_line = matches!(property, Property::Tvd);
@@ -189,7 +197,10 @@ impl<'a> Climb<'a> {
             .map(|field| trial.state(field).abs().to_f64())
             .map(|size| if size == 0.0 { 1.0 } else { size })
             .collect();
-        let (raised, fault, checked) = (0, f64::NEG_INFINITY, NOISE);
+        let mut reads = Vec::from_iter(tape.reads());
+        reads.sort_by_key(|(_, shift)| shift.iter().map(|halves| halves.abs()).sum::<i32>());
+        let raised = places.binary_search(reads.get(read)?).unwrap_or(0);
+        let (rise, fault, checked) = (1.0 / 256.0, f64::NEG_INFINITY, NOISE);
         Some(Climb {
             trial,
             tape,
@@ -202,6 +213,7 @@ impl<'a> Climb<'a> {
             data,
             sizes,
             raised,
+            rise,
             fault,
             checked,
         })
@@ -209,18 +221,18 @@ impl<'a> Climb<'a> {
 
     fn run(&mut self, moves: usize, sampler: &mut Sampler) -> Option<Evidence> {
         for _ in 0..moves {
-            let (mut data, mut raised) = (self.data.clone(), self.raised);
+            let (mut data, mut rise) = (self.data.clone(), self.rise);
             for _ in 0..1 + sampler.below(3) {
                 self.disturb(&mut data, sampler);
             }
-            if sampler.below(4) == 0 {
-                raised = sampler.below(data.len());
+            if sampler.below(8) == 0 {
+                rise = [2.0, 1.0, 0.25, 1.0 / 16.0, 1.0 / 256.0][sampler.below(5)];
             }
             // A move that changes nothing is taken too, since most data leave no fault at all.
-            let Some(fault) = self.fault(&data, raised).filter(|fault| *fault >= self.fault - NOISE) else {
+            let Some(fault) = self.fault(&data, rise).filter(|fault| *fault >= self.fault - NOISE) else {
                 continue;
             };
-            (self.data, self.raised, self.fault) = (data, raised, fault);
+            (self.data, self.rise, self.fault) = (data, rise, fault);
             if fault > self.checked {
                 self.checked = 2.0 * fault;
                 if let Some(evidence) = self.check() {
@@ -258,8 +270,8 @@ impl<'a> Climb<'a> {
         }
     }
 
-    fn rise(&self, place: usize) -> f64 {
-        self.sizes[self.places[place].0] / 256.0
+    fn scaled(&self, rise: f64) -> f64 {
+        self.sizes[self.places[self.raised].0] * rise
     }
 
     fn is_admitted(&mut self, data: &[f64]) -> bool {
@@ -280,16 +292,15 @@ impl<'a> Climb<'a> {
     }
 
     /// By how much the property fails, as a share of what is at stake. `None` outside the claim.
-    fn fault(&mut self, data: &[f64], raised: usize) -> Option<f64> {
+    fn fault(&mut self, data: &[f64], rise: f64) -> Option<f64> {
         self.is_admitted(data).then_some(())?;
         let largest = |values: &mut dyn Iterator<Item = f64>| values.fold(f64::NEG_INFINITY, f64::max);
         let variation = |values: &[f64]| values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>();
         let fault = match self.property {
             Property::Monotone => {
-                let (mut lower, rise) = (data.to_vec(), self.rise(raised));
-                lower[raised] -= rise;
-                (self.steps[0].reads.iter().any(|read| read.1 == raised) && self.is_admitted(&lower))
-                    .then_some(())?;
+                let (mut lower, rise) = (data.to_vec(), self.scaled(rise));
+                lower[self.raised] -= rise;
+                self.is_admitted(&lower).then_some(())?;
                 let (from, to) = (self.steps[0].run(&lower), self.steps[0].run(data));
                 largest(&mut from.iter().zip(to).map(|(from, to)| (from - to) / rise))
             }
@@ -299,7 +310,8 @@ impl<'a> Climb<'a> {
                     - 1.0
             }
             Property::Positive(_) => {
-                let old = largest(&mut self.kept.iter_mut().map(|quantity| quantity.run(data)[0]));
+                let old =
+                    self.kept.iter_mut().map(|quantity| quantity.run(data)[0]).fold(f64::INFINITY, f64::min);
                 largest(&mut self.steps.iter_mut().map(|step| -step.run(data)[0])) / old
             }
         };
@@ -316,7 +328,7 @@ impl<'a> Climb<'a> {
             self.places.iter().zip(&self.data).map(|(place, value)| (*place, exact(*value))).collect();
         match self.property {
             Property::Monotone => {
-                let (read, rise) = (self.places[self.raised], exact(self.rise(self.raised)));
+                let (read, rise) = (self.places[self.raised], exact(self.scaled(self.rise)));
                 cells.insert(read, &cells[&read] - &rise);
                 self.trial.falls_on(self.tape, &cells, &[read], &rise)
             }

@@ -87,9 +87,9 @@ pub fn distant_counterexample(parts: &[Part], property: Property) -> Option<Evid
         Update::Explicit(..) if model.has_coordinates() && matches!(property, Property::Tvd) => None,
         Update::Explicit(_, tape) => climb::climb(&trials, tape, property),
         Update::Implicit(_) if model.has_coordinates() => None,
-        Update::Implicit(_) => trials
-            .iter()
-            .find_map(|trial| trial.on_ring(property, if model.dimensions == 1 { LONG_RING } else { RING })),
+        Update::Implicit(_) => trials.iter().find_map(|trial| {
+            trial.on_ring(property, if model.dimensions == 1 && model.stored == 1 { LONG_RING } else { RING })
+        }),
     }
 }
 
@@ -100,7 +100,10 @@ pub fn counterexample(case: &Case, parts: &[Part], property: Property) -> Option
     // A few cells cannot stand for a whole grid if the step depends on where they are.
     let is_whole = !model.has_coordinates();
     let Update::Explicit(_, tape) = &model.update else {
-        let is_simple = is_whole && model.dimensions == 1 && !model.has_solves();
+        let is_simple = is_whole
+            && model.dimensions == 1
+            && model.fields.len() == 1
+            && model.residual.is_linear_in_fields();
         return trials.iter().filter(|_| is_simple).find_map(|trial| trial.on_ring(property, RING));
     };
     let width = climb::width(tape);

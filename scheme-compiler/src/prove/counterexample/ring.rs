@@ -1,113 +1,143 @@
-//! One implicit step of a linear scheme for one field, solved on a ring of cells. In more dimensions the data are the
-//! same on each line along `x`.
+//! One implicit step, solved on a ring of cells. In more dimensions the data are the same on each line along `x`.
 
 use super::trial::Trial;
-use super::{Property, evaluate, listed, variation};
-use crate::model::{NEW, Op, Shift};
+use super::{Property, evaluate_leaf, listed, variation};
+use crate::analysis::Enclosed;
+use crate::model::{Item, NEW, Op, Shift, System, Tape, Update};
 use crate::prove::Evidence;
 use scheme_algebra::{Enclosure, Rational};
 
-/// A read, and its weight in each equation.
-type Column = ((usize, Shift), Vec<Enclosure>);
+/// The value of each field in each cell.
+type Ring<T> = Vec<Vec<T>>;
+
+/// The most data that are tried for several fields.
+const PATTERNS: usize = 16;
 
 impl Trial<'_> {
-    /// Tries a spike and a plateau.
+    /// Tries spikes and plateaus.
     pub fn on_ring(&self, property: Property, cells: usize) -> Option<Evidence> {
         let model = self.part.model;
         if model.dimensions > 2
-            || model.stored > 1
             || model.levels > 1
-            || !model.residual.is_linear_in_fields()
+            || model.sites[..model.stored].iter().any(|site| *site != [0; 4])
         {
             return None;
         }
-        let weights = self.weights()?;
-        [1, cells / 2].into_iter().find_map(|ones| {
-            let old: Vec<Rational> = (0..cells).map(|cell| i64::from(cell < ones).into()).collect();
-            self.admit_ring(&old)?;
-            let new = solve(&weights, &old)?;
-            let least = || {
-                new.iter()
-                    .filter(|value| value.sign() == Some(-1))
-                    .min_by(|a, b| a.to_f64().total_cmp(&b.to_f64()))
+        let is_plain = model.stored == 1
+            && model.residual.is_linear_in_fields()
+            && !self.numbers().any(|number| number.has_field());
+        let widths = if is_plain { vec![1, cells / 2] } else { vec![1, cells / 2, cells, 0] };
+        (0..widths.len().saturating_pow(model.stored as u32).min(PATTERNS)).find_map(|pattern| {
+            let field = |field: usize| {
+                let width = widths[pattern / widths.len().saturating_pow(field as u32) % widths.len()];
+                let size = if is_plain { Rational::ONE } else { self.state(field).abs() };
+                (0..cells).map(|cell| if cell < width { size.clone() } else { Rational::ZERO }).collect()
             };
-            let note = match property {
-                Property::Monotone => {
-                    self.admit_ring(&vec![Rational::ZERO; cells])?;
-                    format!(
-                        "raising a periodic grid from zero to {} changes a new value by {}",
-                        listed(&old),
-                        least()?
-                    )
-                }
-                Property::Positive(kept) => {
-                    (kept.iter().all(|kept| kept.field().is_some()) && self.has_no_source()?).then_some(())?;
-                    format!("a step from the periodic cells {} gives the value {}", listed(&old), least()?)
-                }
-                Property::Tvd => {
-                    let after = variation(&[&new[..], &new[..1]].concat());
-                    ((&after - Enclosure::from(Rational::from(2))).sign()? > 0).then_some(())?;
-                    format!(
-                        "the total variation of the periodic cells {} grows from 2 to {after}",
-                        listed(&old)
-                    )
-                }
-            };
-            self.evidence(note, vec![(model.fields[0].clone(), listed(&old))])
+            let old: Ring<Rational> = (0..model.stored).map(field).collect();
+            let lists =
+                Vec::from_iter(model.fields.iter().cloned().zip(old.iter().map(|values| listed(values))));
+            let shown = Vec::from_iter(lists.iter().map(|(_, list)| list.as_str())).join(" and ");
+            self.evidence(self.fault_on_ring(property, &old, &shown)?, lists)
         })
     }
 
-    fn admit_ring(&self, values: &[Rational]) -> Option<()> {
-        let read = |op: &Op, shift: Shift| {
-            matches!(op, Op::Field(_)).then(|| values[wrapped(0, shift, values.len())].clone())
+    /// What fails on these data, which are not negative, in words.
+    fn fault_on_ring(&self, property: Property, old: &Ring<Rational>, shown: &str) -> Option<String> {
+        let least = |values: Vec<Enclosure>| {
+            let negative = values.into_iter().filter(|value| value.sign() == Some(-1));
+            negative.min_by(|a, b| a.to_f64().total_cmp(&b.to_f64()))
         };
-        let cells = if self.numbers().any(|number| number.has_field()) { values.len() } else { 1 };
-        (0..cells as i32).try_for_each(|cell| self.admitted(&read, [0, 2 * cell, 0, 0]).map(drop))
+        let new = self.step_on_ring(old)?;
+        Some(match property {
+            Property::Monotone => {
+                let from = self.step_on_ring(&vec![vec![Rational::ZERO; old[0].len()]; old.len()])?;
+                let change =
+                    least(new.concat().iter().zip(from.concat()).map(|(to, from)| to - from).collect())?;
+                format!("raising a periodic grid from zero to {shown} changes a new value by {change}")
+            }
+            Property::Positive(kept) => {
+                let values: Vec<Vec<Enclosure>> = kept
+                    .iter()
+                    .map(|quantity| Some(new[quantity.field()?].clone()))
+                    .collect::<Option<_>>()?;
+                format!("a step from the periodic cells {shown} gives the value {}", least(values.concat())?)
+            }
+            Property::Tvd => {
+                let closed = |values: &[Enclosure]| variation(&[values, &values[..1]].concat());
+                let (before, after) =
+                    (closed(&Vec::from_iter(old[0].iter().cloned().map(Enclosure::from))), closed(&new[0]));
+                ((&after - &before).sign()? > 0).then_some(())?;
+                format!("the total variation of the periodic cells {shown} grows from {before} to {after}")
+            }
+        })
     }
 
-    /// The equations where one value is 1, and all others are zero.
-    fn residuals(&self, one: Option<(usize, Shift)>) -> Option<Vec<Enclosure>> {
-        let data = |op: &Op, shift: Shift| match *op {
-            Op::Field(field) => Some(i64::from(Some((field, shift)) == one).into()),
+    /// The new values, if every cell is in the region and no system may be singular.
+    fn step_on_ring(&self, old: &Ring<Rational>) -> Option<Ring<Enclosure>> {
+        let (model, cells) = (self.part.model, old[0].len());
+        let read = |op: &Op, shift: Shift| match *op {
+            Op::Field(field) => Some(old.get(field)?[wrapped(0, shift, cells)].clone()),
             _ => None,
         };
-        evaluate(self.part.model, &self.part.model.residual, &self.constants, [0; 4], &data)
+        for cell in 0..if self.numbers().any(|number| number.has_field()) { cells } else { 1 } {
+            self.admitted(&read, [0, 2 * cell as i32, 0, 0])?;
+        }
+        let Update::Implicit(systems) = &model.update else { return None };
+        let mut new: Ring<Enclosure> = vec![Vec::new(); model.fields.len()];
+        for system in systems {
+            let values = solve(self.equations(system, old, &new)?)?;
+            for (place, &unknown) in system.unknowns.iter().enumerate() {
+                new[unknown] = values[place..].iter().step_by(system.unknowns.len()).cloned().collect();
+            }
+        }
+        new.truncate(model.stored);
+        Some(new)
     }
 
-    fn has_no_source(&self) -> Option<bool> {
-        Some(self.residuals(None)?.iter().all(|source| source.sign() == Some(0)))
-    }
-
-    fn weights(&self) -> Option<Vec<Column>> {
-        let sources = self.residuals(None)?;
-        let column = |read| {
-            Some((read, self.residuals(Some(read))?.iter().zip(&sources).map(|(a, b)| a - b).collect()))
-        };
-        self.part.model.residual.reads().map(column).collect()
+    /// A system's rows, cell by cell. Each ends with its known terms.
+    fn equations(
+        &self,
+        system: &System,
+        old: &Ring<Rational>,
+        new: &Ring<Enclosure>,
+    ) -> Option<Vec<Vec<Enclosure>>> {
+        let (model, cells, count) = (self.part.model, old[0].len(), system.unknowns.len());
+        let mut rows = vec![vec![Enclosure::from(Rational::ZERO); cells * count + 1]; cells * count];
+        for (place, row) in system.rows.iter().enumerate() {
+            let tape =
+                Tape::new(&model.graph, &Vec::from_iter(row.weights.values().copied().chain([row.rest])))?;
+            for cell in 0..cells {
+                let leaf = |item: &Item| match (&item.op, wrapped(cell, item.value.shift, cells)) {
+                    (&Op::Field(field), at) if item.value.shift[0] == NEW => new[field].get(at).cloned(),
+                    (&Op::Field(field), at) => Some(old.get(field)?[at].clone().into()),
+                    _ => Some(evaluate_leaf(model, item, &self.constants, [0; 4], &|_, _| None)?.into()),
+                };
+                let column = |(unknown, shift): &(usize, Shift)| {
+                    wrapped(cell, *shift, cells) * count
+                        + system.unknowns.iter().take_while(|other| *other != unknown).count()
+                };
+                let entries = &mut rows[cell * count + place];
+                for (column, value) in row
+                    .weights
+                    .keys()
+                    .map(column)
+                    .chain([cells * count])
+                    .zip(tape.evaluate(&mut Enclosed(&leaf)).ok()?)
+                {
+                    entries[column] = &entries[column] + value;
+                }
+            }
+        }
+        Some(rows)
     }
 }
 
-/// The field's new values, less those that data of zero give. `None` if the step may be singular.
-fn solve(weights: &[Column], old: &[Rational]) -> Option<Vec<Enclosure>> {
-    let (cells, unknowns) = (old.len(), weights.first()?.1.len());
-    let size = cells * unknowns;
-    // Each row ends with its terms in the old values.
-    let mut rows = vec![vec![Enclosure::from(Rational::ZERO); size + 1]; size];
-    for (place, row) in rows.iter_mut().enumerate() {
-        for ((unknown, shift), weights) in weights {
-            let (at, weight) = (wrapped(place / unknowns, *shift, cells), &weights[place % unknowns]);
-            let (column, value) = if shift[0] == NEW {
-                (at * unknowns + unknown, Rational::ONE)
-            } else {
-                (size, old[at].clone())
-            };
-            row[column] = &row[column] + weight * Enclosure::from(value);
-        }
-    }
-    let is_zero = |value: &Enclosure| value.sign() == Some(0);
+/// Gaussian elimination. `None` if a pivot may be zero.
+fn solve(mut rows: Vec<Vec<Enclosure>>) -> Option<Vec<Enclosure>> {
+    let (size, is_zero) = (rows.len(), |value: &Enclosure| value.sign() == Some(0));
     for column in 0..size {
-        let pivot = (column..size)
-            .max_by(|&a, &b| rows[a][column].to_f64().abs().total_cmp(&rows[b][column].to_f64().abs()))?;
+        let height = |row: usize| rows[row][column].to_f64().abs();
+        let pivot = (column..size).max_by(|&a, &b| height(a).total_cmp(&height(b)))?;
         rows.swap(column, pivot);
         let inverse = rows[column][column].pow(-1)?;
         let (done, rest) = rows.split_at_mut(column + 1);
@@ -126,7 +156,7 @@ fn solve(weights: &[Column], old: &[Rational]) -> Option<Vec<Enclosure>> {
         values[place] = -later.fold(row[size].clone(), |sum, column| sum + &row[column] * &values[column])
             * row[place].pow(-1)?;
     }
-    Some(values.into_iter().step_by(unknowns).collect())
+    Some(values)
 }
 
 fn wrapped(cell: usize, shift: Shift, cells: usize) -> usize {

@@ -25,7 +25,7 @@ fn read(data: &Cells, op: &Op, shift: Shift) -> Option<Rational> {
 }
 
 impl<'a> Trial<'a> {
-    /// `None` if the point needs a step that is not positive, or a value that is irrational.
+    /// `None` if the point needs a step that is not positive, or a function that is irrational there.
     pub fn new(part: &'a Part<'a>, point: &Point) -> Option<Trial<'a>> {
         let (model, symbols) = (part.model, &part.model.symbols);
         let mut trial = Trial { part, constants: point.clone() };
@@ -38,12 +38,22 @@ impl<'a> Trial<'a> {
             }
         }
         for (var, formula) in formulas {
-            let formula = part.chart.apply(&formula)?;
-            let mut point = point.clone();
-            for free in symbols.all_vars(&formula) {
-                point.entry(free).or_insert(Rational::ONE);
-            }
-            let value = enclose(symbols, &formula, &point)?.as_exact()?.clone();
+            let at_point = |formula: Fraction| {
+                let mut point = point.clone();
+                for free in symbols.all_vars(&formula) {
+                    point.entry(free).or_insert(Rational::ONE);
+                }
+                enclose(symbols, &formula, &point)
+            };
+            let value = match part.chart.apply(&formula) {
+                Some(formula) => at_point(formula)?.as_exact()?.clone(),
+                // One that is known by its square is taken a little too large. The numbers are checked later.
+                None => {
+                    let [root, _] =
+                        at_point(part.chart.apply(&(&formula * &formula))?)?.sqrt()?.coarse_ends();
+                    Rational::simplest_in(&root, &(&root * Rational::new(201, 200)))
+                }
+            };
             if Symbols::is_step(var) && value.sign() <= 0 {
                 return None;
             }

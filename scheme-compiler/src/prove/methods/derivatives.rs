@@ -8,7 +8,7 @@ use super::data::{Conditions, Data};
 use super::step::Step;
 use crate::analysis::{Pins, partial_derivative};
 use crate::model::{Graph, Item, Op, Symbol, Tape};
-use scheme_algebra::{Fraction, Var};
+use scheme_algebra::{Fraction, Signs, Var, work};
 use std::collections::BTreeMap;
 
 pub fn prove(data: &Data, step: &Step) -> Option<Method> {
@@ -41,10 +41,38 @@ pub fn prove(data: &Data, step: &Step) -> Option<Method> {
     Some(Method { text, keeps_bounds: !step.is_whole && keeps_constants(data, step) })
 }
 
+/// The test of each `if` that the step needs `item` in just one branch of, with the signs that it has there or on the edge.
+fn guards(tape: &Tape, item: &Item) -> Vec<(usize, Signs)> {
+    let mut guards = Vec::new();
+    for outer in &tape.items[item.index + 1..] {
+        let Op::If(signs) = outer.op else { continue };
+        for (side, signs) in [(1, signs), (2, signs.complement())] {
+            work::charge(tape.items.len() / 4);
+            let mut needs: Vec<bool> = Vec::new();
+            for own in &tape.items {
+                let mut args =
+                    own.args.iter().enumerate().filter(|&(k, _)| own.index != outer.index || k != side);
+                needs.push(own.index == item.index || args.any(|(_, &arg)| needs[arg]));
+            }
+            guards.extend(
+                tape.roots.iter().all(|&root| !needs[root]).then_some((outer.args[0], signs.or(Signs::ZERO))),
+            );
+        }
+    }
+    guards
+}
+
 /// Whether the branches of an `if` agree where its test is zero.
 fn is_continuous(data: &Data, step: &Step, item: &Item) -> bool {
     let (symbols, fields) = (&data.part.model.symbols, |field, shift| data.field(field, shift));
+    let guards = guards(&step.tape, item);
     let found = data.branches(&[], Conditions::All, &fields, |split| {
+        for &(test, signs) in guards.iter().rev() {
+            let test = data.evaluate_items(split, (&step.tape, &[test]), &fields, &BTreeMap::new())?;
+            if !split.test(&test[0], signs) {
+                return Ok(Fraction::ZERO);
+            }
+        }
         let test = data.evaluate_items(split, (&step.tape, &item.args[..1]), &fields, &BTreeMap::new())?;
         if split.sign(&test[0]) != 0 {
             return Ok(Fraction::ZERO);

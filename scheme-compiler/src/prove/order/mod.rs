@@ -204,14 +204,14 @@ impl<'a> Branch<'a> {
             return Ok(Outcome::Fails(evidence));
         }
         if matches!(self.accuracy, Accuracy::Separate { .. })
-            && !self.is_smooth_in_each_step(split, &found)?
+            && !self.is_smooth_in_each_step(split, &found, 0)?
         {
             // A negative power of a step may hide in a term of higher degree.
             let deeper = expand(split, below + 3)?;
             return match self.offence(split, &deeper, below + 3)? {
                 Some(evidence) => Ok(Outcome::Fails(evidence)),
                 // The further terms may tell the two sides of a switch apart.
-                None if found.rough && self.is_smooth_in_each_step(split, &deeper)? => {
+                None if self.is_smooth_in_each_step(split, &deeper, 3)? => {
                     Ok(self.holds([found.divisors, deeper.divisors].concat()))
                 }
                 None => {
@@ -351,8 +351,9 @@ impl<'a> Branch<'a> {
     }
 
     /// Whether the error is a smooth function of the steps up to where any of them is zero. It is if it
-    /// stays bounded as each shrinks alone, and each divisor is a product of steps and a unit.
-    fn is_smooth_in_each_step(&self, split: &mut CaseSplit, joint: &Truncation) -> Attempt<bool> {
+    /// stays bounded as each shrinks alone, and each divisor is a product of steps and a unit. To show that, a divisor
+    /// may have to be followed to some `depth` in a cell's size.
+    fn is_smooth_in_each_step(&self, split: &mut CaseSplit, joint: &Truncation, depth: i32) -> Attempt<bool> {
         if self.path.expansion == Expansion::Folded {
             return Ok(joint.is_smooth);
         }
@@ -360,8 +361,13 @@ impl<'a> Branch<'a> {
         for axis in 0..=self.model.dimensions {
             let powers = std::array::from_fn(|other| i32::from(other == axis));
             let grading = Grading { powers, branches: Some(&joint.branches), ..self.grading() };
-            let alone =
-                truncation(self.model, self.case.equations(self.model)?, split, &grading, Goal::Below(0))?;
+            let alone = truncation(
+                self.model,
+                self.case.equations(self.model)?,
+                split,
+                &grading,
+                Goal::Below(if axis == 0 { 0 } else { depth }),
+            )?;
             if alone.errors.iter().any(|error| error.valuation().is_some_and(|power| power < 0)) {
                 return Ok(false);
             }

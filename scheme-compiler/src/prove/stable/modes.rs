@@ -210,6 +210,17 @@ impl<'a> Modes<'a> {
         let mut witness =
             self.part.describe(&self.vars.iter().map(|var| (*var, point[var].clone())).collect());
         let mut shown = witness.clone();
+        // A state that was solved for through a square root is not plain from the numbers.
+        let model = self.part.model;
+        for field in (0..model.stored).filter(|_| model.symbols.has_atoms()) {
+            let var = model.jet(field, [0; 4]);
+            let value = self.part.chart.apply(&Fraction::var(var)).and_then(|value| value.evaluate(point));
+            witness.extend(
+                value
+                    .filter(|_| !point.contains_key(&var))
+                    .map(|value| (model.fields[field].clone(), value.to_string())),
+            );
+        }
         for (axis, variables) in self.circle.angles.iter().enumerate() {
             let (name, cos) = (angle(axis + 1), &point[&variables.cos]);
             let sign = if point[&variables.sin].sign() < 0 && cos.abs() != Rational::ONE { "-" } else { "" };
