@@ -17,6 +17,22 @@ pub struct Factors {
 }
 
 impl Factors {
+    /// With each factor taken out of the others that it divides.
+    pub(crate) fn refined(mut self) -> Factors {
+        self.factors.sort_by_key(|(factor, _)| factor.size());
+        for small in 0..self.factors.len() {
+            for large in small + 1..self.factors.len() {
+                while let Some(rest) =
+                    self.factors[large].0.divide(&self.factors[small].0).filter(|rest| rest.size() > 1)
+                {
+                    self.factors[small].1 += self.factors[large].1;
+                    self.factors[large].0 = rest;
+                }
+            }
+        }
+        self
+    }
+
     /// Every factor but the number, single variables included.
     pub fn all(&self) -> Vec<(Poly, i32)> {
         let vars = self.monomial.powers().map(|(var, exponent)| (Poly::var(var), exponent));

@@ -184,7 +184,7 @@ impl Inequalities {
     /// The sign of each factor that is no square.
     fn by_factors(&self, problem: &Problem, depth: usize) -> Found {
         (problem.poly.size() <= FACTORED_TERMS).then_some(())?;
-        let factors = problem.poly.factor();
+        let factors = problem.poly.factor().refined();
         let all = factors.all();
         (!matches!(all[..], [] | [(_, 1)])).then_some(())?;
         let (mut sign, mut rules) = (factors.scale.sign(), BTreeSet::new());

@@ -140,11 +140,7 @@ impl CaseSplit<'_> {
             stated.fold(intrinsic_signs(self.symbols, key), |signs, known| signs.and(known.signs));
         let mut related = self.related(key);
         if self.coverage == Coverage::Every && self.symbols.has_atoms() {
-            let roots = key
-                .vars()
-                .into_iter()
-                .filter(|&var| matches!(*self.symbols.get(var), Symbol::Atom(Atom::Sqrt, _)));
-            related.extend(roots.map(|root| Constraint { poly: Poly::var(root), signs: Signs::NONNEGATIVE }));
+            related.extend(key.terms().filter_map(|(term, _)| self.sign_of_root_term(term)));
         }
         if related.iter().all(|other| other.poly == *key) {
             return signs;
@@ -159,6 +155,19 @@ impl CaseSplit<'_> {
             }
         }
         signs
+    }
+
+    /// What the signs of its variables say of a term that has a square root.
+    fn sign_of_root_term(&self, term: Monomial) -> Option<Constraint> {
+        term.powers().find(|&(var, _)| matches!(*self.symbols.get(var), Symbol::Atom(Atom::Sqrt, _)))?;
+        let mut signs = Signs::POSITIVE;
+        for (var, exponent) in term.powers() {
+            let stated = self.constraints.iter().filter(|known| known.poly == Poly::var(var));
+            let own = stated
+                .fold(intrinsic_signs(self.symbols, &Poly::var(var)), |own, known| own.and(known.signs));
+            signs = signs.product(own.power(exponent.abs()));
+        }
+        Some(Constraint { poly: term.into(), signs })
     }
 
     /// The constraints that share a variable with `key`.

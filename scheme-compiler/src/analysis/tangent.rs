@@ -10,6 +10,7 @@
 //! the derivative of some choice of branches, and since every cell has the same step the choice can be the
 //! one made on data `exp(k x)`, which is the same in every cell. These are the one-sided linearisations.
 
+use super::dual::{Change, Dual};
 use super::exact::{reduce, smooth};
 use super::{CaseSplit, Coverage, Pins, elementary, equations, point_leaf};
 use crate::model::{
@@ -39,7 +40,16 @@ pub struct Linearised {
 
 /// Linearises the residuals or the new values of a step.
 pub fn linearise(model: &Model, tape: &Tape, split: &mut CaseSplit) -> Attempt<Linearised> {
-    let found = Tangent::new(model, split, Ties::Kept).linearise(tape);
+    linearise_with(model, tape, split, Ties::Kept)
+}
+
+/// The same, but a kink may also cancel between terms, as that of a wave's speed does in the HLL flux.
+pub fn linearise_through_kinks(model: &Model, tape: &Tape, split: &mut CaseSplit) -> Attempt<Linearised> {
+    linearise_with(model, tape, split, Ties::Named)
+}
+
+fn linearise_with(model: &Model, tape: &Tape, split: &mut CaseSplit, ties: Ties) -> Attempt<Linearised> {
+    let found = Tangent::new(model, split, ties).linearise(tape);
     // A tie on every constant state is a limiter's, and its sides say nothing of the limited scheme.
     let on_state = |var: Var| matches!(&*model.symbols.get(var), Symbol::Jet(source, ..) if source.is_field);
     let is_special_state = equations(&split.constraints)
@@ -54,6 +64,8 @@ pub fn linearise(model: &Model, tape: &Tape, split: &mut CaseSplit) -> Attempt<L
 enum Ties {
     /// A tie that is not settled is a kink, which a factor that is zero may still remove.
     Kept,
+    /// The same, but that of `min`, `max` or `abs` changes by an unknown of first order.
+    Named,
     Sided,
 }
 
@@ -61,58 +73,6 @@ enum Ties {
 enum Offsets {
     Zero,
     True,
-}
-
-/// How a value changes with the data.
-#[derive(Clone, PartialEq)]
-enum Change {
-    /// To first order, by this combination of the `Read` variables.
-    Linear(Fraction),
-    /// By at most first order.
-    Kinked,
-    /// By at most the square root of first order.
-    Root,
-    /// Continuously.
-    Steep,
-}
-
-impl Change {
-    fn is_steep(&self) -> bool {
-        matches!(self, Change::Root | Change::Steep)
-    }
-}
-
-/// A value at the constant state, and near it.
-#[derive(Clone)]
-struct Dual {
-    value: Fraction,
-    change: Change,
-    /// The signs that the change may have. They are followed only in a case with an equation.
-    drift: Signs,
-}
-
-impl Dual {
-    fn constant(value: Fraction) -> Dual {
-        Dual { value, change: Change::Linear(Fraction::ZERO), drift: Signs::ZERO }
-    }
-
-    fn negated(&self) -> Dual {
-        let change = match &self.change {
-            Change::Linear(slope) => Change::Linear(-slope),
-            other => other.clone(),
-        };
-        Dual { value: -&self.value, change, drift: self.drift.times(-1) }
-    }
-
-    /// A value that is this one or `other`, which are equal at the state.
-    fn either(&self, other: &Dual, drift: Signs) -> Dual {
-        let change = match (&self.change, &other.change) {
-            (a, b) if a == b => a.clone(),
-            (a, b) if a.is_steep() || b.is_steep() => Change::Steep,
-            _ => Change::Kinked,
-        };
-        Dual { value: self.value.clone(), change, drift }
-    }
 }
 
 struct Tangent<'a, 'o> {
@@ -153,8 +113,8 @@ impl<'a, 'o> Tangent<'a, 'o> {
         let mut rows = Vec::new();
         for root in tape.evaluate(&mut self)? {
             rows.push(match root.change {
-                Change::Linear(slope) => self.weights(&slope),
-                Change::Kinked => {
+                Change::Linear(slope) if !self.has_kink(&slope) => self.weights(&slope),
+                Change::Linear(_) | Change::Kinked => {
                     return stuck("a switch sits on every constant state, so the step has no linearisation");
                 }
                 Change::Root | Change::Steep => return stuck(ZERO_ROOT),
@@ -191,6 +151,11 @@ impl<'a, 'o> Tangent<'a, 'o> {
             system.unknowns.iter().zip(values).for_each(|(&k, value)| self.new_state[k] = value);
         }
         Ok(self.new_state.clone())
+    }
+
+    fn has_kink(&self, slope: &Fraction) -> bool {
+        self.ties == Ties::Named
+            && slope.vars().into_iter().any(|var| matches!(*self.model.symbols.get(var), Symbol::Node(..)))
     }
 
     fn weights(&self, slope: &Fraction) -> Linear {
@@ -441,7 +406,12 @@ impl<'a, 'o> Tangent<'a, 'o> {
         let never_falls = item.op == Op::Abs || !a.drift.admits(-1) || !b.drift.admits(-1);
         let drift =
             if never_falls && self.follows_drift() { Signs::NONNEGATIVE } else { a.drift.or(b.drift) };
-        Ok(a.either(b, drift))
+        let mut larger = a.either(b, drift);
+        if self.ties == Ties::Named && larger.change == Change::Kinked {
+            let kink = self.model.symbols.var(Symbol::Node(item.value.node, item.value.shift));
+            larger.change = Change::Linear(Fraction::var(kink));
+        }
+        Ok(larger)
     }
 }
 
@@ -472,7 +442,7 @@ impl Domain for Tangent<'_, '_> {
         Ok(match self.ties {
             _ if near.within(signs) => Some(true),
             _ if near.within(signs.complement()) => Some(false),
-            Ties::Kept => {
+            Ties::Kept | Ties::Named => {
                 self.on_both_branches = true;
                 None
             }

@@ -12,7 +12,7 @@ use super::part::{Data, Part, definitions, in_any_order, lost_by_freezing};
 use super::{Evidence, Finding, Proof};
 use crate::analysis::{
     CaseSplit, Circle, Linearised, SmallCell, UNDEFINED_AT_STATE, cases, characteristic, determinant,
-    each_case, linearise,
+    each_case, linearise, linearise_through_kinks,
 };
 use crate::formula::Printer;
 use crate::limits;
@@ -71,7 +71,7 @@ pub fn stable(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Eff
 fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort) -> Attempt<Finding> {
     let circle = Circle::new(&model.symbols);
     let (mut problems, mut doubt) = (Vec::new(), None);
-    let pieces = linearised_parts(model, ranges)?;
+    let pieces = linearised_parts(model, ranges, effort)?;
     if pieces.is_empty() {
         return Ok(Finding::Empty);
     }
@@ -168,16 +168,20 @@ enum Piece<'a> {
     Doubtful(Stuck),
 }
 
-fn linearised_parts<'a>(model: &'a Model, ranges: &'a [Range]) -> Attempt<Vec<Piece<'a>>> {
+fn linearised_parts<'a>(model: &'a Model, ranges: &'a [Range], effort: Effort) -> Attempt<Vec<Piece<'a>>> {
     let (mut pieces, small) = (Vec::new(), SmallCell::new(model));
+    // The bounds on parameters rule out cases before any work is spent on them.
+    let is_param = |var: Var| ranges.iter().any(|range| range.var == var && range.number.is_none());
+    let mut bounds = Range::region(ranges).constraints;
+    bounds.retain(|bound| effort == Effort::Further && bound.poly.vars().into_iter().all(is_param));
     for case in cases(model)? {
-        each_case(&model.symbols, &case.constraints, |split| {
+        each_case(&model.symbols, &[&case.constraints[..], &bounds].concat(), |split| {
             // Once a proof is out of reach, only a general case that may refute the claim is worth its work.
             let is_doubtful = pieces.iter().any(|piece| matches!(piece, Piece::Doubtful(_)));
             if is_doubtful && split.has_equation() {
                 return Ok(());
             }
-            let step = linear_step(model, &case.residual, split);
+            let step = linear_step(model, &case.residual, split, effort);
             if let (true, Err(reason)) = (is_doubtful, &step) {
                 pieces.push(Piece::Doubtful(reason.clone()));
                 return Ok(());
@@ -201,8 +205,16 @@ fn linearised_parts<'a>(model: &'a Model, ranges: &'a [Range]) -> Attempt<Vec<Pi
 }
 
 /// The linearised step and its characteristic polynomial. `None` in a case where it is undefined.
-fn linear_step(model: &Model, residual: &Tape, split: &mut CaseSplit) -> Attempt<Option<(Linearised, Poly)>> {
-    let step = linearise(model, residual, split);
+fn linear_step(
+    model: &Model,
+    residual: &Tape,
+    split: &mut CaseSplit,
+    effort: Effort,
+) -> Attempt<Option<(Linearised, Poly)>> {
+    let step = match effort {
+        Effort::Further => linearise_through_kinks(model, residual, split),
+        Effort::Prove | Effort::Sample => linearise(model, residual, split),
+    };
     let Some(step) = split.where_defined(step)? else { return Ok(None) };
     if split.has_equation() && determinant(model, &step.rows)?.is_zero() {
         return Ok(None);
