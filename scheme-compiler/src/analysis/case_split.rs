@@ -4,6 +4,7 @@
 use crate::limits;
 use crate::model::{Atom, Attempt, Stuck, Symbol, Symbols, stuck};
 use scheme_algebra::{Constraint, Fraction, Monomial, Poly, Signs, Var, linear, work};
+use std::collections::BTreeSet;
 
 /// Which settings the cases cover.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -140,10 +141,12 @@ impl CaseSplit<'_> {
             stated.fold(intrinsic_signs(self.symbols, key), |signs, known| signs.and(known.signs));
         let mut related = self.related(key);
         if self.coverage == Coverage::Every && self.symbols.has_atoms() {
-            related.extend(key.terms().filter_map(|(term, _)| self.sign_of_root_term(term)));
+            let terms = related.iter().map(|known| &known.poly).chain([key]).flat_map(Poly::terms);
+            let terms = BTreeSet::from_iter(terms.map(|(term, _)| term));
+            related.extend(terms.into_iter().filter_map(|term| self.sign_of_root_term(term)));
         }
         if related.iter().all(|other| other.poly == *key) {
-            return signs;
+            return related.iter().fold(signs, |signs, known| signs.and(known.signs));
         }
         for sign in [-1, 0, 1] {
             if signs.admits(sign) && signs != Signs::of(sign) {
@@ -160,14 +163,24 @@ impl CaseSplit<'_> {
     /// What the signs of its variables say of a term that has a square root.
     fn sign_of_root_term(&self, term: Monomial) -> Option<Constraint> {
         term.powers().find(|&(var, _)| matches!(*self.symbols.get(var), Symbol::Atom(Atom::Sqrt, _)))?;
+        Some(Constraint { poly: term.into(), signs: self.sign_of_term(&term) })
+    }
+
+    fn sign_of_term(&self, term: &Monomial) -> Signs {
         let mut signs = Signs::POSITIVE;
         for (var, exponent) in term.powers() {
             let stated = self.constraints.iter().filter(|known| known.poly == Poly::var(var));
-            let own = stated
+            let mut own = stated
                 .fold(intrinsic_signs(self.symbols, &Poly::var(var)), |own, known| own.and(known.signs));
+            if let Some((Atom::Sqrt, radicand)) = self.symbols.as_atom(var)
+                && radicand.num().size() == 1
+                && !self.sign_of_term(&radicand.num().lowest_powers()).admits(0)
+            {
+                own = own.and(Signs::NONZERO);
+            }
             signs = signs.product(own.power(exponent.abs()));
         }
-        Some(Constraint { poly: term.into(), signs })
+        signs
     }
 
     /// The constraints that share a variable with `key`.

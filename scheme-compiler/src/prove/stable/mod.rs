@@ -97,6 +97,10 @@ fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort)
     let pointwise = Pointwise::new(&circle, &inequalities);
     let mut open: Vec<(&Modes, &Cell)> =
         problems.iter().flat_map(|modes| modes.cells.iter().map(move |cell| (modes, cell))).collect();
+    let is_proved = || problems.iter().all(|modes| pointwise.proves(modes)).then_some(());
+    if effort == Effort::Further && doubt.is_none() && work::mostly(is_proved).is_some() {
+        open.clear();
+    }
     for round in 0..3 {
         for (modes, cell) in std::mem::take(&mut open) {
             let strategy = strategies(modes, effort).get(round);
@@ -106,9 +110,6 @@ fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort)
                 Progress::Open => open.push((modes, cell)),
             }
         }
-    }
-    if effort == Effort::Further && doubt.is_none() && problems.iter().all(|modes| pointwise.proves(modes)) {
-        open.clear();
     }
     if let (Effort::Prove | Effort::Further, Some((modes, _))) = (effort, open.first()) {
         return stuck(match Printer(&model.symbols).conditions(&modes.part.case) {

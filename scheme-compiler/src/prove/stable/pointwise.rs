@@ -7,7 +7,7 @@
 
 use super::modes::Modes;
 use super::schur_cohn::{coefficients, derivative, transform};
-use crate::analysis::{Angle, Circle};
+use crate::analysis::{Angle, Circle, Pins, equations};
 use scheme_algebra::{Constraint, Inequalities, Monomial, Poly, Rational, Signs, Var, work};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -51,7 +51,15 @@ impl<'a> Pointwise<'a> {
 
     pub fn proves(&self, modes: &Modes) -> bool {
         let mut given = modes.part.region(&[], modes.vars.clone()).constraints;
-        let (mut poly, mut bound) = (modes.poly.clone(), modes.bound.clone());
+        // Eigenvalues meet where an equation of the part holds, which the polynomial shows only once that is solved.
+        let symbols = &modes.part.model.symbols;
+        let only_factor = |poly: &Poly| {
+            <[_; 1]>::try_from(poly.factor().factors).ok().filter(|_| poly.lowest_powers().is_one())
+        };
+        let factors = Vec::from_iter(equations(&given).filter_map(only_factor).map(|[(factor, _)]| factor));
+        let pinned =
+            Pins::default().with(symbols, &factors, |_| true).simplify(symbols, modes.poly.clone().into());
+        let (mut poly, mut bound) = (pinned.cleared().0, modes.bound.clone());
         for range in modes.part.ranges {
             let var = Poly::var(range.var);
             let value = match &range.lo {
