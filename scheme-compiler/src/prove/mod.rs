@@ -19,6 +19,8 @@ mod monotone;
 mod order;
 mod part;
 mod positive;
+mod samples;
+mod signs;
 mod stable;
 mod sufficient;
 mod ties;

@@ -1,7 +1,7 @@
 //! The part of a claimed region that belongs to one case of the parameters, in one chart.
 
 use super::{Finding, Mistake, within};
-use crate::analysis::{CaseSplit, Chart, Definition, Sampler};
+use crate::analysis::{CaseSplit, Chart, Definition, Pins};
 use crate::analysis::{
     constant_value, each_generic_case, equations, grid_leaf, in_numbers, point_leaf, same_sign,
 };
@@ -10,7 +10,7 @@ use crate::formula::Printer;
 use crate::limits;
 use crate::model::{Atom, Attempt, Item, Model, Number, Op, Range, Source, Symbol, Symbols};
 use scheme_algebra::{
-    Cell, Constraint, Fraction, Inequalities, Outcome, Point, Poly, Rational, Region, Signs, Var, work,
+    Constraint, Fraction, Inequalities, Outcome, Point, Poly, Rational, Region, Signs, Var,
 };
 use std::collections::BTreeSet;
 
@@ -33,6 +33,8 @@ pub enum Data {
     /// the constant state that gives it. Where no constant state changes it, as with a jump, what it reads
     /// keeps values of its own.
     Frozen,
+    /// The same, with the equations of the case solved, as they are in a linearised step.
+    Pinned,
     /// Those around one cell.
     OneCell,
     /// None: a number that varies is any value that the region allows.
@@ -108,7 +110,7 @@ pub fn definitions(
     for range in ranges {
         let Some(number) = range.number.map(|k| &model.numbers[k]) else { continue };
         definitions.push(match data {
-            Data::Frozen if number.reads_stencil() => {
+            Data::Frozen | Data::Pinned if number.reads_stencil() => {
                 let sources = state_of(model, number);
                 let leaf = |item: &Item| match model.source(&item.op) {
                     Some(source) if item.value.shift != [0; 4] && !sources.contains(&source) => {
@@ -122,6 +124,12 @@ pub fn definitions(
                 }
             }
             Data::Frozen => Definition::new(range.var, &number.tape, split, &|item| point_leaf(model, item))?,
+            Data::Pinned => {
+                let pins = Pins::new(&model.symbols, &split.constraints);
+                Definition::new(range.var, &number.tape, split, &|item| {
+                    pins.simplify(&model.symbols, point_leaf(model, item))
+                })?
+            }
             Data::Unknown if !number.is_uniform() => continue,
             Data::OneCell | Data::Unknown => {
                 Definition::new(range.var, &number.readings[0].tape, split, &|item| grid_leaf(model, item))?
@@ -192,6 +200,24 @@ impl<'a> Part<'a> {
         values: &[Fraction],
         kept: &[Var],
     ) -> Vec<Part<'a>> {
+        let mut parts = Part::in_charts(model, ranges, case, definitions, values, kept);
+        parts.retain(Part::has_cells);
+        parts
+    }
+
+    pub fn has_cells(&self) -> bool {
+        !self.region(&[], []).cells().is_empty()
+    }
+
+    /// The same, though some may be empty.
+    pub fn in_charts(
+        model: &'a Model,
+        ranges: &'a [Range],
+        case: &[Constraint],
+        definitions: &[Definition],
+        values: &[Fraction],
+        kept: &[Var],
+    ) -> Vec<Part<'a>> {
         let region = Range::region(ranges);
         let mut parts = Vec::new();
         for mut chart in
@@ -201,10 +227,7 @@ impl<'a> Part<'a> {
                 chart.conditions.retain(|condition| !ties_signs(condition, &region));
             }
             let constraints = [&region.constraints[..], &chart.conditions].concat();
-            let part = Part { model, ranges, case: case.to_vec(), chart, constraints, inequalities: None };
-            if !part.region(&[], []).cells().is_empty() {
-                parts.push(part);
-            }
+            parts.push(Part { model, ranges, case: case.to_vec(), chart, constraints, inequalities: None });
         }
         parts
     }
@@ -276,75 +299,6 @@ impl<'a> Part<'a> {
             self.constraints.iter().filter(|constraint| names(&constraint.poly)).cloned().collect();
         let region = Region { constraints, ..Range::region(self.ranges) };
         names(&poly) && region.cells().iter().all(|cell| cell.prove(&poly, false) == Outcome::Proved)
-    }
-
-    /// Whether `value` is proved not to be negative, wherever it is defined and `more` holds.
-    pub fn is_nonnegative(&self, more: &[Constraint], value: &Fraction) -> bool {
-        self.has_sign(more, value, Signs::NONNEGATIVE)
-    }
-
-    /// Whether `value` is proved to be positive, and so defined.
-    pub fn is_positive(&self, more: &[Constraint], value: &Fraction) -> bool {
-        self.has_sign(more, value, Signs::POSITIVE)
-    }
-
-    /// Whether `value` is proved to have no divisor that is zero.
-    pub fn is_defined(&self, more: &[Constraint], value: &Fraction) -> bool {
-        self.is_positive(more, &value.cleared().1.pow(2).into())
-    }
-
-    /// Whether `value` is proved to be zero, wherever it is defined and `more` holds.
-    pub fn is_zero(&self, more: &[Constraint], value: &Fraction) -> bool {
-        value.is_zero() || (self.is_nonnegative(more, value) && self.is_nonnegative(more, &-value))
-    }
-
-    /// Whether it is proved that `more` holds nowhere.
-    pub fn is_empty(&self, more: &[Constraint]) -> bool {
-        self.is_nonnegative(more, &(-1).into())
-    }
-
-    /// Whether `poly` has a sign: with each square root taken as any value that is not negative, or else as what it is.
-    fn shows(&self, inequalities: &Inequalities, more: &[Constraint], poly: &Poly, strict: bool) -> bool {
-        let symbols = &self.model.symbols;
-        let plain = self.region(more, poly.vars());
-        let mut roots = Vec::new();
-        for var in
-            BTreeSet::from_iter(plain.vars.iter().flat_map(|&var| symbols.all_vars(&Fraction::var(var))))
-        {
-            if let Some((Atom::Sqrt, radicand)) = symbols.as_atom(var) {
-                let (above, below) = radicand.cleared();
-                roots.push(Constraint { poly: Poly::var(var).pow(2) * below - above, signs: Signs::ZERO });
-            }
-        }
-        if roots.is_empty() {
-            return inequalities.show(&plain.constraints, poly, strict);
-        }
-        work::shared(4, || inequalities.show(&plain.constraints, poly, strict).then_some(())).is_some()
-            || inequalities.show(
-                &self.region(&[more, &roots].concat(), poly.vars()).constraints,
-                poly,
-                strict,
-            )
-    }
-
-    fn has_sign(&self, more: &[Constraint], value: &Fraction, signs: Signs) -> bool {
-        if let Some(inequalities) = self.inequalities {
-            let (strict, divisor) = (signs == Signs::POSITIVE, value.den());
-            let shows = |poly: &Poly| self.shows(inequalities, more, poly, strict);
-            // The sign of a divisor is quicker to find alone than in a product.
-            let sign = [1, -1]
-                .map(Rational::from)
-                .into_iter()
-                .find(|sign| divisor.size() > 1 && shows(&divisor.scale(sign)));
-            let value = sign.map_or_else(|| value.clone(), |sign| value.num().scale(&sign).into());
-            return value.is_zero() && !strict || shows(&same_sign(&self.model.symbols, &value));
-        }
-        let poly = same_sign(&self.model.symbols, value);
-        if poly.as_constant().is_some_and(|constant| signs.admits(constant.sign())) {
-            return true;
-        }
-        let cells = self.region(more, poly.vars()).cells();
-        cells.iter().all(|cell| cell.prove(&poly, signs == Signs::POSITIVE) == Outcome::Proved)
     }
 
     /// Fails if `values` depend on something that the region should name. Where a quantity is zero, or a
@@ -431,64 +385,4 @@ impl<'a> Part<'a> {
             point.iter().filter(|(var, _)| !self.is_named(**var)).map(|(var, value)| (*var, value.clone()));
         named.chain(Printer(&self.model.symbols).point(&others.collect())).collect()
     }
-
-    /// Up to about `count` points of a cell: corners first, then edges, then the inside.
-    pub fn samples(&self, cell: &Cell, count: usize) -> Vec<Point> {
-        let mut sampler = Sampler::default();
-        let mut points: Vec<Point> = Vec::new();
-        for round in 0..2 * count {
-            // A corner that is left out, or at infinity, is approached. What the region does not name
-            // has no scale, and is given a plain value.
-            let corner = |named: [Rational; 2], others: [Rational; 2]| {
-                let mut bits = (0..).map(|bit| round.checked_shr(bit).unwrap_or(0) % 2);
-                cell.point(|var| {
-                    let ends = if self.is_named(var) { &named } else { &others };
-                    ends[bits.next().unwrap_or(0)].clone()
-                })
-            };
-            let (exact, plain) =
-                ([Rational::ONE, Rational::ZERO], [Rational::new(1, 2), Rational::new(1, 2)]);
-            let edges = [(0, 1), (1, 1), (1, 2), (1, 64), (63, 64), (1, 4)].map(|(a, b)| Rational::new(a, b));
-            let point = match 4 * round / count {
-                0 | 1 => corner(exact.clone(), exact.clone())
-                    .or_else(|| corner(exact, plain.clone()))
-                    .or_else(|| corner([Rational::new(1000, 1001), Rational::ZERO], plain.clone()))
-                    .or_else(|| corner([Rational::new(1000, 1001), Rational::new(1, 1001)], plain)),
-                2..=4 => cell.point(|_| edges[sampler.below(edges.len())].clone()),
-                _ => cell.point(|_| Rational::new(sampler.below(33) as i64, 32)),
-            };
-            points.extend(point.filter(|point| !points.contains(point)));
-        }
-        if self.ranges.iter().any(|range| !range.conditions.is_empty()) {
-            points.extend(edge_samples(cell, count));
-        }
-        points
-    }
-}
-
-/// A cell may be wider than a curved region. These points are near its edge, on rays from a point inside.
-fn edge_samples(cell: &Cell, count: usize) -> Vec<Point> {
-    let mut sampler = Sampler::default();
-    // Places that are nearer and nearer a corner, until one is inside.
-    let mut draw = |shrink: i64| {
-        Vec::from_iter((0..16).map(|_| Rational::new(1 + sampler.below(15) as i64, 16 * shrink)))
-    };
-    let at = |place: &[Rational]| {
-        let mut shares = place.iter().cycle().cloned();
-        cell.point(|_| shares.next().unwrap_or(Rational::ZERO))
-    };
-    let Some(centre) = (0..64).map(|round| draw(1 << (round % 8))).find(|place| at(place).is_some()) else {
-        return Vec::new();
-    };
-    let ray = |round: usize| {
-        let (mut inside, mut outside) =
-            (centre.clone(), if round == 0 { vec![Rational::new(15, 16); 16] } else { draw(1) });
-        for _ in 0..10 {
-            let middle =
-                Vec::from_iter(inside.iter().zip(&outside).map(|(a, b)| (a + b) * Rational::new(1, 2)));
-            if at(&middle).is_some() { inside = middle } else { outside = middle }
-        }
-        at(&inside)
-    };
-    (0..count / 2).filter_map(ray).collect()
 }

@@ -35,7 +35,7 @@ fn search(modes: &Modes) -> Option<Vec<(String, String)>> {
     let mut directions = modes.directions();
     directions.retain(|(angles, _)| angles.iter().any(|&angle| angle != 0.0));
     directions.sort_by_cached_key(|(_, exact)| exact.values().map(Rational::denominator).max());
-    for point in modes.cells.iter().flat_map(|cell| modes.part.samples(cell, 16)) {
+    for point in modes.cells().iter().flat_map(|cell| modes.part.samples(cell, 16)) {
         // The linearisation divides by each square root, so it says nothing where one is zero.
         let is_zero_root = |(var, value): (_, &Rational)| {
             value.is_zero() && matches!(*model.symbols.get(var), Symbol::Root(_))

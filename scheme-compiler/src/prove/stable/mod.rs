@@ -95,11 +95,10 @@ fn decide(model: &Model, ranges: &[Range], bound: Option<&Poly>, effort: Effort)
 
     let inequalities = Inequalities::default();
     let pointwise = Pointwise::new(&circle, &inequalities);
-    let mut open: Vec<(&Modes, &Cell)> =
-        problems.iter().flat_map(|modes| modes.cells.iter().map(move |cell| (modes, cell))).collect();
     let is_proved = || problems.iter().all(|modes| pointwise.proves(modes)).then_some(());
-    if effort == Effort::Further && doubt.is_none() && work::mostly(is_proved).is_some() {
-        open.clear();
+    let mut open: Vec<(&Modes, &Cell)> = Vec::new();
+    if effort != Effort::Further || doubt.is_some() || work::mostly(is_proved).is_none() {
+        open.extend(problems.iter().flat_map(|modes| modes.cells().iter().map(move |cell| (modes, cell))));
     }
     for round in 0..3 {
         for (modes, cell) in std::mem::take(&mut open) {
@@ -187,12 +186,20 @@ fn linearised_parts<'a>(model: &'a Model, ranges: &'a [Range], effort: Effort) -
                 pieces.push(Piece::Doubtful(reason.clone()));
                 return Ok(());
             }
-            let definitions = definitions(model, split, ranges, Data::Frozen)?;
+            let data = if effort == Effort::Further { Data::Pinned } else { Data::Frozen };
+            let definitions = definitions(model, split, ranges, data);
+            let Some(definitions) = split.where_defined(definitions)? else { return Ok(()) };
             let values: Vec<Fraction> = step.iter().flatten().map(|(_, poly)| poly.clone().into()).collect();
             let conditions =
                 Vec::from_iter(on_settings(model, &split.constraints).into_iter().chain(small.constraints()));
-            for part in Part::cover_keeping(model, ranges, &conditions, &definitions, &values, &small.kept())
-            {
+            let parts = Part::in_charts(model, ranges, &conditions, &definitions, &values, &small.kept());
+            let may_have_cells = |part: &Part| match effort {
+                Effort::Further => {
+                    work::limited(limits::CLAIM_WORK / 400, || part.has_cells()).unwrap_or(true)
+                }
+                Effort::Prove | Effort::Sample => part.has_cells(),
+            };
+            for part in parts.into_iter().filter(may_have_cells) {
                 pieces.push(match &step {
                     Ok(Some((step, poly))) => in_chart(part, step, poly, &small),
                     Ok(None) => Piece::Undefined,

@@ -7,7 +7,8 @@ use crate::formula::angle;
 use crate::model::Symbol;
 use crate::prove::part::Part;
 use crate::prove::{Evidence, at};
-use scheme_algebra::{Cell, Fraction, Point, Poly, Rational, Signs, Var};
+use scheme_algebra::{Cell, Fraction, Point, Poly, Rational, Region, Signs, Var};
+use std::cell::OnceCell;
 
 pub struct Modes<'a> {
     pub part: Part<'a>,
@@ -17,7 +18,8 @@ pub struct Modes<'a> {
     pub poly: Poly,
     pub growth: Var,
     pub vars: Vec<Var>,
-    pub cells: Vec<Cell>,
+    region: Region,
+    cells: OnceCell<Vec<Cell>>,
     pub bound: Poly,
 }
 
@@ -49,7 +51,21 @@ impl<'a> Modes<'a> {
         let region =
             part.region(&[], poly.vars().into_iter().filter(|&var| var != growth && !circle.is_wave(var)));
         let bound = bound.cloned().unwrap_or_else(Poly::one);
-        Modes { part, step, circle, poly, growth, cells: region.cells(), vars: region.vars, bound }
+        Modes {
+            part,
+            step,
+            circle,
+            poly,
+            growth,
+            cells: OnceCell::new(),
+            vars: region.vars.clone(),
+            region,
+            bound,
+        }
+    }
+
+    pub fn cells(&self) -> &[Cell] {
+        self.cells.get_or_init(|| self.region.cells())
     }
 
     pub fn degree(&self) -> i32 {
