@@ -30,6 +30,9 @@ fn linear_factor(poly: &Poly, var: Var) -> Option<Poly> {
     let lead = poly.coefficient(var, poly.degree(var)).primitive().2;
     let monic = poly.substitute_ratio(var, &Poly::var(var), &lead);
     let root = root_below(&monic, var, None, TERMS)?;
+    if root.is_zero() {
+        return Some(Poly::var(var));
+    }
     let common = lead.gcd(&root);
     Some((lead * Poly::var(var) - root).divide(&common)?.primitive().2)
 }

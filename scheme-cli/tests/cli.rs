@@ -179,6 +179,20 @@ fn limits() {
 }
 
 #[test]
+fn limits_of_the_other_claims() {
+    // Lax-Friedrichs with three quarters of its diffusion: stable up to sqrt(3)/2, and monotone up to 3/4.
+    let folder =
+        Folder::new(&[(STEP, "q[i] - c/2 * (q[i+1] - q[i-1]) + 3/8 * (q[i+1] - 2 * q[i] + q[i-1])")]);
+    for claim in ["monotone", "tvd", "positive"] {
+        let found = folder.json(&format!("limit new.rs --for c --claim {claim}"), 0);
+        assert_eq!(found["exact"], json!("3/4"));
+        assert_eq!(found["claim"], json!(format!("prove {claim}(c in 0..=3/4);")));
+    }
+    assert!(folder.json("limit new.rs --for c", 0)["exact"].is_null());
+    assert!(folder.run("limit old.rs --for c --claim tvd --down", 1).contains("nothing is TVD"));
+}
+
+#[test]
 fn a_diff_goes_by_meaning() {
     let rewritten =
         [(STEP, "(1 - nu) * q[i] + nu * q[i-1]"), ("number c", "number nu"), ("c in 0..=1", "nu in 0..=2/2")];

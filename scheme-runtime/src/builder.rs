@@ -284,7 +284,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         let Stepper { domain, levels, .. } = stepper;
         match self.initial.remove(0) {
             Initial::Function(values) => {
-                levels.sample(domain, 0, |_| true, &|point, _, out| values(point, out))
+                levels.sample(domain, 0, |_| true, |point, _, out| values(point, out))
             }
             Initial::File(path) => files::read(&path, domain, levels)?,
             Initial::Values(values) => {

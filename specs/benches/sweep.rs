@@ -13,7 +13,7 @@ const STEPS: u64 = 256;
 
 fn sweep(criterion: &mut Criterion) {
     let (source, program) = (
-        concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/plain.c"),
+        concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/plain/main.c"),
         concat!(env!("CARGO_TARGET_TMPDIR"), "/plain"),
     );
     let built = Command::new("cc").args(["-O3", "-march=native", source, "-o", program, "-lm"]).status();

@@ -17,6 +17,7 @@ pub mod walled;
 pub mod declarations {
     #![allow(missing_docs)]
     pub mod ader_muscl_hancock;
+    pub mod as_published;
     pub mod variable_diffusion;
     pub mod wider_language;
 }

@@ -85,6 +85,14 @@ fn false_claims() {
     assert!(tally.holding > 0 && tally.failing > 0);
 }
 
+#[test]
+#[ignore = "needs z3"]
+fn the_further_methods() {
+    let tally = replay(checked_files(&["tests/methods"]), None);
+    println!("the further methods: {tally:?}");
+    assert!(tally.holding > 0 && tally.failing > 0);
+}
+
 /// A hint must not hide a counterexample that is close to a region's edge.
 #[test]
 #[ignore = "needs z3"]

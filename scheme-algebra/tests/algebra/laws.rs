@@ -94,6 +94,19 @@ proptest! {
     }
 
     #[test]
+    fn transcendental_enclosures_agree_with_floats_and_identities(x in 1..1500i64) {
+        let (a, float) = (Enclosure::from(Rational::new(x, 100)), x as f64 / 100.0);
+        let ([sin, cos], ln, tanh) = (a.sin_cos().unwrap(), a.ln().unwrap(), a.tanh().unwrap());
+        for (value, near) in [(&sin, float.sin()), (&cos, float.cos()), (&ln, float.ln()), (&tanh, float.tanh())] {
+            assert!((value.to_f64() - near).abs() < 1e-13);
+        }
+        let [turned, _] = (&a + Enclosure::pi()).sin_cos().unwrap();
+        let zeros = [&sin * &sin + &cos * &cos - Enclosure::from(Rational::ONE), ln.exp().unwrap() - &a, turned + &sin];
+        assert!(zeros.iter().all(|zero| zero.sign().is_none_or(|sign| sign == 0)));
+        assert!((-&a).ln().is_none());
+    }
+
+    #[test]
     fn an_inverse_is_one(entries in [fraction(), fraction(), fraction()], corner in rational()) {
         let [a, b, c] = entries;
         let matrix = [vec![a, b], vec![c, corner.into()]];

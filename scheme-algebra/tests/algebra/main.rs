@@ -1,5 +1,6 @@
 //! The laws of the algebra, and the soundness of its sign proofs, on random polynomials.
 
+mod inequalities;
 mod laws;
 mod signs;
 

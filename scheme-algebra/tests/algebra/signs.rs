@@ -7,17 +7,17 @@ use scheme_algebra::{Cone, Constraint, Outcome, Point, Poly, Rational, Region, S
 const SIGNS: [Signs; 6] =
     [Signs::NONNEGATIVE, Signs::NONPOSITIVE, Signs::POSITIVE, Signs::NEGATIVE, Signs::ZERO, Signs::NONZERO];
 
-fn number(num: i64, den: i64) -> Poly {
+pub fn number(num: i64, den: i64) -> Poly {
     Rational::new(num, den).into()
 }
 
 /// `a + b x + c y`
-fn line() -> impl Strategy<Value = Poly> + Clone {
+pub fn line() -> impl Strategy<Value = Poly> + Clone {
     (-3..4i64, -2..3i64, -2..3i64)
         .prop_map(|(a, b, c)| number(a, 1) + number(b, 1) * Poly::var(0) + number(c, 1) * Poly::var(1))
 }
 
-fn curve() -> impl Strategy<Value = Poly> + Clone {
+pub fn curve() -> impl Strategy<Value = Poly> + Clone {
     prop_oneof![
         4 => line(),
         2 => (line(), line()).prop_map(|(a, b)| a * b),
@@ -27,14 +27,14 @@ fn curve() -> impl Strategy<Value = Poly> + Clone {
     ]
 }
 
-fn constraints(poly: impl Strategy<Value = Poly>) -> impl Strategy<Value = Vec<Constraint>> {
+pub fn constraints(poly: impl Strategy<Value = Poly>) -> impl Strategy<Value = Vec<Constraint>> {
     prop::collection::vec(
         (poly, prop::sample::select(&SIGNS[..])).prop_map(|(poly, signs)| Constraint { poly, signs }),
         0..5,
     )
 }
 
-fn lattice() -> impl Iterator<Item = Point> {
+pub fn lattice() -> impl Iterator<Item = Point> {
     let values = || (-6..=6).chain([-40, 40]).map(|halves| Rational::new(halves, 2));
     values().flat_map(move |x| values().map(move |y| [(0, x.clone()), (1, y)].into()))
 }

@@ -94,6 +94,14 @@ impl Monotone<'_> {
         let mut keys = self.old_values(setting);
         rng.shuffle(&mut keys);
         for &key in keys.iter().take(if self.subject.is_explicit() { 8 } else { 2 }) {
+            // At a corner of the region the values tie. This breaks the ties in favour of the one that moves.
+            let mut setting = setting.clone();
+            if rng.u8(..3) == 0 {
+                for &other in keys.iter().filter(|&&other| other != key) {
+                    setting.values.insert(other, setting.get(other) * &Real::ratio(255, 256));
+                }
+            }
+            let setting = &setting;
             let rise = [Real::power_of_two(-12), Real::power_of_two(-12), Real::ratio(rng.i64(1..9), 4)]
                 [rng.usize(..3)]
             .clone();

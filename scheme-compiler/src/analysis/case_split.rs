@@ -133,8 +133,17 @@ impl CaseSplit<'_> {
         }
     }
 
-    /// The signs of a primitive polynomial that are not ruled out.
+    /// The signs of a primitive polynomial that are not ruled out. Inequalities may leave only zero, and then the case
+    /// gains that equation: the analyses look for equations to know that a case is special.
     fn possible(&mut self, key: &Poly) -> Signs {
+        let signs = self.not_ruled_out(key);
+        if signs == Signs::ZERO && self.coverage == Coverage::Every {
+            narrow(&mut self.constraints, key, signs);
+        }
+        signs
+    }
+
+    fn not_ruled_out(&mut self, key: &Poly) -> Signs {
         work::charge(self.constraints.len() + self.implied.len());
         let stated = self.constraints.iter().chain(&self.implied).filter(|known| known.poly == *key);
         let mut signs =

@@ -49,7 +49,12 @@ pub fn linearise_through_kinks(model: &Model, tape: &Tape, split: &mut CaseSplit
 }
 
 fn linearise_with(model: &Model, tape: &Tape, split: &mut CaseSplit, ties: Ties) -> Attempt<Linearised> {
+    let before = equations(&split.constraints).count();
     let found = Tangent::new(model, split, ties).linearise(tape);
+    // What was evaluated before the case gained an equation took the quantity in it to be non-zero.
+    if split.coverage == Coverage::Every && equations(&split.constraints).count() > before {
+        return linearise_with(model, tape, split, ties);
+    }
     // A tie on every constant state is a limiter's, and its sides say nothing of the limited scheme.
     let on_state = |var: Var| matches!(&*model.symbols.get(var), Symbol::Jet(source, ..) if source.is_field);
     let is_special_state = equations(&split.constraints)
@@ -344,7 +349,9 @@ impl<'a, 'o> Tangent<'a, 'o> {
             (Op::Sqrt | Op::Ln | Op::Power, &[radicand, ..]) => self.require(radicand, Signs::POSITIVE),
             _ => {}
         }
-        if self.follows_drift() && self.split.makes_zero(&value) {
+        // The case may have gained its equation since the pins were made, and then the root is still a symbol.
+        let zero = if *op == Op::Sqrt { values[0] } else { &value };
+        if self.follows_drift() && self.split.makes_zero(zero) {
             value = Fraction::ZERO;
         }
         self.has_zero_root |= *op == Op::Sqrt && value.is_zero();

@@ -2,8 +2,7 @@
 
 use super::decide::{direct, further};
 use super::limit::range_text;
-use super::stable::Effort;
-use super::{Finding, within};
+use super::{Effort, Finding, within};
 use crate::formula::Printer;
 use crate::limits::{CLAIM_WORK, METHOD_WORK};
 use crate::model::{Model, Property, Range};

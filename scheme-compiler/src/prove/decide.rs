@@ -4,8 +4,10 @@
 
 use super::counterexample::Property as Sufficient;
 use super::part::in_any_order;
-use super::stable::{Effort, stable};
-use super::{Finding, conservative, harten, methods, monotone, order, positive, sufficient, ties, within};
+use super::stable::stable;
+use super::{
+    Effort, Finding, conservative, harten, methods, monotone, order, positive, sufficient, ties, within,
+};
 use crate::analysis::Expansion;
 use crate::limits::{CLAIM_WORK, METHOD_WORK};
 use crate::model::{Attempt, Model, Property, Range, stuck};
@@ -62,10 +64,12 @@ pub fn direct(model: &Model, property: &Property, effort: Effort) -> Attempt<Fin
             order::order(model, *accuracy, pins, ranges, Expansion::Unrolled)
         }
         Property::Stable(ranges, bound) => stable(model, ranges, bound.as_ref(), effort),
-        Property::Monotone(ranges) => in_any_order(model, ranges, |ranges| monotone::monotone(model, ranges)),
-        Property::Tvd(ranges) => in_any_order(model, ranges, |ranges| harten::tvd(model, ranges)),
+        Property::Monotone(ranges) => {
+            in_any_order(model, ranges, |ranges| monotone::monotone(model, ranges, effort))
+        }
+        Property::Tvd(ranges) => in_any_order(model, ranges, |ranges| harten::tvd(model, ranges, effort)),
         Property::Positive(ranges, kept) => {
-            in_any_order(model, ranges, |ranges| positive::positive(model, ranges, kept))
+            in_any_order(model, ranges, |ranges| positive::positive(model, ranges, kept, effort))
         }
         Property::Conservative(sums) => conservative::conservative(model, sums),
     }

@@ -5,11 +5,11 @@
 //! is taken constant, which fixes the other. A branch of a piecewise-linear limiter is a cone of
 //! differences, and a linear inequality holds on a cone if it holds on its edges.
 
-use super::Finding;
 use super::counterexample::Property;
 use super::part::Part;
 use super::sufficient::{Shown, Unshown, decide, require};
 use super::weights::{Weights, is_diagonal};
+use super::{Effort, Finding};
 use crate::analysis::{Case, CaseSplit, Exact, Switches, each_case, is_uniform, point_leaf};
 use crate::model::{Attempt, Item, Model, Op, Range, Stuck, Symbol, Tape, stuck};
 use scheme_algebra::{Cone, Constraint, Fraction, Poly, Rational, Signs, Var};
@@ -18,8 +18,8 @@ use std::collections::BTreeMap;
 /// The most differences in a limited stencil.
 const DIFFERENCES: usize = 6;
 
-pub fn tvd(model: &Model, ranges: &[Range]) -> Attempt<Finding> {
-    decide(model, ranges, Property::Tvd, |case, parts| {
+pub fn tvd(model: &Model, ranges: &[Range], effort: Effort) -> Attempt<Finding> {
+    decide(model, ranges, Property::Tvd, effort, |case, parts| {
         if model.levels > 1 || case.residual.has_functions() {
             return Err(Unshown::because(
                 "`tvd` is decided only for two time levels and constant parameters",

@@ -3,8 +3,7 @@
 //! Each probe is an ordinary claim under the ordinary work limits, so the claim that is printed in the end compiles.
 
 use super::decide::{decide, direct};
-use super::stable::Effort;
-use super::{Finding, Mistake, within};
+use super::{Effort, Finding, Mistake, within};
 use crate::model::{Attempt, Claim, Model, Property, Range};
 use crate::syntax::{self, Argument, Name};
 use crate::{Diagnostic, limits};

@@ -75,6 +75,16 @@ pub enum Mode {
     Assume,
 }
 
+/// How hard to try.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Prove,
+    /// For a claim that is assumed. With `stable`, only look for a growing mode.
+    Sample,
+    /// With the methods that are slow, or that suit a curved region.
+    Further,
+}
+
 /// A claim and what was found.
 #[derive(Clone, Debug)]
 pub struct Verdict {

@@ -4,19 +4,19 @@
 //! partial derivative is negative on any branch that the line meets. Both ends have every cell's numbers in
 //! the region. So does the line, for those conditions that are convex in the data, and only they are used.
 
-use super::Finding;
 use super::cells::{Cells, moved_leaf};
 use super::counterexample::Property;
 use super::part::Part;
 use super::sufficient::{Shown, Unshown, decide, require};
 use super::weights::{Weights, is_diagonal};
+use super::{Effort, Finding};
 use crate::analysis::{Case, CaseSplit, Exact, Switches, each_case, grid_leaf, is_uniform};
 use crate::model::{Attempt, Item, Model, Number, Op, Range, Shift, Symbol, Tape};
 use scheme_algebra::{Fraction, Poly, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
-pub fn monotone(model: &Model, ranges: &[Range]) -> Attempt<Finding> {
-    decide(model, ranges, Property::Monotone, |case, parts| match &case.update {
+pub fn monotone(model: &Model, ranges: &[Range], effort: Effort) -> Attempt<Finding> {
+    decide(model, ranges, Property::Monotone, effort, |case, parts| match &case.update {
         Some(update) => {
             explicit(model, ranges, case, update).map_err(|unshown| blame_number(model, ranges, unshown))
         }

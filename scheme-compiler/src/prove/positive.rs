@@ -7,15 +7,15 @@ use super::cells::{Cells, moved_leaf};
 use super::counterexample::Property;
 use super::part::Part;
 use super::sufficient::{Shown, Unshown, decide, require};
-use super::{Finding, monotone, within};
+use super::{Effort, Finding, monotone, within};
 use crate::analysis::{Case, CaseSplit, Exact, Switches, each_case, grid_leaf, point_leaf, same_sign};
 use crate::limits;
 use crate::model::{Attempt, Item, Model, Quantity, Range, Shift, Tape};
 use scheme_algebra::{Constraint, Fraction, Signs};
 use std::collections::BTreeSet;
 
-pub fn positive(model: &Model, ranges: &[Range], kept: &[Quantity]) -> Attempt<Finding> {
-    decide(model, ranges, Property::Positive(kept), |case, parts| {
+pub fn positive(model: &Model, ranges: &[Range], kept: &[Quantity], effort: Effort) -> Attempt<Finding> {
+    decide(model, ranges, Property::Positive(kept), effort, |case, parts| {
         if case.update.is_none() {
             return implicit(model, case, parts, kept);
         }

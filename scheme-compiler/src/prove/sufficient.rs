@@ -3,7 +3,7 @@
 
 use super::counterexample::{Property, counterexample, distant_counterexample};
 use super::part::{Data, Part, definitions};
-use super::{Finding, Mistake, Proof, within};
+use super::{Effort, Finding, Mistake, Proof, within};
 use crate::analysis::{Case, cases, each_case};
 use crate::limits;
 use crate::model::{Attempt, Model, Range, Stuck, Symbol, stuck};
@@ -47,6 +47,7 @@ pub fn decide(
     model: &Model,
     ranges: &[Range],
     property: Property,
+    effort: Effort,
     show: impl Fn(&Case, &[Part]) -> Shown,
 ) -> Attempt<Finding> {
     let (mut doubt, mut empty) = (None, true);
@@ -61,7 +62,7 @@ pub fn decide(
             Ok(Err(Unshown::Mistake(mistake))) => return Ok(Finding::Malformed(mistake)),
             Ok(Err(Unshown::Doubt(reason))) | Err(reason) => doubt = Some(reason),
         }
-        if let Some(evidence) = counterexample(&case, &parts, property) {
+        if let Some(evidence) = counterexample(&case, &parts, property, effort) {
             return Ok(Finding::Fails(evidence));
         }
     }

@@ -1,5 +1,6 @@
-"""The workloads W1 to W3 for the Python peers, and their side of the protocol in compare.py."""
+"""The data of the workloads for the Python peers, and their side of the protocol in compare.py."""
 
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 WORKLOAD, N, THREADS = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
-SHAPE = (N, N) if WORKLOAD == "W3" else (N,)
+SHAPE = (N,) * int(os.environ["DIMENSIONS"])
 
 
 def ader_weights(c: float, d: float, r: float) -> list[float]:
@@ -20,7 +21,7 @@ def ader_weights(c: float, d: float, r: float) -> list[float]:
     return [far, near, 1 + r + r * r / 2 - far - near - sum(after), *after]
 
 
-WEIGHTS = np.array({"W1": ader_weights(0.5, 0.2, -1e-6), "W2": [0.8, 0.1], "W3": [0.2, 0.2]}[WORKLOAD])
+WEIGHTS = np.array({"W1": ader_weights(0.5, 0.2, -1e-6), "W2": [0.8, 0.1]}.get(WORKLOAD, [0.2, 0.2]))
 
 
 def buffer(skew: int) -> Array:
@@ -36,13 +37,20 @@ def interior(values: Array) -> Array:
     return values[2:-2] if values.ndim == 1 else values[1:-1, 1 : N + 1]
 
 
-def serve(first: Array, run: Callable[[int], Array]) -> None:
-    """Fills `first` with the initial values. `run` takes steps, and gives the new values."""
+def noise() -> Array:
+    return np.arange(np.prod(SHAPE)).reshape(SHAPE) % 1009 * 7919 % 1009 / 1009
+
+
+def start() -> Array:
     index = np.arange(np.prod(SHAPE)).reshape(SHAPE)
-    noise = index % 1009 * 7919 % 1009 / 1009
-    first[...] = 2 + np.sin(2 * np.pi * index / index.size) + 0.1 * noise
-    print(float((run(3) * noise).sum()), flush=True)
+    return 2 + np.sin(2 * np.pi * index / index.size) + 0.1 * noise()
+
+
+def serve(first: Array, run: Callable[[int], Array], share: float = 1.0) -> None:
+    """Fills `first` with its share of the initial values. `run` takes steps, and gives the new values."""
+    first[...] = share * start()
+    print(float((run(3) * noise()).sum()), flush=True)
     for line in sys.stdin:
-        start = time.perf_counter()
+        clock = time.perf_counter()
         run(int(line))
-        print(time.perf_counter() - start, flush=True)
+        print(time.perf_counter() - clock, flush=True)

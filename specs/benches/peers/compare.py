@@ -18,11 +18,25 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROWS = """W1:1024:1 W1:65536:1 W1:16777216:1 W1:16777216:2 W2:65536:1 W2:16777216:1 W2:16777216:2 W3:256:1
-W3:4096:2 W4:16777216:1 W5:256:1 W6:1048576:1 W1:1024:1:watched W1:65536:1:watched W1:16777216:1:watched
-W2:65536:1:watched W3:256:1:watched""".split()
+W3:4096:2 W4:16777216:1 W5:256:1 W6:1048576:1 W7:256:1 W7:256:2 W8:65536:1 W9:8388608:2 W10:65536:1 W11:100:1
+W12:2000:2 W13:3000:2 W14:3000:2 W15:160:2 W16:2000:2 W17:2000:2 W18:1500:2 W1:1024:1:watched
+W1:65536:1:watched W1:16777216:1:watched W2:65536:1:watched W3:256:1:watched""".split()
+PLANES, VOLUMES = "W3 W12 W13 W14 W16 W17 W18".split(), "W5 W7 W15".split()
+# The workloads that each tool states.
+TOOLS = {
+    "devito": "W1 W2 W3 W5 W7 W8 W9 W11 W12 W13 W14 W15 W16".split(),
+    "pystencils": "W1 W2 W3".split(),
+    "numba": "W1 W2 W3".split(),
+}
+HAS_AVX512 = (
+    "avx512f" in subprocess.check_output("gcc -march=native -dM -E -x c /dev/null".split(), text=True).lower()
+)
+# With AVX2=1 every entry is held to that instruction set.
+NARROWED = HAS_AVX512 and bool(os.environ.get("AVX2"))
+NARROWER = {"NARROWER": "1", "DEVITO_PLATFORM": "hsw", "NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""}
 ROUNDS = int(os.environ.get("ROUNDS", "7"))
 SECONDS = 0.3
-LEAST_STEPS = 64
+LEAST_STEPS = 24
 LIMIT = "multiply-add limit"
 MPIRUN = "mpirun --oversubscribe --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo".split()
 
@@ -57,15 +71,18 @@ def build(features: list[str]) -> str:
 def commands(row: list[str], scratch: str) -> dict[str, list[str]]:
     workload, cells, threads, *mode = row
     found = {"ours": [build([]), *row]}
-    for name, width in [("C", []), ("C, 512 bits", ["-mprefer-vector-width=512"])]:
+    widths = {"C": ["-mno-avx512f"] if NARROWED else []}
+    if HAS_AVX512 and not NARROWED:
+        widths["C, 512 bits"] = ["-mprefer-vector-width=512"]
+    for k, (name, width) in enumerate(widths.items()):
         flags = ["-O3", "-march=native", "-fno-math-errno", "-fopenmp" if threads != "1" else "-fopenmp-simd"]
-        program = f"{scratch}/plain{len(width)}"
-        subprocess.run(["gcc", *flags, *width, HERE / "plain.c", "-o", program, "-lm"], check=True)
+        program = f"{scratch}/plain{k}"
+        subprocess.run(["gcc", *flags, *width, HERE / "plain/main.c", "-o", program, "-lm"], check=True)
         found[name] = [program, workload, cells]
     if workload == "W1" and not mode:
         found[LIMIT] = [program, "PEAK", cells]
-    if workload <= "W3" and not mode and not os.environ.get("ONLY_C"):
-        for tool in ["devito", "pystencils", "numba"]:
+    for tool, stated in TOOLS.items():
+        if workload in stated and not mode and not os.environ.get("ONLY_C"):
             found[tool] = [sys.executable, str(HERE / f"peer_{tool}.py"), *row]
     return found
 
@@ -78,6 +95,9 @@ def compare(row: list[str], scratch: str) -> str:
     workload, cells, threads = row[:3]
     environment = {"OMP_NUM_THREADS": threads, "NUMBA_NUM_THREADS": threads, "OPENBLAS_NUM_THREADS": "1"}
     environment |= {"OMP_PROC_BIND": str(threads != "1").lower(), "XDG_CACHE_HOME": scratch}
+    dimensions = 3 if workload in VOLUMES else 2 if workload in PLANES else 1
+    environment |= {"DIMENSIONS": str(dimensions)}
+    environment |= NARROWER if NARROWED else {}
     # NumPy and the C program ask for huge pages themselves.
     huge = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
     entries = {
@@ -87,7 +107,7 @@ def compare(row: list[str], scratch: str) -> str:
     for name, entry in entries.items():
         if name != LIMIT and not math.isclose(entry.checksum, entries["ours"].checksum, rel_tol=1e-10):
             sys.exit(f"{name} gives {entry.checksum}, but we give {entries['ours'].checksum}")
-    size = int(cells) ** {"W3": 2, "W5": 3}.get(workload, 1) / 1e6
+    size = int(cells) ** dimensions / 1e6
     rounds = [{name: size * e.steps / e.time() for name, e in entries.items()} for _ in range(ROUNDS)]
     for entry in entries.values():
         entry.process.communicate()

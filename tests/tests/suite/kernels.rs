@@ -263,6 +263,7 @@ cases! { s;
     du_fort_frankel: line, DuFortFrankel { alpha: 0.9 };
     burgers_godunov: line, BurgersGodunov {};
     burgers_muscl: line, BurgersMuscl {};
+    burgers_muscl_tvd: line, BurgersMusclTvd {};
     acoustics: line, Acoustics { s: 7.0 * s };
     shallow_water: line, ShallowWater { g: 9.81 };
     euler: line, Euler { gamma: 1.4 };

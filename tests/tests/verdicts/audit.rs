@@ -14,17 +14,27 @@ fn verdicts_mut(checked: &mut Checked) -> impl Iterator<Item = &mut Verdict> {
     own.chain(checked.identities.iter_mut().map(|(_, verdict)| verdict))
 }
 
+fn assert_agreement(checked: &Checked) {
+    for (verdict, opinion) in audit(checked, EFFORT) {
+        let agrees = match verdict.status {
+            Status::Proved => matches!(opinion, Opinion::Unbroken(_)),
+            Status::Refuted => opinion == Opinion::Replayed,
+            _ => matches!(opinion, Opinion::Unchecked(_)),
+        };
+        assert!(agrees, "{verdict}{opinion:?}");
+    }
+}
+
+/// Their false claims fail only on thin sets just past an edge, which sampling alone need not find.
+#[test]
+fn the_further_methods_are_unbroken_and_their_witnesses_replay() {
+    checked_files(&["tests/methods"]).into_iter().for_each(|checked| assert_agreement(&checked));
+}
+
 #[test]
 fn a_false_claim_that_is_called_proved_is_contradicted() {
     for mut checked in checked_files(&["tests/cases", "tests/compile_fail/false_claims.rs"]) {
-        for (verdict, opinion) in audit(&checked, EFFORT) {
-            let agrees = match verdict.status {
-                Status::Proved => matches!(opinion, Opinion::Unbroken(_)),
-                Status::Refuted => opinion == Opinion::Replayed,
-                _ => matches!(opinion, Opinion::Unchecked(_)),
-            };
-            assert!(agrees, "{verdict}{opinion:?}");
-        }
+        assert_agreement(&checked);
         for verdict in verdicts_mut(&mut checked) {
             verdict.status = if verdict.status == Status::Refuted { Status::Proved } else { Status::Assumed };
         }

@@ -1,13 +1,13 @@
 //! Cases that a prover loses if it divides, substitutes or cancels without care.
 
-use crate::claims::{ADVECTION, assert_verdicts};
+use crate::claims::{ADVECTION, assert_verdicts, catalogue};
 use scheme_compiler::prove::Status::{Proved, Refuted, Undecided};
 use scheme_tests::{blocks, check, files, root};
 
-/// Each claim in `tests/cases` ends with a comment that gives its right verdict.
+/// Each claim in `tests/cases` and `tests/methods` ends with a comment that gives its right verdict.
 #[test]
 fn every_marked_claim_has_its_verdict() {
-    for path in files(&root("tests/cases")) {
+    for path in ["tests/cases", "tests/methods"].into_iter().flat_map(|folder| files(&root(folder))) {
         let text = std::fs::read_to_string(&path).unwrap();
         let (lines, mut judged) = (Vec::from_iter(text.lines()), 0);
         for checked in blocks(&text).into_iter().map(scheme_compiler::check) {
@@ -36,6 +36,24 @@ fn help_offers_no_region_in_which_nothing_moves() {
     };
     assert!(help("step q[n+1, i] = q[i] - c * (q[i] - q[i-1]);").contains("proved stable for `c in 0..=1`"));
     assert!(!help("step q[n+1, i] = q[i] - c/2 * (q[i+1] - q[i-1]);").contains("proved stable"));
+}
+
+#[test]
+fn an_undecided_claim_is_offered_the_part_that_can_be_proved() {
+    let body = catalogue("conservation/burgers", "BurgersMuscl");
+    assert_verdicts(&body, &[("tvd(c in -1/2..=1/2)", Undecided, "it is proved for `c in -1/4..=1/4`")]);
+}
+
+#[test]
+fn a_zero_that_only_inequalities_imply_is_a_special_case_too() {
+    let kinked = format!(
+        "{ADVECTION} param tol, b; step q[n+1, i] = q[i] - c * (q[i] - q[i-1]) + c * sqrt((q[i+1] - q[i])^2 + tol);"
+    );
+    for zero in
+        ["tol = 0", "tol >= 0, tol <= 0", "b in ..=0, tol in 0..=b", "tol + b >= 0, tol - b >= 0, tol <= 0"]
+    {
+        assert_verdicts(&kinked, &[(&format!("stable(c in 0..=1/4, {zero})"), Undecided, "")]);
+    }
 }
 
 #[test]

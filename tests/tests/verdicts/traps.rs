@@ -117,7 +117,7 @@ fn monotonicity() {
     assert_verdicts(&godunov, &[("monotone(c in -1..=1)", Proved, "every cell's numbers")]);
     assert_verdicts(
         &format!("{godunov} number s = abs(c);"),
-        &[("monotone(s in 0..=1)", Undecided, "switch")],
+        &[("monotone(s in 0..=1)", Proved, "each branch"), ("monotone(s in 0..=11/10)", Refuted, "")],
     );
     // Each cell has its own `r`, so the region does not make `c` the same in all.
     let tied =

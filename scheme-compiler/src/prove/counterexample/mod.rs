@@ -11,11 +11,11 @@ pub use sums::periodic_sum_changes;
 
 use super::part::Part;
 use super::weights::{Weights, is_diagonal};
-use super::{Evidence, at};
+use super::{Effort, Evidence, at};
 use crate::analysis::{Case, Enclosed, Sampler};
 use crate::formula::Printer;
 use crate::model::{Item, Model, Op, Quantity, Shift, Symbols, Tape, Update};
-use scheme_algebra::{Enclosure, Fraction, Point, Rational, Var};
+use scheme_algebra::{Enclosure, Fraction, Point, Rational, Var, work};
 use std::collections::BTreeSet;
 use trial::Trial;
 
@@ -28,6 +28,8 @@ pub enum Property<'a> {
 
 /// Operations that one search may spend.
 const EFFORT: usize = 40_000;
+/// Steps for a search that comes before the further methods.
+const BRIEF_WORK: u64 = 150_000;
 /// The cells of a ring. A long one is for weights that fall off slowly.
 const RING: usize = 8;
 const LONG_RING: usize = 20;
@@ -85,53 +87,54 @@ pub fn distant_counterexample(parts: &[Part], property: Property) -> Option<Evid
     let (model, trials) = (parts.first()?.model, trials(parts));
     match &model.update {
         Update::Explicit(..) if model.has_coordinates() && matches!(property, Property::Tvd) => None,
-        Update::Explicit(_, tape) => climb::climb(&trials, tape, property),
+        Update::Explicit(_, tape) => work::shared(3, || among_samples(model, &trials, tape, property))
+            .or_else(|| climb::climb(&trials, tape, property)),
         Update::Implicit(_) if model.has_coordinates() => None,
-        Update::Implicit(_) => trials.iter().find_map(|trial| {
-            trial.on_ring(property, if model.dimensions == 1 && model.stored == 1 { LONG_RING } else { RING })
-        }),
+        Update::Implicit(_) => {
+            let cells = if model.dimensions == 1 && model.stored == 1 { LONG_RING } else { RING };
+            trials.iter().find_map(|trial| trial.on_ring(property, cells))
+        }
     }
 }
 
-/// Data on which the property fails, somewhere in the parts.
-pub fn counterexample(case: &Case, parts: &[Part], property: Property) -> Option<Evidence> {
-    let trials = trials(parts);
-    let model = parts.first()?.model;
-    // A few cells cannot stand for a whole grid if the step depends on where they are.
-    let is_whole = !model.has_coordinates();
+/// Data on which the property fails, somewhere in the parts. If there are further methods to try, the search is brief.
+pub fn counterexample(case: &Case, parts: &[Part], property: Property, effort: Effort) -> Option<Evidence> {
+    let (model, trials) = (parts.first()?.model, trials(parts));
     let Update::Explicit(_, tape) = &model.update else {
-        let is_simple = is_whole
+        // A few cells cannot stand for a whole grid if the step depends on where they are.
+        let is_simple = !model.has_coordinates()
             && model.dimensions == 1
             && model.fields.len() == 1
             && model.residual.is_linear_in_fields();
         return trials.iter().filter(|_| is_simple).find_map(|trial| trial.on_ring(property, RING));
     };
+    let search = || among_samples(model, &trials, tape, property);
+    let found =
+        if effort == Effort::Sample { search() } else { work::limited(BRIEF_WORK, search).ok().flatten() };
+    match property {
+        Property::Monotone => found.or_else(|| parts.iter().find_map(|part| negative_weight(part, case))),
+        Property::Tvd | Property::Positive(_) => found,
+    }
+}
+
+fn among_samples(model: &Model, trials: &[Trial], tape: &Tape, property: Property) -> Option<Evidence> {
     let width = climb::width(tape);
     let evaluations = match property {
         Property::Monotone => 1 + tape.reads().count(),
-        Property::Tvd if is_whole => 6 + 2 * width as usize,
-        Property::Tvd => return None,
+        Property::Tvd if model.has_coordinates() => return None,
+        Property::Tvd => 6 + 2 * width as usize,
         Property::Positive(kept) => 1 + kept.len(),
     };
     let rounds = (4 * EFFORT / (tape.items.len() * evaluations)).div_ceil(trials.len().max(1));
     let mut sampler = Sampler::default();
     // Simple data come first, and each is tried at every point.
-    for round in 0..rounds.max(1) {
-        for trial in &trials {
-            let evidence = match property {
-                Property::Monotone => trial.falls(tape, &mut sampler, round),
-                Property::Tvd => trial.variation_grows(tape, width, &mut sampler, round),
-                Property::Positive(kept) => trial.turns_negative(tape, kept, &mut sampler, round),
-            };
-            if evidence.is_some() {
-                return evidence;
-            }
-        }
-    }
-    match property {
-        Property::Monotone => parts.iter().find_map(|part| negative_weight(part, case)),
-        Property::Tvd | Property::Positive(_) => None,
-    }
+    (0..rounds.max(1)).find_map(|round| {
+        trials.iter().find_map(|trial| match property {
+            Property::Monotone => trial.falls(tape, &mut sampler, round),
+            Property::Tvd => trial.variation_grows(tape, width, &mut sampler, round),
+            Property::Positive(kept) => trial.turns_negative(tape, kept, &mut sampler, round),
+        })
+    })
 }
 
 /// A weight of a linear step that is negative at a point. This needs no steps that give the point, and

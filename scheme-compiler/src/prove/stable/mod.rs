@@ -9,7 +9,7 @@ mod pointwise;
 mod schur_cohn;
 
 use super::part::{Data, Part, definitions, in_any_order, lost_by_freezing};
-use super::{Evidence, Finding, Proof};
+use super::{Effort, Evidence, Finding, Proof};
 use crate::analysis::{
     CaseSplit, Circle, Linearised, SmallCell, UNDEFINED_AT_STATE, cases, characteristic, determinant,
     each_case, linearise, linearise_through_kinks,
@@ -21,16 +21,6 @@ use modes::Modes;
 use pointwise::Pointwise;
 use scheme_algebra::{Cell, Constraint, Fraction, Inequalities, Point, Poly, Var, work};
 use schur_cohn::Prover;
-
-/// How hard to try.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Effort {
-    Prove,
-    /// Only look for a growing mode.
-    Sample,
-    /// With the methods that are slow, or that suit a curved region.
-    Further,
-}
 
 #[derive(Clone, Copy)]
 enum Strategy {
@@ -175,7 +165,8 @@ fn linearised_parts<'a>(model: &'a Model, ranges: &'a [Range], effort: Effort) -
     let mut bounds = Range::region(ranges).constraints;
     bounds.retain(|bound| effort == Effort::Further && bound.poly.vars().into_iter().all(is_param));
     for case in cases(model)? {
-        each_case(&model.symbols, &[&case.constraints[..], &bounds].concat(), |split| {
+        each_case(&model.symbols, &case.constraints, |split| {
+            bounds.iter().for_each(|bound| split.suppose(bound));
             // Once a proof is out of reach, only a general case that may refute the claim is worth its work.
             let is_doubtful = pieces.iter().any(|piece| matches!(piece, Piece::Doubtful(_)));
             if is_doubtful && split.has_equation() {

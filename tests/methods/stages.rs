@@ -41,10 +41,10 @@ scheme! {
         prove tvd(c in 0..=1); // false
     }
 
-    // Second order too, but one of its weights is negative.
+    // Its first stage goes backward in time.
     scheme NoConvexForm: MinmodHeun {
-        let first[i] = q[i] - 20 * rate(q)[i];
-        step q[n+1, i] = q[i] + (41 * rate(q)[i] - rate(first)[i]) / 40;
+        let first[i] = q[i] - 2 * rate(q)[i];
+        step q[n+1, i] = q[i] + (rate(q)[i] + rate(first)[i]) / 2;
         prove tvd(c in 0..=1/2); // false
     }
 

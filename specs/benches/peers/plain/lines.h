@@ -1,24 +1,4 @@
-/* Plain sweeps, with one pass over memory for each step: plain NAME CELLS
-   It speaks the protocol of compare.py. PEAK is a loop of multiply-adds, five for each cell update. */
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-#include <time.h>
-
-#define TAU 6.283185307179586
-#define GAMMA 1.4
-#define STRIP 256
-#define EACH _Pragma("omp for schedule(static)")
-
-static long n, row, plane, pitch;
-static double *alpha, fastest;
-
-static inline double mn(double a, double b) { return a < b ? a : b; }
-static inline double mx(double a, double b) { return a > b ? a : b; }
-static inline double minmod(double a, double b) { return mx(mn(a, b), mn(mx(a, b), 0)); }
-static double noise(long index) { return index % 1009 * 7919 % 1009 / 1009.0; }
+/* The workloads on a line. */
 
 static void wrap(double *a) { a[-2] = a[n - 2], a[-1] = a[n - 1], a[n] = a[0], a[n + 1] = a[1]; }
 
@@ -42,16 +22,6 @@ static void w2(double *restrict a, double *restrict b) {
     }
 }
 
-static void w3(double *restrict a, double *restrict b) {
-    EACH for (long i = 0; i < n; i++) {
-        a[i - row] = a[(n - 1) * row + i], a[n * row + i] = a[i];
-        a[i * row - 1] = a[i * row + n - 1], a[i * row + n] = a[i * row];
-    }
-    EACH for (long j = 0; j < n; j++)
-        for (long i = j * row; i < j * row + n; i++)
-            b[i] = (1 - 4 * 0.2) * a[i] + 0.2 * ((a[i - row] + a[i + row]) + (a[i - 1] + a[i + 1]));
-}
-
 /* alpha[i] is on the face after cell i. */
 static void w4(double *restrict a, double *restrict b) {
     const double c = 0.5, r = -1e-6, *restrict d = alpha;
@@ -65,17 +35,9 @@ static void w4(double *restrict a, double *restrict b) {
     }
 }
 
-static void w5(double *restrict a, double *restrict b) {
-    EACH for (long k = 0; k < n; k++) {
-        double *p = a + k * plane;
-        memcpy(a + k * row - plane, a + k * row + (n - 1) * plane, n * 8), memcpy(a + k * row + n * plane, a + k * row, n * 8);
-        memcpy(p - row, p + (n - 1) * row, n * 8), memcpy(p + n * row, p, n * 8);
-        for (long j = 0; j < n; j++) p[j * row - 1] = p[j * row + n - 1], p[j * row + n] = p[j * row];
-    }
-    EACH for (long k = 0; k < n; k++)
-        for (long j = 0; j < n; j++)
-            for (long i = k * plane + j * row, end = i + n; i < end; i++)
-                b[i] = (1 - 6 * 0.15) * a[i] + 0.15 * ((a[i - plane] + a[i + plane]) + (a[i - row] + a[i + row]) + (a[i - 1] + a[i + 1]));
+static void w4_start(double *a) {
+    alpha = array(n + 8);
+    for (long i = -2; i < n + 2; i++) alpha[i] = 0.15 + 0.05 * sin(TAU * (i + 1) / n);
 }
 
 static inline double speed(double rho, double m, double e) {
@@ -124,6 +86,51 @@ static void w6(double *restrict a, double *restrict b) {
     }
 }
 
+static void w6_start(double *a) {
+    for (long i = 0; i < n; i++) fastest = mx(speed(a[i], a[pitch + i], a[2 * pitch + i]), fastest);
+}
+
+static inline double conductivity(double x, double inverse, double t) {
+    return 0.2 + 0.1 * (x * inverse) * (1 - x * inverse) + 1e-9 * t;
+}
+
+static void w8(double *restrict a, double *restrict b) {
+    static double time = -1;
+#pragma omp single
+    a[-1] = 4 - a[0], a[n] = 4 - a[n - 1], time++;
+    const double t = time, inverse = 1.0 / n;
+    const int cells = n;
+    EACH for (int i = 0; i < cells; i++)
+        b[i] = a[i] + conductivity(i + 1, inverse, t) * (a[i + 1] - a[i]) - conductivity(i, inverse, t) * (a[i] - a[i - 1]);
+}
+
+/* Thomas's algorithm for 1 - h times the second difference, between Dirichlet walls, factored once. */
+static double *pivots, *uppers;
+
+static void factor(double h) {
+    pivots = array(n), uppers = array(n);
+    for (long i = 0; i < n; i++) {
+        pivots[i] = 1 / (1 + (i == 0 || i == n - 1 ? 3 : 2) * h - (i ? h * uppers[i - 1] : 0));
+        uppers[i] = h * pivots[i];
+    }
+}
+
+static void w10_start(double *a) { factor(50); }
+
+static void w10(double *restrict a, double *restrict b) {
+    const double h = 50, *restrict p = pivots, *restrict u = uppers;
+    a[-1] = 4 - a[0], a[n] = 4 - a[n - 1];
+    double known = 4;
+    for (long i = 0; i < n; i++) b[i] = known = (a[i] + h * (a[i + 1] - 2 * a[i] + a[i - 1])) * p[i] + u[i] * known;
+    known = 4;
+    for (long i = n - 1; i >= 0; i--) b[i] = known = b[i] + u[i] * known;
+}
+
+static void w11(double *restrict a, double *restrict b) {
+    a[-1] = 4 - a[0], a[n] = 4 - a[n - 1];
+    for (long i = 0; i < n; i++) b[i] = 0.6 * a[i] + 0.2 * (a[i - 1] + a[i + 1]);
+}
+
 #ifdef __AVX512F__
 typedef double lanes __attribute__((vector_size(64)));
 #else
@@ -137,51 +144,4 @@ static void peak(double *restrict a, double *restrict b) {
     EACH for (long i = 0; i < 5 * n / (12 * (long)sizeof(lanes) / 8); i++)
         _Pragma("GCC unroll 12") for (int k = 0; k < 12; k++) sum[k] = sum[k] * (w - w + 0.5) + w;
     _Pragma("GCC unroll 12") for (int k = 0; k < 12; k++) ((lanes *)b)[k] = sum[k];
-}
-
-/* Aligned, on huge pages, and half a page from the array before. */
-static double *array(long values) {
-    static long skew;
-    size_t bytes = ((values + 4096) * 8 >> 21) + 1 << 21;
-    double *start = aligned_alloc(1 << 21, bytes);
-#ifdef MADV_HUGEPAGE
-    madvise(start, bytes, MADV_HUGEPAGE);
-#endif
-    return (double *)memset(start, 0, bytes) + 8 + (skew += 256);
-}
-
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec + 1e-9 * time.tv_nsec;
-}
-
-int main(int count, char **arguments) {
-    if (count < 3) return 2;
-    int id = arguments[1][0] == 'W' ? atoi(arguments[1] + 1) : 0, dimensions = id == 3 ? 2 : id == 5 ? 3 : 1;
-    void (*const sweeps[])(double *restrict, double *restrict) = {peak, w1, w2, w3, w4, w5, w6};
-    n = atol(arguments[2]), pitch = n + 72;
-    row = dimensions > 1 ? n + 8 : 0, plane = dimensions > 2 ? row * (n + 2) : 0;
-    long cells = pow(n, dimensions), size = id == 6 ? 3 * pitch : n + (n + 3) * (row + plane);
-    double *a = array(size) + row + plane, *b = array(size) + row + plane;
-#define PLACE(k) (k % n + k / n % n * row + k / n / n * plane)
-    for (long k = 0; k < cells; k++) a[PLACE(k)] = 2 + sin(TAU * k / cells) + 0.1 * noise(k);
-    if (id == 4) {
-        alpha = array(n + 8);
-        for (long i = -2; i < n + 2; i++) alpha[i] = 0.15 + 0.05 * sin(TAU * (i + 1) / n);
-    }
-    for (long i = 0; id == 6 && i < n; i++) {
-        a[pitch + i] = 0.5 * a[i], a[2 * pitch + i] = 2.625 * a[i];
-        fastest = mx(speed(a[i], a[pitch + i], a[2 * pitch + i]), fastest);
-    }
-    long steps = 3, first = 1;
-    do {
-        double start = now(), sum = 0;
-#pragma omp parallel
-        for (long t = 0; t < steps; t++) sweeps[id](t % 2 ? b : a, t % 2 ? a : b);
-        double seconds = now() - start, *other = a;
-        if (steps % 2) a = b, b = other;
-        for (long k = 0; first && k < cells; k++) sum += a[PLACE(k)] * noise(k);
-        printf("%.17g\n", first ? sum : seconds), fflush(stdout), first = 0;
-    } while (scanf("%ld", &steps) == 1);
 }
