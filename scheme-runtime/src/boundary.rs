@@ -1,7 +1,7 @@
 //! Boundary conditions, as the user states them.
 
 use crate::Value;
-use crate::walls::{GhostCell, Kind, Wall};
+use crate::walls::{GhostCell, Kind, Points, Wall};
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -48,11 +48,20 @@ pub(crate) fn erase<const D: usize, V: Value>(
 
 impl<'a, const D: usize, V: Value> Boundary<'a, D, V> {
     fn plain(kind: Kind) -> Self {
-        Boundary { wall: Wall { kind, data: Vec::new(), custom: None, odd: Vec::new() }, value: PhantomData }
+        Boundary {
+            wall: Wall { kind, data: Vec::new(), width: V::COUNT, custom: None, odd: Vec::new() },
+            value: PhantomData,
+        }
     }
 
     fn with_data(mut self, g: impl Fn([f64; D], f64) -> V + Send + Sync + 'a) -> Self {
-        self.wall.data.push(Arc::new(erase(g)));
+        let g = erase(g);
+        self.wall.data.push(Arc::new(move |points: &Points, out: &mut [f64]| {
+            for (out, &along) in out.chunks_exact_mut(V::COUNT).zip(points.along) {
+                let at = |axis: usize| if axis == points.axis { along } else { points.common[axis] };
+                g([at(0), at(1), at(2)], at(3), out);
+            }
+        }));
         self
     }
 

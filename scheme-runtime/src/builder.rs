@@ -6,6 +6,7 @@ use crate::error::{Error, Result, require};
 use crate::kernel::Spec;
 use crate::schedule::Tuning;
 use crate::scheme::sealed::Fields;
+use crate::scheme::{Sharing, with_functions};
 use crate::stepper::{Problem, Stepper};
 use crate::stepping::Options;
 use crate::storage::Axis;
@@ -38,6 +39,7 @@ enum Earlier<'a> {
 #[must_use = "a builder does nothing until `build` is called"]
 pub struct Builder<'a, 'b, S: Scheme<D>, const D: usize = 1> {
     scheme: S,
+    sharing: Sharing<S, D>,
     grid: Grid<D>,
     problem: Problem<'a>,
     start: f64,
@@ -63,6 +65,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         };
         Builder {
             scheme,
+            sharing: None,
             grid,
             problem,
             start: 0.0,
@@ -190,6 +193,16 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         self
     }
 
+    /// Lets the scheme's functions be called on any thread, and more than once for a site. Those of time can then be
+    /// sampled in the tiles, which is several times as fast on a large grid. Results do not depend on it.
+    pub fn parallel_functions(mut self) -> Self
+    where
+        S: Sync,
+    {
+        self.sharing = Some(|scheme| scheme);
+        self
+    }
+
     /// Divides the grid along `x` among the ranks of a communicator.
     ///
     /// Every rank makes the same calls in the same order, from this one on, and from one thread. Each
@@ -214,6 +227,9 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
             .try_for_each(|side| require(false, || format!("a {D}-D grid has no Side::{side:?}")))?;
         require(start.is_finite(), || format!("the start time is {start}"))?;
         require(self.problem.threads != Some(0), || "`.threads(0)` leaves no thread to run on".into())?;
+        require(self.sharing.is_none() || !S::SPEC.functions.is_empty(), || {
+            format!("`{name}` has no function, so `.parallel_functions()` has no effect")
+        })?;
         require(self.fraction.is_none() || options.fixed.is_none(), || {
             "`.cfl(...)` has no effect beside `.time_step(...)`; give one of them".into()
         })?;
@@ -323,10 +339,16 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         let prepared = self.prepare();
         let (stepper, history) = self.problem.team.agree(prepared)?;
         let mut engine = Engine::new(stepper, history, &self.problem, self.options, self.start)?;
-        engine.choose_step(&|k, line, out| self.scheme.sample(k, line, out))?;
+        with_functions(&self.scheme, self.sharing, |functions| engine.choose_step(functions))?;
         if S::SPEC.is_staggered_in_time() {
             engine.stagger()?;
         }
-        Ok(Solver { scheme: self.scheme, grid: self.grid, engine, compact: Default::default() })
+        Ok(Solver {
+            scheme: self.scheme,
+            sharing: self.sharing,
+            grid: self.grid,
+            engine,
+            compact: Default::default(),
+        })
     }
 }

@@ -3,9 +3,10 @@
 //! The control chooses each step, and the stepper takes it. Equal steps are taken in blocks. A block in
 //! which a value is not finite is taken again, a step at a time, to find where.
 
-use crate::coefficients::{Functions, Line};
+use crate::coefficients::{Functions, Line, Resampling};
 use crate::error::{Error, Result};
-use crate::stepper::{Outcome, Problem, Stepper};
+use crate::schedule::Way;
+use crate::stepper::{Extras, Outcome, Problem, Stepper};
 use crate::stepping::{Clock, Control, Goal, Leg, Options, Past};
 
 /// Writes the fields at a position and a time.
@@ -46,7 +47,7 @@ impl<'a> Engine<'a> {
     ) -> Result<Engine<'a>> {
         stepper.seal(0, [start, options.fixed.unwrap_or(0.0)]);
         stepper.check_finite(0, start, "")?;
-        let control = Control::new(&stepper, problem, options, start);
+        let control = Control::new(&mut stepper, problem, options, start);
         let clock = Clock::new(start, f64::NAN);
         Ok(Engine { stepper, control, clock, steps: 0, history, junction: None, failure: None })
     }
@@ -85,11 +86,25 @@ impl<'a> Engine<'a> {
         if wanted == 0 || (self.history.is_some() && self.make_history()?) {
             return Ok(wanted.min(1));
         }
-        let depth = if self.control.acts_each_step() { 1 } else { self.stepper.schedule.depth(wanted) };
+        let depth = if wanted > 1 && self.may_take_several(functions) {
+            self.stepper.schedule.depth(wanted)
+        } else {
+            1
+        };
         if self.block(functions, depth)? == Outcome::Dropped {
-            (0..depth).try_for_each(|_| self.block(functions, 1).map(drop))?;
+            for _ in 0..depth {
+                self.choose_step(functions)?;
+                self.block(functions, 1)?;
+            }
         }
         Ok(depth as u64)
+    }
+
+    /// Whether nothing has to be done between two steps that the tiles cannot do themselves.
+    fn may_take_several(&self, functions: Functions) -> bool {
+        let can_resample =
+            matches!(functions, Functions::Parallel(_)) && self.stepper.schedule.plan.way(2) == Way::Tiles;
+        !self.control.checks_each_step() && (can_resample || !self.stepper.domain.spec.has_timed_samples())
     }
 
     /// A pattern of full and short steps can resonate, though each alone is stable. So on the way to a later
@@ -106,7 +121,14 @@ impl<'a> Engine<'a> {
     #[inline]
     fn block(&mut self, functions: Functions, depth: usize) -> Result<Outcome> {
         self.stepper.sample(functions, &self.clock);
-        let outcome = self.stepper.step(&mut self.clock, depth, self.control.number_weights())?;
+        let resampling = match functions {
+            Functions::Parallel(functions) if depth > 1 && self.stepper.domain.spec.has_timed_samples() => {
+                Some(Resampling { functions, allowances: self.control.allowances() })
+            }
+            _ => None,
+        };
+        let extras = Extras { number_weights: self.control.number_weights(), resampling };
+        let outcome = self.stepper.step(&mut self.clock, depth, extras)?;
         if outcome != Outcome::Dropped {
             self.steps += depth as u64;
             self.control.stepped();
@@ -161,7 +183,7 @@ impl<'a> Engine<'a> {
                 Ok(false)
             }
             Some(History::Starter(mut starter, functions)) => {
-                let started = self.start_with(&mut starter, &functions);
+                let started = self.start_with(&mut starter, Functions::Serial(&functions));
                 self.stop_at(started)?;
                 if self.steps + 1 < self.stepper.levels.current.len() as u64 {
                     self.history = Some(History::Starter(starter, functions));
@@ -181,7 +203,7 @@ impl<'a> Engine<'a> {
         }
         starter.seal(0, [clock.now, clock.dt]);
         starter.sample(functions, &clock);
-        starter.step(&mut clock, 1, None)?;
+        starter.step(&mut clock, 1, Extras::default())?;
         starter.check_finite(0, clock.now, ADVICE)?;
         for field in fields {
             own.levels.spare[0][own.domain.field(field)].copy_from_slice(starter.field(field));

@@ -2,6 +2,7 @@
 
 use crate::engine::Engine;
 use crate::kernel::Place;
+use crate::scheme::{Sharing, with_functions};
 use crate::stepper::Stepper;
 use crate::stepping::Goal;
 use crate::{Builder, Error, Errors, Grid, Norms, Scheme, StepLimit, files};
@@ -16,6 +17,7 @@ use std::sync::OnceLock;
 /// of [`step`](Solver::step). After an error the solver holds the last level that it computed.
 pub struct Solver<'a, S, const D: usize = 1> {
     pub(crate) scheme: S,
+    pub(crate) sharing: Sharing<S, D>,
     pub(crate) grid: Grid<D>,
     pub(crate) engine: Engine<'a>,
     /// The fields that are stored with gaps, as they were last asked for.
@@ -43,7 +45,7 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
     fn advance(&mut self, goal: Goal, most: u64) -> Result<u64, Error> {
         let _guard = self.engine.stepper.team.guard();
         self.compact.take();
-        self.engine.advance(&|k, line, out| self.scheme.sample(k, line, out), goal, most)
+        with_functions(&self.scheme, self.sharing, |functions| self.engine.advance(functions, goal, most))
     }
 
     /// Takes `count` full steps.

@@ -1,6 +1,6 @@
 //! A scheme on a grid: its parts, and the step that joins them. It takes whatever step it is told to.
 
-use crate::coefficients::{Coefficients, Functions};
+use crate::coefficients::{Coefficients, Functions, Resampling};
 use crate::error::{ErrorKind, Result, fail, require};
 use crate::kernel::Spec;
 use crate::schedule::{Gauge, Job, NOTHING, Schedule, Team, Tuning};
@@ -42,13 +42,21 @@ struct Kernel {
     weights: Vec<f64>,
 }
 
+/// What an explicit block does on the way.
+#[derive(Clone, Copy, Default)]
+pub struct Extras<'e> {
+    /// With these, the workers find the extremes of the new level's numbers.
+    pub number_weights: Option<&'e [f64]>,
+    pub resampling: Option<Resampling<'e>>,
+}
+
 /// How a block of steps ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
     Finite,
     /// One step was taken, and a value may not be finite.
     Suspect,
-    /// So it is after one of several steps, and none was taken.
+    /// So it is after one of several steps, or a function has left its allowance. None was taken.
     Dropped,
 }
 
@@ -74,7 +82,12 @@ impl<'a> Stepper<'a> {
             team: problem.team.clone(),
             parameters,
             levels: Levels::new(&domain),
-            coefficients: Coefficients::new(&domain, walls.mirrors()),
+            coefficients: Coefficients::new(
+                &domain,
+                walls.mirrors(),
+                schedule.simd,
+                schedule.plan.most_threads(),
+            ),
             solves: spec
                 .is_implicit()
                 .then(|| Solves::new(&domain, &walls, schedule.plan.threads(&domain, 1, SOLVE_WORK))),
@@ -85,22 +98,14 @@ impl<'a> Stepper<'a> {
         })
     }
 
-    /// Takes `depth` steps from the clock's time, with the coefficients as they were last sampled. With
-    /// `number_weights`, the workers find the extremes of the new level's numbers on the way.
-    pub fn step(
-        &mut self,
-        clock: &mut Clock,
-        depth: usize,
-        number_weights: Option<&[f64]>,
-    ) -> Result<Outcome> {
+    /// Takes `depth` steps from the clock's time, with the coefficients as they were last sampled.
+    #[inline]
+    pub fn step(&mut self, clock: &mut Clock, depth: usize, extras: Extras) -> Result<Outcome> {
         self.prepare(clock.dt);
         self.team.exchange(&self.domain, &mut self.levels.current, depth * self.schedule.halo);
         let written = depth.min(self.levels.current.len());
-        let mut finite = if self.solves.is_some() {
-            self.solve(*clock)?
-        } else {
-            self.sweep(*clock, depth, number_weights)
-        };
+        let mut finite =
+            if self.solves.is_some() { self.solve(*clock)? } else { self.sweep(*clock, depth, extras) };
         for (back, level) in self.levels.spare[..written].iter_mut().enumerate() {
             finite &= self.walls.seal(&self.domain, level, [clock.after((depth - back) as f64), clock.dt]);
         }
@@ -115,15 +120,14 @@ impl<'a> Stepper<'a> {
 
     /// Writes the spare levels by explicit steps. Gives `false` if a value may not be finite.
     #[inline]
-    fn sweep(&mut self, clock: Clock, depth: usize, number_weights: Option<&[f64]>) -> bool {
+    fn sweep(&mut self, clock: Clock, depth: usize, Extras { number_weights, resampling }: Extras) -> bool {
         let Stepper { domain, levels, walls, coefficients, schedule, kernel, .. } = self;
-        let Schedule { plan, simd, sweeps_whole, workers, .. } = schedule;
+        let Schedule { plan, simd, workers, .. } = schedule;
         let gauge = domain.spec.limits.watch.as_ref().zip(number_weights).map(|(watch, weights)| {
             workers.iter_mut().for_each(|worker| worker.extremes.seen.fill(NOTHING));
             Gauge { domain, watch, weights, coefficients, simd: *simd }
         });
-        let (program, weights, whole) =
-            (&domain.spec.steps[kernel.variant], &kernel.weights[..], depth == 1 && *sweeps_whole);
+        let (program, weights) = (&domain.spec.steps[kernel.variant], &kernel.weights[..]);
         let (simd, old) = (*simd, &levels.current[..]);
         let job = Job {
             domain,
@@ -136,7 +140,7 @@ impl<'a> Stepper<'a> {
             coefficients,
             clock,
             depth,
-            whole,
+            resampling,
             gauge,
         };
         let (written, threads) = (job.written(), plan.threads(domain, depth, program.operations));

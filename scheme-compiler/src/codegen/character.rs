@@ -117,3 +117,18 @@ pub fn keeps_failures(graph: &Graph, roots: &[Value], fields: usize) -> bool {
     }
     kept.len() == fields
 }
+
+/// Whether a value is a power of one sample, or of its size, times what is uniform. Its extremes are then at those of
+/// the sample, or at its zero.
+pub fn is_monotone_in_a_sample(graph: &Graph, value: Value) -> bool {
+    let args = graph.args(value);
+    let varying = Vec::from_iter(args.iter().copied().filter(|&arg| !graph[arg].uniform()));
+    match (&graph[value].op, &varying[..]) {
+        (Op::Function(..), _) => true,
+        (Op::Mul | Op::Neg | Op::Abs | Op::Sqrt | Op::Pow(1..), &[arg]) => {
+            is_monotone_in_a_sample(graph, arg)
+        }
+        (Op::Div, &[arg]) => arg == args[0] && is_monotone_in_a_sample(graph, arg),
+        _ => false,
+    }
+}

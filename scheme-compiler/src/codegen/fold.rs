@@ -8,16 +8,28 @@
 use crate::limits;
 use crate::model::{Graph, Op, Value, Weights};
 use scheme_algebra::{Poly, Rational, work};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 /// The most terms in a sum that is written into the sums that use it.
 const SUM_TERMS: usize = 256;
 
+/// How the terms of a long sum are added up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Chains {
+    /// Each to the one before.
+    Long,
+    /// In a few chains, on which a processor can work at once. Each costs one more operation.
+    Short,
+}
+
+/// The most multiply-adds in a short chain, where a sum has several more than that.
+const CHAIN: usize = 4;
+
 /// The cheapest form of `roots` that is found.
-pub fn fold(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
+pub fn fold(graph: &mut Graph, roots: &[Value], chains: Chains) -> Vec<Value> {
     let attempt = |graph: &mut Graph, share: bool| {
         work::limited(limits::FORMULA_WORK, || {
-            Folder { graph, weights: Weights::default(), sums: BTreeMap::new() }.run(roots, share)
+            Folder { graph, chains, weights: Weights::default(), sums: BTreeMap::new() }.run(roots, share)
         })
         .ok()
     };
@@ -70,6 +82,7 @@ type Sum = BTreeMap<Option<Value>, Poly>;
 
 struct Folder<'a> {
     graph: &'a mut Graph,
+    chains: Chains,
     weights: Weights,
     sums: BTreeMap<usize, Sum>,
 }
@@ -239,7 +252,17 @@ impl Folder<'_> {
         if groups[0].1[0].is_empty() {
             groups.rotate_left(1);
         }
-        for (weight, [plus, minus]) in groups {
+        groups.retain(|(_, terms)| terms.iter().any(|terms| !terms.is_empty()));
+        let count = if self.chains == Chains::Short && groups.len() > CHAIN + 1 {
+            groups.len().div_ceil(CHAIN)
+        } else {
+            1
+        };
+        let (length, mut ends) = (groups.len().div_ceil(count), VecDeque::new());
+        for (k, (weight, [plus, minus])) in groups.into_iter().enumerate() {
+            if k > 0 && k % length == 0 {
+                ends.extend(total.take());
+            }
             let (plus, minus, weight) =
                 (self.total(&plus), self.total(&minus), self.weights.value(self.graph, &weight));
             let graph = &mut *self.graph;
@@ -257,7 +280,12 @@ impl Folder<'_> {
                 }
             };
         }
-        total.unwrap_or_else(|| self.graph.constant(0))
+        ends.extend(total);
+        while ends.len() > 1 {
+            let pair = Vec::from_iter(ends.drain(..2));
+            ends.push_back(self.graph.make(Op::Add, &pair));
+        }
+        ends.pop_front().unwrap_or_else(|| self.graph.constant(0))
     }
 
     fn total(&mut self, values: &[Value]) -> Option<Value> {

@@ -1,5 +1,6 @@
 //! One stream as a `Kernel` of the runtime: the arithmetic at one site, and nothing of the loop.
 
+use super::fold::Chains;
 use super::scalar::{self, Code, Names};
 use super::schedule::{Array, Cells, Instruction, Operand, Stream, cells, schedule};
 use crate::model::{Graph, Model, Op, Shift, Value};
@@ -18,6 +19,16 @@ pub struct Kernels<'a> {
     pub items: TokenStream,
     pub samples: Vec<Array>,
     pub reach: Cells,
+}
+
+/// What a kernel gives.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Step,
+    /// These keep nothing from one site to the next.
+    Numbers,
+    /// Nor do those of a system, which are taken only where they read no wall.
+    Residuals,
 }
 
 pub fn index(value: usize) -> Literal {
@@ -61,15 +72,20 @@ impl Kernels<'_> {
     }
 
     /// Defines a kernel that gives `roots`, and returns an expression for its `Program`.
-    pub fn program(&mut self, name: &str, roots: &[Value], pointwise: bool) -> TokenStream {
-        let roots = super::fold::fold(&mut self.graph, roots);
+    pub fn program(&mut self, name: &str, roots: &[Value], purpose: Purpose) -> TokenStream {
+        let roots = super::fold::fold(
+            &mut self.graph,
+            roots,
+            if self.model.dimensions > 1 { Chains::Short } else { Chains::Long },
+        );
         let dimensions = self.model.dimensions;
-        let stream = schedule(&self.graph, &roots, dimensions, pointwise);
+        let stream = schedule(&self.graph, &roots, dimensions, purpose != Purpose::Step);
         let mut taps = Vec::new();
         for tap in &stream.taps {
             let array = match tap.array {
                 Array::Field(field, back) => {
-                    let (field, back) = (index(field), offset(back));
+                    let (field, back) =
+                        (index(field), offset(back + i32::from(purpose == Purpose::Residuals)));
                     quote!(rt::Array::Field { field: #field, back: #back })
                 }
                 sample => {
@@ -81,7 +97,9 @@ impl Kernels<'_> {
                 (aligned(tap.row, dimensions).map(offset), tap.span.map(offset));
             taps.push(quote!(rt::Tap { array: #array, row: [#plane, #row], span: [#first, #last] }));
         }
-        self.reach_of(&roots);
+        if purpose != Purpose::Residuals {
+            self.reach_of(&roots);
+        }
         let mut body = Body {
             graph: &self.graph,
             stream: &stream,
@@ -95,7 +113,8 @@ impl Kernels<'_> {
             [taps.len(), weights.len(), stream.registers, stream.rings.len(), roots.len()].map(index);
         let [tap_count, weight_count, register_count, ring_count, output_count] = &counts;
         let rings = stream.rings.iter().map(|axis| index(axis + 3 - dimensions));
-        let warm_up = aligned(stream.warm_up, dimensions).map(offset);
+        let [warm_up, delays] =
+            [stream.warm_up, stream.delays].map(|cells| aligned(cells, dimensions).map(offset));
         let (name, operations) = (Ident::new(name, Span::call_site()), index(stream.lines.len()));
         let slow = stream.lines.iter().any(|line| line.risky);
         let keeps_failures = super::character::keeps_failures(&self.graph, &roots, self.model.fields.len());
@@ -106,6 +125,7 @@ impl Kernels<'_> {
                 const TAPS: [rt::Tap; #tap_count] = [#(#taps),*];
                 const RINGS: [usize; #ring_count] = [#(#rings),*];
                 const WARM_UP: [usize; 3] = [#(#warm_up),*];
+                const DELAYS: [usize; 3] = [#(#delays),*];
                 const OPERATIONS: usize = #operations;
                 const SLOW: bool = #slow;
                 const KEEPS_FAILURES: bool = #keeps_failures;
@@ -122,7 +142,12 @@ impl Kernels<'_> {
                 }
             }
         });
-        quote!(rt::Program::of::<#name, #(#counts),*>())
+        let make = match purpose {
+            Purpose::Step if dimensions == 1 => quote!(lifted),
+            Purpose::Step if keeps_failures => quote!(tiled),
+            _ => quote!(of),
+        };
+        quote!(rt::Program::#make::<#name, #(#counts),*>())
     }
 }
 

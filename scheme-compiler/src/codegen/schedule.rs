@@ -80,6 +80,8 @@ pub struct Line {
     pub risky: bool,
     /// The sites that must be run before it is right.
     warm_up: Cells,
+    /// The same, where each `Behind` is a load.
+    delays: Cells,
 }
 
 #[derive(Default)]
@@ -91,6 +93,7 @@ pub struct Stream {
     /// The axis of each ring.
     pub rings: Vec<usize>,
     pub warm_up: Cells,
+    pub delays: Cells,
 }
 
 pub fn cells(shift: Shift) -> Cells {
@@ -132,7 +135,8 @@ pub fn schedule(graph: &Graph, roots: &[Value], dimensions: usize, pointwise: bo
         scheduler.compute(lead);
     }
     let outputs: Vec<Operand> = roots.iter().map(|&root| scheduler.operand(root)).collect();
-    Stream { warm_up: scheduler.warm_up(&outputs), outputs, ..scheduler.stream }
+    let [warm_up, delays] = scheduler.warm_up(&outputs);
+    Stream { warm_up, delays, outputs, ..scheduler.stream }
 }
 
 impl Scheduler<'_> {
@@ -159,12 +163,18 @@ impl Scheduler<'_> {
         }
     }
 
-    fn warm_up(&self, operands: &[Operand]) -> Cells {
-        let of = |operand: &Operand, axis: usize| match operand {
-            Operand::Result(place) => self.stream.lines[*place].warm_up[axis],
-            Operand::Uniform(_) => 0,
-        };
-        [0, 1, 2].map(|axis| operands.iter().map(|operand| of(operand, axis)).max().unwrap_or(0))
+    /// The longest warm-up of the operands, and their longest delays.
+    fn warm_up(&self, operands: &[Operand]) -> [Cells; 2] {
+        let mut most = [[0; 3]; 2];
+        for operand in operands {
+            let Operand::Result(place) = *operand else { continue };
+            let Line { warm_up, delays, .. } = self.stream.lines[place];
+            for axis in 0..3 {
+                most[0][axis] = most[0][axis].max(warm_up[axis]);
+                most[1][axis] = most[1][axis].max(delays[axis]);
+            }
+        }
+        most
     }
 
     fn push(&mut self, line: Line) -> usize {
@@ -194,6 +204,7 @@ impl Scheduler<'_> {
                 value,
                 risky: false,
                 warm_up: [0; 3],
+                delays: [0; 3],
             });
             return;
         }
@@ -205,12 +216,8 @@ impl Scheduler<'_> {
             operands.sort_by_key(|operand| self.stream.is_risky(*operand));
         }
         let risky = is_slow(&op) || operands.iter().any(|operand| self.stream.is_risky(*operand));
-        self.push(Line {
-            warm_up: self.warm_up(&operands),
-            instruction: Instruction::Apply(op, operands),
-            value,
-            risky,
-        });
+        let [warm_up, delays] = self.warm_up(&operands);
+        self.push(Line { warm_up, delays, instruction: Instruction::Apply(op, operands), value, risky });
     }
 
     /// A value whose family has been computed: its lead, delayed one cell at a time.
@@ -239,9 +246,10 @@ impl Scheduler<'_> {
         } else {
             self.stream.rings.push(axis - 1)
         }
-        let Line { risky, mut warm_up, .. } = self.stream.lines[of];
+        let Line { risky, mut warm_up, mut delays, .. } = self.stream.lines[of];
         warm_up[axis - 1] += 1;
-        self.push(Line { instruction, value, risky, warm_up })
+        delays[axis - 1] += i32::from(!matches!(instruction, Instruction::Behind { .. }));
+        self.push(Line { instruction, value, risky, warm_up, delays })
     }
 }
 

@@ -1,7 +1,7 @@
 //! The `Spec` of a scheme: its kernels, and the tables that the runtime needs to run them.
 
-use super::character::{character, role};
-use super::kernel::{Kernels, aligned, index, offset};
+use super::character::{character, is_monotone_in_a_sample, role};
+use super::kernel::{Kernels, Purpose, aligned, index, offset};
 use super::scalar::{self, comparison, constants};
 use super::schedule::Array;
 use crate::model::{Claim, Model, Op, Property, Range, Update, Value};
@@ -98,7 +98,7 @@ impl Kernels<'_> {
                 }
                 _ => args.is_empty().then_some(old),
             });
-            programs.push(self.program(&format!("Step{variant}"), &roots, false));
+            programs.push(self.program(&format!("Step{variant}"), &roots, Purpose::Step));
         }
         let (setup, values) =
             scalar::evaluate(self.model, &self.graph, &tests.iter().map(|test| test.0).collect::<Vec<_>>());
@@ -124,8 +124,9 @@ impl Kernels<'_> {
         }
         let (names, outputs): (Vec<_>, Vec<_>) =
             values.iter().map(|&(name, value)| (index(name), value)).unzip();
-        let program = self.program(kernel, &outputs, true);
-        quote!(::core::option::Option::Some(rt::Watch { names: &[#(#names),*], program: #program }))
+        let program = self.program(kernel, &outputs, Purpose::Numbers);
+        let monotone = outputs.iter().all(|&value| is_monotone_in_a_sample(&self.graph, value));
+        quote!(::core::option::Option::Some(rt::Watch { names: &[#(#names),*], monotone: #monotone, program: #program }))
     }
 
     /// The claimed regions, and the code that finds their names' values where `dt` is 1.

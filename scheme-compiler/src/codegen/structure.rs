@@ -57,13 +57,13 @@ pub fn scheme(scheme: &Scheme, report: Option<&Report>, runtime: &TokenStream) -
             .iter()
             .map(|name| index(COORDINATES.iter().position(|axis| *axis == name.text).unwrap_or(0)));
         let (place, name) = (index(place), &function.name.ident);
-        quote!(if function == #place { line.fill(out, |at| (self.#name)(#(at[#axes]),*)); })
+        quote!(if function == #place { line.fill::<#dimensions>(out, |at| (self.#name)(#(at[#axes]),*)); })
     });
     let all = scheme.model.iter().flat_map(|model| &model.params);
     let coordinates =
         all.filter(|param| param.is_coordinate).zip(functions.len()..).map(|(coordinate, place)| {
             let (place, axis) = (index(place), index(coordinate.arguments[0]));
-            quote!(if function == #place { line.fill(out, |at| at[#axis]); })
+            quote!(if function == #place { line.fill::<#dimensions>(out, |at| at[#axis]); })
         });
     let samplers: Vec<TokenStream> = samplers.chain(coordinates).collect();
     let sample = (!samplers.is_empty()).then(

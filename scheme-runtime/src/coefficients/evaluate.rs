@@ -1,44 +1,129 @@
 //! Calls a function parameter over a block, once for each distinct site.
 
-use super::Functions;
-use crate::kernel::Sample;
+use super::{Functions, Spread};
+use crate::kernel::{Sample, Simd, with_simd};
 use crate::storage::{Block, Domain, Frame};
 use std::array::from_fn;
 
+/// The samples that are made at once, to be compared with the old ones.
+const CHUNK: usize = 1024;
+/// The samples that repay waking a thread.
+const THREAD_SAMPLES: usize = 1 << 16;
+
 /// Evenly spaced points along the last axis.
 pub struct Line {
-    /// `[t, x, y, z]` of every point, but for the coordinate `axis`.
+    /// `[t, x, y, z]` of every point, but for the coordinate along the line.
     point: [f64; 4],
-    axis: usize,
     start: f64,
     spacing: f64,
     /// The first point, in cells from the start.
     first: f64,
+    simd: Simd,
 }
 
 impl Line {
-    /// Writes `function` of each point.
+    /// Writes `function` of each point, on a grid with `D` axes.
     #[inline(always)]
-    pub fn fill(&self, out: &mut [f64], function: impl Fn([f64; 4]) -> f64) {
-        for (chunk, values) in out.chunks_mut(1 << 16).enumerate() {
-            let first = self.first + (chunk << 16) as f64;
-            for (k, value) in (0i32..1 << 16).zip(values) {
-                let along = self.start + (first + f64::from(k)) * self.spacing;
-                *value = function(from_fn(|axis| if axis == self.axis { along } else { self.point[axis] }));
+    pub fn fill<const D: usize>(&self, out: &mut [f64], function: impl Fn([f64; 4]) -> f64) {
+        const OFFSETS: [f64; 8] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+        with_simd!(self.simd, _token => {
+            let Line { point, start, spacing, first, .. } = *self;
+            let at = |cells: f64| {
+                let mut point = point;
+                point[D] = start + cells * spacing;
+                function(point)
+            };
+            let ((groups, rest), mut cells) = (out.as_chunks_mut::<8>(), OFFSETS.map(|offset| first + offset));
+            for group in groups {
+                // A store between two calls might change what the closure has captured, for all that the compiler knows.
+                let mut values = [0.0; 8];
+                for k in 0..8 {
+                    values[k] = at(cells[k]);
+                    cells[k] += 8.0;
+                }
+                *group = values;
+            }
+            rest.iter_mut().zip(cells).for_each(|(value, cells)| *value = at(cells));
+        })
+    }
+}
+
+/// One sample at one time.
+#[derive(Clone, Copy)]
+pub struct Sampling<'a> {
+    pub domain: &'a Domain,
+    pub sample: &'a Sample,
+    pub time: f64,
+    pub simd: Simd,
+    /// Whether to find the spread of the new values against those that they replace.
+    pub compares: bool,
+}
+
+impl Sampling<'_> {
+    /// Divides the sites among at most so many threads.
+    fn call(
+        &self,
+        functions: Functions,
+        threads: usize,
+        block: Block,
+        (values, frame): (&mut [f64], &Frame),
+    ) -> Spread {
+        let (major, threads) = (self.domain.major, threads.min(block.cells() / THREAD_SAMPLES));
+        match functions {
+            Functions::Parallel(shared) if threads > 1 && block.shape()[major] > 1 => {
+                let halves = [0, 1].map(|half| block.share(major, half, 2, 1));
+                let (lower, upper) = values.split_at_mut(frame.place(halves[1].lo));
+                let rest = Frame { first: halves[1].lo, origin: 0, ..*frame };
+                let (first, second) = rayon::join(
+                    || self.call(Functions::Parallel(shared), threads.div_ceil(2), halves[0], (lower, frame)),
+                    || self.call(Functions::Parallel(shared), threads.div_ceil(2), halves[1], (upper, &rest)),
+                );
+                first.or(second)
+            }
+            _ => self.call_here(functions, block, values, frame),
+        }
+    }
+
+    fn call_here(&self, functions: Functions, block: Block, values: &mut [f64], frame: &Frame) -> Spread {
+        let (Sampling { domain, sample, time, simd, .. }, mut spread) = (*self, Spread::NONE);
+        let (last, mut old) = (&domain.axes[2], self.compares.then_some([0.0; CHUNK]));
+        for [i, j, mut k] in block.lines(2) {
+            let mut point = [time, 0.0, 0.0, 0.0];
+            for axis in domain.major..2 {
+                point[1 + axis - domain.major] = domain.axes[axis].position([i, j][axis], sample.faces[axis]);
+            }
+            while k < block.hi[2] {
+                let (count, cells) =
+                    (k - last.lead as isize + isize::from(sample.faces[2]), last.inside() as isize);
+                let count = if last.periodic { count.rem_euclid(cells) } else { count };
+                let first = count as f64 + if sample.faces[2] { 0.0 } else { 0.5 };
+                let mut line = Line { point, start: last.ends[0], spacing: last.spacing(), first, simd };
+                // A line ends where the axis wraps. The face on the far wall is exactly there.
+                if count >= cells && sample.faces[2] {
+                    (line.start, line.first) = (last.ends[1], (count - cells) as f64);
+                }
+                let length =
+                    (if count < cells { cells - count } else { isize::MAX }).min(block.hi[2] - k) as usize;
+                let out = &mut values[frame.place([i, j, k])..]
+                    [..if self.compares { length.min(CHUNK) } else { length }];
+                old.iter_mut().for_each(|old| old[..out.len()].copy_from_slice(out));
+                functions.call(sample.function, &line, out);
+                old.iter().for_each(|old| spread = spread.or(Spread::of(simd, out, old)));
+                k += out.len() as isize;
             }
         }
+        spread
     }
 }
 
 /// Calls the function at each distinct site of `block`, and copies to the sites that mirror or repeat one.
 pub fn evaluate(
-    domain: &Domain,
-    functions: Functions,
-    sample: &Sample,
-    time: f64,
+    sampling: Sampling,
+    (functions, threads): (Functions, usize),
     (block, mirrors): (Block, [[bool; 2]; 3]),
     (values, frame): (&mut [f64], &Frame),
-) {
+) -> Spread {
+    let Sampling { domain, sample, .. } = sampling;
     let varies = domain.spec.functions[sample.function].axes;
     let period = |axis: usize| match (varies[axis], domain.axes[axis].periodic) {
         (false, _) => 1,
@@ -62,33 +147,7 @@ pub fn evaluate(
             real.hi[axis] = real.hi[axis].min(ends(axis)[1] + 1);
         }
     }
-    let last = &domain.axes[2];
-    for [i, j, mut k] in real.lines(2) {
-        let mut point = [time, 0.0, 0.0, 0.0];
-        for axis in domain.major..2 {
-            point[1 + axis - domain.major] = domain.axes[axis].position([i, j][axis], sample.faces[axis]);
-        }
-        while k < real.hi[2] {
-            let (count, cells) =
-                (k - last.lead as isize + isize::from(sample.faces[2]), last.inside() as isize);
-            let count = if last.periodic { count.rem_euclid(cells) } else { count };
-            let mut line = Line {
-                point,
-                axis: 3 - domain.major,
-                start: last.ends[0],
-                spacing: last.spacing(),
-                first: count as f64,
-            };
-            line.first += if sample.faces[2] { 0.0 } else { 0.5 };
-            // A line ends where the axis wraps. The face on the far wall is exactly there.
-            if count >= cells && sample.faces[2] {
-                (line.start, line.first) = (last.ends[1], (count - cells) as f64);
-            }
-            let length = (if count < cells { cells - count } else { isize::MAX }).min(real.hi[2] - k);
-            functions(sample.function, &line, &mut values[frame.place([i, j, k])..][..length as usize]);
-            k += length;
-        }
-    }
+    let spread = sampling.call(functions, threads, real, (values, frame));
     for axis in 0..3 {
         let ([first, last], gap) = (ends(axis), isize::from(!sample.faces[axis]));
         let below = (distinct.lo[axis]..real.lo[axis]).map(|site| (site, 2 * first - gap - site));
@@ -103,6 +162,7 @@ pub fn evaluate(
         real = real.with(axis, distinct.lo[axis], distinct.hi[axis]);
     }
     repeat(block, distinct, values, frame);
+    spread
 }
 
 /// Fills `block` with copies of its first part.

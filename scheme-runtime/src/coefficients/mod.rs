@@ -1,24 +1,51 @@
 //! The values of the function parameters. Each is found once for each site and time, on the calling
-//! thread, and kept for as long as a step may read it.
+//! thread, and kept for as long as a step may read it. Functions that are parallel may be called anywhere, and again.
 
 mod evaluate;
 mod frozen;
+mod spread;
 
 pub use evaluate::Line;
 pub use frozen::Frozen;
+pub use spread::Spread;
 
-use crate::kernel::Input;
+use crate::kernel::{Input, Simd};
 use crate::storage::{Block, Buffer, Domain, Frame, Index, LINE};
-use evaluate::evaluate;
+use evaluate::{Sampling, evaluate};
 use std::array::from_fn;
 
+type Shared<'f> = &'f (dyn Fn(usize, &Line, &mut [f64]) + Sync);
+
 /// Writes the values of one function along a line.
-pub type Functions<'f> = &'f dyn Fn(usize, &Line, &mut [f64]);
+#[derive(Clone, Copy)]
+pub enum Functions<'f> {
+    Serial(&'f dyn Fn(usize, &Line, &mut [f64])),
+    Parallel(Shared<'f>),
+}
+
+impl Functions<'_> {
+    fn call(self, function: usize, line: &Line, out: &mut [f64]) {
+        match self {
+            Functions::Serial(call) => call(function, line, out),
+            Functions::Parallel(call) => call(function, line, out),
+        }
+    }
+}
+
+/// What a tile needs to sample the functions of time at each of its steps.
+#[derive(Clone, Copy)]
+pub struct Resampling<'a> {
+    pub functions: Shared<'a>,
+    /// For each function, the spread against the stored samples within which the step is known to fit.
+    pub allowances: &'a [Spread],
+}
 
 /// One stored array. Slots of one function and stagger are interchangeable.
 struct Slot {
     values: Buffer,
     time: Option<f64>,
+    /// Its range, and the sum of its changes since they were last forgotten.
+    spread: Spread,
 }
 
 pub struct Coefficients {
@@ -31,6 +58,10 @@ pub struct Coefficients {
     /// The slot of each sample.
     current: Vec<usize>,
     wanted: Vec<Option<f64>>,
+    simd: Simd,
+    threads: usize,
+    /// Whether the spreads are wanted.
+    pub compares: bool,
 }
 
 impl Coefficients {
@@ -54,16 +85,21 @@ impl Coefficients {
         block
     }
 
-    pub fn new(domain: &Domain, mirrors: [[bool; 2]; 3]) -> Coefficients {
+    pub fn new(domain: &Domain, mirrors: [[bool; 2]; 3], simd: Simd, threads: usize) -> Coefficients {
         let (block, count) = (Coefficients::block(domain), domain.spec.samples.len());
-        let slack = (2 * domain.spec.reach[2] + 2 * LINE).next_multiple_of(LINE);
+        // Room for the warm-up of a sweep, and its last vector.
+        let rows = if domain.major == 0 { 2 * domain.spec.reach[1] * block.shape()[2] } else { 0 };
+        let slack = (rows + 2 * domain.spec.reach[2] + 3 * LINE).next_multiple_of(LINE);
         let frame = Frame::new(
             block,
             block.shape()[2],
             slack + (block.lo[2] - domain.owned.lo[2]).rem_euclid(LINE as isize) as usize,
         );
-        let slots = (0..count)
-            .map(|k| Slot { values: Buffer::new(block.cells() + 2 * slack + LINE, k + 2), time: None });
+        let slots = (0..count).map(|k| Slot {
+            values: Buffer::new(block.cells() + 2 * slack + LINE, k + 2),
+            time: None,
+            spread: Spread::ANY,
+        });
         Coefficients {
             block,
             frame,
@@ -71,6 +107,9 @@ impl Coefficients {
             slots: slots.collect(),
             current: (0..count).collect(),
             wanted: vec![None; count],
+            simd,
+            threads,
+            compares: false,
         }
     }
 
@@ -78,9 +117,58 @@ impl Coefficients {
         &self.slots[self.current[sample]].values
     }
 
+    /// For a tap in a row beside that of `cell`.
     #[inline]
-    pub fn input(&self, sample: usize, cell: Index) -> Input<'_> {
-        Input::new(self.values(sample), self.frame.place(cell))
+    pub fn input(&self, sample: usize, cell: Index, row: [isize; 2]) -> Input<'_> {
+        Input::new(self.values(sample), self.frame.place(cell)).in_row(row, self.frame.strides)
+    }
+
+    /// That of a function's samples in this process, with their changes since [`forget_changes`](Self::forget_changes).
+    pub fn spread(&self, domain: &Domain, function: usize) -> Spread {
+        let own =
+            self.slots.iter().zip(domain.spec.samples).filter(|(_, sample)| sample.function == function);
+        own.fold(Spread::NONE, |all, (slot, _)| all.or(slot.spread))
+    }
+
+    pub fn forget_changes(&mut self) {
+        self.slots.iter_mut().for_each(|slot| slot.spread.change = 0.0);
+    }
+
+    /// Writes a sample over the `extent` of a tile, if it depends on time. Tells whether it is within its allowance
+    /// wherever the tile's `core` reads it.
+    pub fn resample(
+        &self,
+        domain: &Domain,
+        resampling: &Resampling,
+        (k, time): (usize, impl Fn(isize) -> f64),
+        [extent, core]: [Block; 2],
+        (values, frame): (&mut [f64], &Frame),
+    ) -> bool {
+        let (sample, reach) = (&domain.spec.samples[k], domain.spec.reach.map(|cells| cells as isize));
+        if !domain.spec.functions[sample.function].timed {
+            return true;
+        }
+        let sampling =
+            Sampling { domain, sample, time: time(sample.half_steps), simd: self.simd, compares: false };
+        evaluate(
+            sampling,
+            (Functions::Parallel(resampling.functions), 1),
+            (extent, self.mirrors),
+            (values, frame),
+        );
+        let read = Block {
+            lo: from_fn(|axis| core.lo[axis] - reach[axis]),
+            hi: from_fn(|axis| core.hi[axis] + reach[axis]),
+        };
+        let allowance = &resampling.allowances[sample.function];
+        let is_allowed = |first: Index| {
+            let (new, old) = (
+                &values[frame.place(first)..][..read.shape()[2]],
+                &self.values(k)[self.frame.place(first)..],
+            );
+            Spread::of(self.simd, new, old).is_within(allowance)
+        };
+        Spread::ANY.is_within(allowance) || read.lines(2).all(is_allowed)
     }
 
     /// Brings up to date each sample for which `time` gives the time of its half step.
@@ -111,9 +199,20 @@ impl Coefficients {
                 .min_by(|&a, &b| held(a).unwrap_or(f64::MIN).total_cmp(&held(b).unwrap_or(f64::MIN)))
                 .unwrap_or(k);
             self.current[k] = oldest;
-            self.slots[oldest].time = Some(time);
-            let values = &mut self.slots[oldest].values[..];
-            evaluate(domain, functions, sample, time, (self.block, self.mirrors), (values, &self.frame));
+            let (slot, compares) = (&mut self.slots[oldest], self.compares);
+            let sampling = Sampling { domain, sample, time, simd: self.simd, compares };
+            let found = evaluate(
+                sampling,
+                (functions, self.threads),
+                (self.block, self.mirrors),
+                (&mut slot.values, &self.frame),
+            );
+            slot.time = Some(time);
+            slot.spread = if compares {
+                Spread { change: slot.spread.change + found.change, ..found }
+            } else {
+                Spread::ANY
+            };
         }
     }
 }

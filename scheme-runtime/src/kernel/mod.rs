@@ -3,16 +3,20 @@
 //! Everything here has three axes, of which a scheme has the last. So rows are always along axis 2.
 #![allow(missing_docs, reason = "hidden from users, and public only for generated code")]
 
+mod cursor;
+mod march;
 mod pair;
 mod recipe;
+mod site;
 mod support;
 mod sweep;
 mod vector;
 
+pub(crate) use march::{March, Places, Setting};
 pub use recipe::{Balance, Node, Operation, Read, Recipe, Solve, Stage, System};
+pub use site::{Kernel, Site};
 pub use support::{amplification, max, min, power, steps, stub};
 pub(crate) use sweep::{Input, Pass};
-pub use sweep::{Kernel, Site};
 pub use vector::Vector;
 pub(crate) use vector::{Simd, with_simd};
 
@@ -71,6 +75,10 @@ impl Spec {
     #[inline]
     pub(crate) fn keeps_its_step(&self) -> bool {
         self.levels > 1 || self.is_staggered_in_time()
+    }
+
+    pub(crate) fn has_timed_samples(&self) -> bool {
+        self.samples.iter().any(|sample| self.functions[sample.function].timed)
     }
 
     /// The functions that are in the weights of the fields.
@@ -136,13 +144,19 @@ pub struct Tap {
 
 /// A [`Kernel`] with its sizes erased.
 pub struct Program {
-    pub(crate) taps: fn(&mut dyn FnMut(Tap)),
-    pub(crate) rings: fn(&mut dyn FnMut(usize)),
+    pub(crate) taps: &'static [Tap],
+    pub(crate) rings: &'static [usize],
+    pub(crate) warm_up: [usize; 3],
+    pub(crate) delays: [usize; 3],
     pub(crate) operations: usize,
     pub(crate) keeps_failures: bool,
     pub(crate) weights: fn(&[f64], [f64; 4], &mut Vec<f64>),
     /// Gives `false` if a result may not be finite.
     pub(crate) run: fn(&Pass) -> bool,
+    /// The same for a step that is not the last of its block. It may leave a failure for the last to find.
+    pub(crate) run_unchecked: fn(&Pass) -> bool,
+    /// Only the step of a line has this.
+    pub(crate) march: Option<fn(&March) -> Option<isize>>,
 }
 
 impl Program {
@@ -152,29 +166,48 @@ impl Program {
         K: Kernel<T, W, C, R, O>,
     {
         Program {
-            taps: |each| K::TAPS.into_iter().for_each(each),
-            rings: |each| K::RINGS.into_iter().for_each(each),
+            taps: &const { K::TAPS },
+            rings: &const { K::RINGS },
+            warm_up: K::WARM_UP,
+            delays: K::DELAYS,
             operations: K::OPERATIONS,
             keeps_failures: K::KEEPS_FAILURES,
             weights: |parameters, steps, out| {
                 out.clear();
                 out.extend(K::weights(parameters, steps));
             },
-            run: sweep::run::<K, T, W, C, R, O>,
+            run: sweep::run::<K, true, T, W, C, R, O>,
+            run_unchecked: sweep::run::<K, true, T, W, C, R, O>,
+            march: None,
         }
     }
 
-    pub(crate) fn any_tap(&self, test: impl Fn(Tap) -> bool) -> bool {
-        let mut found = false;
-        (self.taps)(&mut |tap| found |= test(tap));
-        found
+    /// The step of a plane or a volume.
+    pub const fn tiled<K, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>()
+    -> Program
+    where
+        K: Kernel<T, W, C, R, O>,
+    {
+        Program { run_unchecked: sweep::run::<K, false, T, W, C, R, O>, ..Program::of::<K, T, W, C, R, O>() }
     }
 
-    /// The room that the rings take.
-    pub(crate) fn ring_cells(&self, strides: [usize; 3]) -> usize {
-        let mut total = 0;
-        (self.rings)(&mut |axis| total += strides[axis]);
-        total
+    /// The step of a line.
+    pub const fn lifted<K, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>()
+    -> Program
+    where
+        K: Kernel<T, W, C, R, O>,
+    {
+        Program { march: Some(march::run::<K, T, W, C, R, O>), ..Program::of::<K, T, W, C, R, O>() }
+    }
+
+    pub(crate) fn any_tap(&self, test: impl Fn(Tap) -> bool) -> bool {
+        self.taps.iter().copied().any(test)
+    }
+
+    /// The room that the rings of a pass take.
+    pub(crate) fn ring_cells(&self, rows: usize, count: usize) -> usize {
+        let width = sweep::ring_width(self.warm_up[2], count);
+        self.rings.iter().map(|&axis| if axis == 0 { rows * width } else { width }).sum()
     }
 }
 
@@ -198,6 +231,8 @@ pub struct Name {
 /// The numbers that vary over the grid. Each result of the program is a value of one of `names`.
 pub struct Watch {
     pub names: &'static [usize],
+    /// Whether each result is monotone in one sample, on either side of its zero.
+    pub monotone: bool,
     pub program: Program,
 }
 

@@ -20,6 +20,9 @@ pub struct System {
     pub coupling: [usize; 3],
     /// Whether those weights depend on nothing that changes but the step.
     pub steady: bool,
+    /// The residuals of the values that a step starts from, away from any wall. A field starts from its old level, and a
+    /// solve from that of the field which it stands for, or else from zero. Its taps count levels back from the new one.
+    pub program: super::Program,
 }
 
 pub struct Solve {

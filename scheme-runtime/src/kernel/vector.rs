@@ -154,6 +154,19 @@ impl<S: fearless_simd::Simd> Lanes<S> {
         Lanes(S::f64s::splat(token, value), token)
     }
 
+    /// The last lane of `before`, and then all but the last of `value`.
+    #[inline(always)]
+    pub(crate) fn delayed(before: Self, value: Self) -> Self {
+        let lanes = if const { S::f64s::LEN == 2 } {
+            before.0.slide::<1>(value.0)
+        } else if const { S::f64s::LEN == 4 } {
+            before.0.slide::<3>(value.0)
+        } else {
+            before.0.slide::<7>(value.0)
+        };
+        Lanes(lanes, value.1)
+    }
+
     #[inline(always)]
     fn rounded(self) -> Self {
         self + self.splat(ROUNDER) - self.splat(ROUNDER)

@@ -1,7 +1,7 @@
 //! The extremes over the grid of the numbers that depend on a field or a function.
 
 use crate::coefficients::Coefficients;
-use crate::kernel::{Array, FIELDS, Input, Pass, Simd, Watch, with_simd};
+use crate::kernel::{Array, FIELDS, Input, Pass, Simd, Tap, Watch, with_simd};
 use crate::storage::{Block, Buffer, Domain, Index, LINE, cells};
 use fearless_simd::SimdBase;
 
@@ -26,12 +26,17 @@ pub struct Extremes {
     /// For each result of the watch. A NaN shows as infinite.
     pub seen: Vec<[f64; 2]>,
     room: Buffer,
+    constants: Vec<f64>,
 }
 
 impl Extremes {
     pub fn new(watch: Option<&Watch>) -> Extremes {
         let results = watch.map_or(0, |watch| watch.names.len());
-        Extremes { seen: vec![NOTHING; results], room: Buffer::new(results * PITCH, 0) }
+        Extremes {
+            seen: vec![NOTHING; results],
+            room: Buffer::new(results * PITCH, 0),
+            constants: Vec::new(),
+        }
     }
 
     /// Looks at a block. `row` gives a field along a row, from a cell on.
@@ -63,17 +68,38 @@ impl Extremes {
         count: usize,
         fields: &dyn Fn(usize, usize) -> Input<'v>,
     ) {
+        self.run(gauge, count, &|tap| match tap.array {
+            Array::Field { field, back } => {
+                fields(field, back).in_row(tap.row, gauge.coefficients.frame.strides)
+            }
+            Array::Sample(sample) => gauge.coefficients.input(sample, first, tap.row),
+        });
+    }
+
+    /// Looks at a cell around which each sample has one value. The numbers must read no field.
+    pub fn measure_constant(&mut self, gauge: &Gauge, value: impl Fn(usize) -> f64) {
+        let margin = 3 * gauge.domain.spec.reach[2] + 2 * LINE;
+        self.constants.clear();
+        (0..gauge.domain.spec.samples.len())
+            .for_each(|k| self.constants.resize(2 * margin * (k + 1), value(k)));
+        let constants = std::mem::take(&mut self.constants);
+        self.run(gauge, 1, &|tap| match tap.array {
+            Array::Sample(sample) => Input::new(&constants, (2 * sample + 1) * margin),
+            Array::Field { .. } => unreachable!("these numbers read no field"),
+        });
+        self.constants = constants;
+    }
+
+    fn run<'v>(&mut self, gauge: &Gauge, count: usize, inputs: &dyn Fn(&Tap) -> Input<'v>) {
         let outputs = cells(&mut self.room);
         let finite = (gauge.watch.program.run)(&Pass {
             simd: gauge.simd,
-            strides: gauge.coefficients.frame.strides,
-            count,
             weights: gauge.weights,
-            inputs: &|array| match array {
-                Array::Field { field, back } => fields(field, back),
-                Array::Sample(sample) => gauge.coefficients.input(sample, first),
-            },
-            outputs: &|k| &outputs[k * PITCH..],
+            rows: 1,
+            count,
+            dropped: 0,
+            inputs: &|tap| inputs(tap),
+            outputs: &|k| (&outputs[k * PITCH..], 0),
             rings: &[],
         });
         for (seen, values) in self.seen.iter_mut().zip(self.room.chunks(PITCH)) {

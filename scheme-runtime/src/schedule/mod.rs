@@ -1,28 +1,30 @@
-//! Who computes which cells, and in what order: ranks, threads, tiles and wavefronts.
+//! Who computes which cells, and in what order: ranks, threads, tiles and columns.
 
+mod caches;
+mod columns;
 mod gauge;
 mod layout;
 mod lift;
 mod plan;
+mod stream;
 mod sweep;
 mod team;
 mod tile;
 
 pub use gauge::{CHUNK, Extremes, Gauge, NOTHING};
-pub use plan::{Plan, Tuning};
+pub use lift::{lift, lower};
+pub use plan::{Plan, Tuning, Way};
 pub use sweep::{Job, Worker};
 pub use team::Team;
 
 use crate::error::{Result, require};
-use crate::kernel::{Array, Simd};
+use crate::kernel::Simd;
 use crate::storage::Domain;
 use crate::walls::Walls;
 
 pub struct Schedule {
     pub plan: Plan,
     pub simd: Simd,
-    /// Whether one step can sweep the arrays where they lie.
-    pub sweeps_whole: bool,
     pub workers: Vec<Worker>,
     /// The layers of cells that one step needs from other ranks.
     pub halo: usize,
@@ -65,13 +67,9 @@ impl Schedule {
         domain.lay_out(whole.share(major, team.rank(), ranks, 1), (ranks > 1).then_some(plan.depth * halo));
 
         let watch = spec.limits.watch.as_ref();
-        let watches_fields =
-            watch.is_some_and(|watch| watch.program.any_tap(|tap| matches!(tap.array, Array::Field { .. })));
-        let has_rings = spec.steps.iter().any(|program| program.ring_cells([1; 3]) > 0);
         let available = Simd::available();
         Ok(Schedule {
             simd: available[tuning.narrower.min(available.len() - 1)],
-            sweeps_whole: major == 2 || (spec.samples.is_empty() && !has_rings && !watches_fields),
             workers: (0..plan.most_threads()).map(|_| Worker::new(Extremes::new(watch))).collect(),
             halo,
             plan,
@@ -81,6 +79,6 @@ impl Schedule {
     /// The steps to take at once, when `wanted` are left.
     #[inline]
     pub fn depth(&self, wanted: u64) -> usize {
-        self.plan.block(wanted, self.sweeps_whole)
+        self.plan.block(wanted)
     }
 }

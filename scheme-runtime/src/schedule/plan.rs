@@ -1,20 +1,22 @@
-//! The size of tiles, how many steps they take at once, and how many threads pay.
+//! How the grid is cut, how many steps a piece takes at once, and how many threads pay.
 //!
 //! No choice here can change a result: every cell gets the same operations in the same order.
 
-use crate::kernel::{FIELDS, Program};
+use super::caches::Caches;
+use super::columns::{Columns, Model};
+use crate::kernel::{FIELDS, Spec};
 use crate::storage::{Block, Domain};
 use std::array::from_fn;
 
 /// Overrides for tests and benchmarks.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tuning {
-    /// The most cells of a tile along each axis.
+    /// The most cells of a tile or a column along each axis.
     pub tile: Option<[usize; 3]>,
-    /// The most steps of a tile. At 1 the grid is swept whole, where the scheme allows.
+    /// The most steps at once.
     pub depth: Option<usize>,
-    /// Crosses each tile of a plane or a volume with a wavefront, so many cells a round.
-    pub slab: Option<usize>,
+    /// Streams a plane or a volume, however small it is.
+    pub streamed: bool,
     /// How many instruction sets below the widest to use.
     pub narrower: usize,
     /// Whether to use all the threads asked for, even where that is slower.
@@ -28,24 +30,31 @@ impl Tuning {
     }
 }
 
-/// The values in a tile's arrays, for lines and for more dimensions. Both fit a second-level cache.
-const LINE_VALUES: usize = 1 << 15;
-const BOX_VALUES: usize = 3 << 15;
-/// The values in one plane of a volume's tile, or one row of a plane's. A wavefront keeps two for each step.
-const SECTION_VALUES: [usize; 2] = [11 << 10, 1 << 9];
-/// The most values in a tile with a wavefront, and the fewest in one of its slabs.
-const TALL_VALUES: [usize; 2] = [1 << 21, 1 << 19];
-const SLAB_VALUES: usize = 1 << 13;
+/// How a thread goes through its cells.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Way {
+    /// One step on the arrays where they lie.
+    Whole,
+    Tiles,
+    Columns,
+}
+
 /// Fewer steps than this do not repay copying a tile.
 const SHALLOWEST: usize = 4;
 /// Operations that repay waking a thread.
 const THREAD_WORK: usize = 1 << 21;
+/// Sections with fewer cells than this are not streamed, in a volume and in a plane.
+const NARROW: [usize; 2] = [2048, 1024];
 
 pub struct Plan {
-    pub tile: [usize; 3],
+    /// The most steps at once.
     pub depth: usize,
-    /// The cells of a plane or a volume that fit the cache.
-    cached: Option<usize>,
+    /// For one step, and for several.
+    ways: [Way; 2],
+    tile: [usize; 3],
+    columns: [Columns; 2],
+    /// The cells of which a step can keep every array in cache.
+    pub cached: usize,
     threads: usize,
     tuning: Tuning,
 }
@@ -53,66 +62,53 @@ pub struct Plan {
 impl Plan {
     /// For a part of the grid with the shape of `part`.
     pub fn new(domain: &Domain, part: Block, threads: usize, tuning: Tuning) -> Plan {
-        let (spec, shape) = (domain.spec, part.shape());
-        let arrays = spec.levels * spec.fields.len() + spec.samples.len();
-        let reach = spec.reach.into_iter().max().unwrap_or(0).max(1);
-        let major = domain.major;
-        let cached = (if major == 2 { LINE_VALUES } else { BOX_VALUES } / arrays)
-            .max((16 * reach).pow(3 - major as u32));
-        let (deepest, halo_share) = [(8, 5), (64, 14), (1024, 128)][major];
-        let mut tile = shape;
-        if major == 2 {
-            tile[2] = cached;
-        } else if part.cells() > cached * 5 / 4 {
-            // Long rows suit the memory.
-            let section = SECTION_VALUES[major] / arrays;
-            tile[2] = if major == 1 { section } else { 3 * section.isqrt() }.max(32 * reach);
-            tile[2] = if shape[2] <= tile[2] * 5 / 4 { shape[2] } else { tile[2] };
-            tile[1] = (section / tile[2]).max(24).max(8 * reach).min(shape[1]);
-            // Tiles add about an eighth of a copy. Ranks must agree on the depth, whatever their threads.
-            let copies = if domain.halo.is_some() { 2 } else { threads };
-            let section: usize = tile[major + 1..].iter().product();
-            tile[major] = ((TALL_VALUES[major] / arrays).min(part.cells() / (8 * copies)).max(cached)
-                / section)
-                .max(8 * reach);
-        }
-        tile = from_fn(|axis| if shape[axis] <= tile[axis] * 5 / 4 { shape[axis] } else { tile[axis] });
-        let cut = (major..3).filter(|&axis| {
-            tile[axis] < shape[axis] || (axis == major && (threads > 1 || domain.halo.is_some()))
+        let (spec, major, shape) = (domain.spec, domain.major, part.shape());
+        // Ranks must agree on the depth, whatever their processors and threads.
+        let (caches, sharing) =
+            if domain.halo.is_some() { (Caches::USUAL, 2) } else { (Caches::here(), threads) };
+        let cached = caches.own / 2 / arrays(spec);
+        let own = from_fn(|axis| if axis == major { shape[axis].div_ceil(sharing) } else { shape[axis] });
+
+        let ways = ways(domain, own, caches.shared / sharing, tuning);
+        let model = Model { spec, major, shape: own, threads: sharing, caches };
+        let columns = [Some(1), tuning.depth].map(|depth| {
+            let best =
+                if ways.contains(&Way::Columns) { model.best(depth) } else { Columns { shape, depth: 1 } };
+            Columns { shape: tuning.tile.unwrap_or(best.shape), ..best }
         });
-        let depth = cut
-            .map(|axis| {
-                tile[axis].max(if tile[axis] == shape[axis] { 64 * halo_share } else { 0 })
-                    / (halo_share * reach)
-            })
-            .fold(if major == 2 { deepest } else { deepest / reach }, usize::min);
-        let depth =
-            if spec.levels * spec.fields.len() > FIELDS { 1 } else { tuning.depth.unwrap_or(depth.max(2)) };
+        let (tile, tile_depth) = tiles(
+            domain,
+            shape,
+            if major == 2 { cached } else { caches.shared / sharing / 4 / arrays(spec) },
+            sharing > 1,
+        );
+        let depth = match ways[1] {
+            _ if spec.levels * spec.fields.len() > FIELDS => 1,
+            Way::Columns => columns[1].depth,
+            _ => tuning.depth.unwrap_or(tile_depth),
+        };
         Plan {
-            tile: tuning.tile.unwrap_or(tile),
             depth: depth.max(1),
-            cached: (major < 2).then_some(cached),
+            ways,
+            tile: tuning.tile.unwrap_or(tile),
+            columns,
+            cached,
             threads,
             tuning,
         }
     }
 
-    /// Whether a tile needs a wavefront.
-    pub fn is_sliced(&self, tile: Block) -> bool {
-        self.cached.is_some_and(|cached| self.tuning.slab.is_some() || tile.cells() > cached * 5 / 4)
-    }
-
-    /// The sections that a wavefront takes at once. A kernel with rings fills them anew for each slab.
-    pub fn slab(&self, program: &Program, section: usize, reach: usize) -> usize {
-        let least = if program.ring_cells([1; 3]) > 0 { 12 * reach } else { 0 };
-        self.tuning.slab.unwrap_or(SLAB_VALUES.div_ceil(section).max(least))
+    #[inline]
+    pub fn way(&self, depth: usize) -> Way {
+        self.ways[usize::from(depth > 1)]
     }
 
     /// The steps to take at once, when `wanted` are left. The blocks come out nearly equal.
-    pub fn block(&self, wanted: u64, sweeps_whole: bool) -> usize {
+    #[inline]
+    pub fn block(&self, wanted: u64) -> usize {
         match wanted {
             1 => 1,
-            _ if sweeps_whole && wanted < SHALLOWEST as u64 && self.tuning.depth.is_none() => 1,
+            _ if self.ways[1] == Way::Tiles && wanted < SHALLOWEST as u64 && self.tuning.depth.is_none() => 1,
             _ => wanted.div_ceil(wanted.div_ceil(self.depth as u64)) as usize,
         }
     }
@@ -121,6 +117,7 @@ impl Plan {
         self.threads
     }
 
+    #[inline]
     pub fn threads(&self, domain: &Domain, depth: usize, operations: usize) -> usize {
         if self.threads == 1 {
             return 1;
@@ -136,4 +133,49 @@ impl Plan {
     pub fn tiles(&self, block: Block) -> impl Iterator<Item = Block> {
         block.pieces(self.tile)
     }
+
+    /// The same for the columns of so many steps.
+    pub fn columns(&self, block: Block, depth: usize) -> impl Iterator<Item = Block> {
+        block.pieces(self.columns[usize::from(depth > 1)].shape)
+    }
+}
+
+fn arrays(spec: &Spec) -> usize {
+    spec.levels * spec.fields.len() + spec.samples.len()
+}
+
+/// For one step and for several, on a thread's cells. It has so many values of the shared cache.
+fn ways(domain: &Domain, shape: [usize; 3], cache: usize, tuning: Tuning) -> [Way; 2] {
+    let (spec, major) = (domain.spec, domain.major);
+    if major == 2 {
+        return [Way::Whole, Way::Tiles];
+    }
+    let section: usize = shape[major + 1..].iter().product();
+    let is_small = section < NARROW[major] || section * shape[major] * arrays(spec) <= cache / 4;
+    let copied = if is_small && !tuning.streamed { Way::Tiles } else { Way::Columns };
+    // Rings would carry the ends of one row into the next. A wide stencil has too many cells near the sides.
+    let has_rings = spec.steps.iter().any(|program| !program.rings.is_empty());
+    let is_direct = !has_rings && !tuning.streamed && (major == 1 || spec.reach[2] <= 2);
+    [if is_direct { Way::Whole } else { copied }, if spec.has_timed_samples() { Way::Tiles } else { copied }]
+}
+
+/// The shape and the depth of tiles with about so many cells. A halo takes a small share of a side that is cut.
+fn tiles(domain: &Domain, shape: [usize; 3], cells: usize, is_shared: bool) -> ([usize; 3], usize) {
+    let (major, reach) = (domain.major, domain.spec.reach.into_iter().max().unwrap_or(0).max(1));
+    let (deepest, halo_share) = [(32, 5), (128, 14), (1024, 128)][major];
+    let (mut most, mut left) = ([1; 3], cells);
+    for axis in (major..3).rev() {
+        // Long rows suit the memory.
+        let even = (left as f64).powf(1.0 / (axis - major + 1) as f64) as usize;
+        most[axis] = if axis == major { even } else { 2 * even }.max(16 * reach);
+        left /= most[axis].min(shape[axis]).max(1);
+    }
+    let tile: [usize; 3] =
+        from_fn(|axis| if shape[axis] <= most[axis] * 5 / 4 { shape[axis] } else { most[axis] });
+    let side = |axis: usize| match tile[axis] < shape[axis] {
+        true => Some(tile[axis]),
+        false => (axis == major && is_shared).then(|| tile[axis].max(64 * halo_share)),
+    };
+    let depth = (major..3).filter_map(side).map(|side| side / (halo_share * reach)).fold(deepest, usize::min);
+    (tile, depth.max(2))
 }

@@ -1,17 +1,14 @@
-//! Advances this process's cells by a block of steps: divides them among threads, and then into tiles.
+//! Advances this process's cells by a block of steps: divides them among threads, and then into pieces.
 
 use super::gauge::{Extremes, Gauge};
-use super::plan::Plan;
-use super::tile::Workspace;
-use crate::coefficients::Coefficients;
+use super::plan::{Plan, Way};
+use super::{stream, tile};
+use crate::coefficients::{Coefficients, Resampling};
 use crate::kernel::{Array, FIELDS, Input, Pass, Program, Simd};
 use crate::stepping::Clock;
 use crate::storage::{Block, Buffer, Domain, Frame, Index, LINE, cells, copy};
 use crate::walls::{Edge, Inputs, Patch, Scratch, Walls};
 use std::cell::Cell;
-
-/// Cells that are swept before their numbers are looked at, while they are still in cache.
-const WATCHED: usize = 8192;
 
 /// What every thread shares.
 pub struct Job<'a> {
@@ -26,8 +23,8 @@ pub struct Job<'a> {
     pub coefficients: &'a Coefficients,
     pub clock: Clock,
     pub depth: usize,
-    /// Whether to sweep the arrays where they lie, with no tiles.
-    pub whole: bool,
+    /// Set if the functions of time are sampled in the tiles.
+    pub resampling: Option<Resampling<'a>>,
     /// Set if the numbers of the new level are to be found on the way.
     pub gauge: Option<Gauge<'a>>,
 }
@@ -35,7 +32,8 @@ pub struct Job<'a> {
 /// What each thread owns.
 #[derive(Default)]
 pub struct Worker {
-    tiles: Workspace,
+    tiles: tile::Workspace,
+    columns: stream::Workspace,
     pub extremes: Extremes,
     /// The block that it last had, and the patches of the edge in that.
     patches: (Block, Vec<Patch>),
@@ -74,6 +72,15 @@ impl<'a> Target<'a> {
         &mut self.arrays[array][self.frame.place(cell)..]
     }
 
+    /// Each array from a cell on.
+    pub fn cells_from(&mut self, cell: Index) -> [&[Cell<f64>]; FIELDS] {
+        let (mut outputs, place): ([&[Cell<f64>]; FIELDS], _) = (Default::default(), self.frame.place(cell));
+        for (output, array) in outputs.iter_mut().zip(&mut self.arrays[..self.count]) {
+            *output = cells(&mut array[place..]);
+        }
+        outputs
+    }
+
     /// Takes away the part from `first` on.
     fn split_off(&mut self, first: Index) -> Target<'a> {
         let mut upper =
@@ -96,14 +103,14 @@ impl Job<'_> {
     pub fn run(&self, levels: &mut [Buffer], workers: &mut [Worker]) -> bool {
         let domain = self.domain;
         // On a short line, dividing the work would take as long as doing it.
-        if self.whole
+        if self.depth == 1
             && domain.major == 2
             && workers.len() == 1
             && self.gauge.is_none()
             && self.edge().is_none()
         {
             let level = cells(&mut levels[0]);
-            return self.sweep_into(&domain.owned, &|field| &level[domain.field(field)]);
+            return self.sweep(&domain.owned, &|field| (&level[domain.field(field)], 0));
         }
         self.divide(domain.owned, &mut Target::new(domain, levels), workers)
     }
@@ -120,8 +127,11 @@ impl Job<'_> {
                 rayon::join(|| self.divide(lower, target, these), || self.divide(upper, &mut rest, those));
             return a && b;
         };
-        let finite =
-            if self.whole { self.sweeps(block, target, worker) } else { self.tiles(block, target, worker) };
+        let finite = match self.plan.way(self.depth) {
+            Way::Whole => self.sweeps(block, target, worker),
+            Way::Tiles => self.tiles(block, target, worker),
+            Way::Columns => self.columns(block, target, worker),
+        };
         self.edge().is_none_or(|edge| self.redo_edge(edge, block, target, worker)) && finite
     }
 
@@ -150,67 +160,91 @@ impl Job<'_> {
         finite
     }
 
-    /// One step on the arrays where they lie.
+    /// One step on the arrays where they lie, a slab at a time, so that what follows finds the slab in cache.
     fn sweeps(&self, block: Block, target: &mut Target, worker: &mut Worker) -> bool {
-        let (major, mut finite) = (self.domain.major, true);
-        let piece = if self.gauge.is_some() { WATCHED } else { usize::MAX };
-        for first in (block.lo[major]..block.hi[major]).step_by(piece) {
-            let piece = block.with(major, first, first.saturating_add_unsigned(piece).min(block.hi[major]));
-            finite &= self.sweep(piece, target);
-            self.observe(piece, target, worker);
+        let (major, row, mut finite) = (self.domain.major, block.shape()[2], true);
+        let mut most = [usize::MAX; 3];
+        if major < 2 {
+            most[major] = (4 * self.plan.cached / self.domain.frame.strides[major])
+                .max(16 * self.domain.spec.reach[major].max(1));
+        } else if self.gauge.is_some() {
+            most[major] = self.plan.cached;
         }
-        // The arrays have no ghost cells along the other axes, so the cells near those sides are redone.
-        for axis in major + 1..3 {
-            let width = (self.domain.spec.reach[axis] as isize).min(block.hi[axis]);
-            if self.domain.axes[axis].periodic && 2 * width < block.hi[axis] {
-                finite &= self.tiles(block.with(axis, -width, width), target, worker);
-                continue;
+        for slab in block.pieces(most) {
+            // The rows of a sample are longer than those of a field, so with one a sweep takes a single plane.
+            for part in slab.pieces([
+                if self.domain.spec.samples.is_empty() { usize::MAX } else { 1 },
+                usize::MAX,
+                usize::MAX,
+            ]) {
+                let outputs = target.cells_from(part.lo);
+                finite &= self.sweep(&part, &|field| (outputs[field], row));
             }
-            finite &= self.tiles(block.with(axis, 0, width), target, worker);
-            finite &= self.tiles(block.with(axis, block.hi[axis] - width, block.hi[axis]), target, worker);
+            for axis in major + 1..3 {
+                finite &= self.redo_sides(slab, axis, target, worker);
+            }
+            observe(&self.gauge, slab, target, &mut worker.extremes);
         }
         finite
+    }
+
+    /// The arrays have ghost cells along the first axis only, so the cells near the other sides are made again in tiles.
+    fn redo_sides(&self, slab: Block, axis: usize, target: &mut Target, worker: &mut Worker) -> bool {
+        let (end, line) = (slab.hi[axis], &self.domain.axes[axis]);
+        let width = (self.domain.spec.reach[axis] as isize).min(end);
+        let mut redo = |lo: isize, hi: isize| {
+            let strips = self.plan.tiles(slab.with(axis, lo, hi));
+            strips.fold(true, |finite, strip| worker.tiles.advance(self, strip, target) && finite)
+        };
+        if line.periodic && 2 * width < end {
+            redo(-width, width)
+        } else {
+            redo(0, width) & redo(end - width, end)
+        }
     }
 
     fn tiles(&self, block: Block, target: &mut Target, worker: &mut Worker) -> bool {
         self.plan.tiles(block).fold(true, |finite, core| {
             let finite = worker.tiles.advance(self, core, target) && finite;
-            self.observe(core, target, worker);
+            observe(&self.gauge, core, target, &mut worker.extremes);
             finite
         })
     }
 
-    fn observe(&self, block: Block, target: &Target, worker: &mut Worker) {
-        if let Some(gauge) = &self.gauge {
-            worker
-                .extremes
-                .observe(gauge, block, &|field, cell| &target.arrays[field][target.frame.place(cell)..]);
-        }
+    fn columns(&self, block: Block, target: &mut Target, worker: &mut Worker) -> bool {
+        let Worker { columns, extremes, .. } = worker;
+        let finished = &mut |section: Block, target: &Target| observe(&self.gauge, section, target, extremes);
+        self.plan
+            .columns(block, self.depth)
+            .fold(true, |finite, core| columns.advance(self, core, target, finished) && finite)
     }
 
-    fn sweep(&self, block: Block, target: &mut Target) -> bool {
-        let mut outputs: [&[Cell<f64>]; FIELDS] = Default::default();
-        for (output, array) in outputs.iter_mut().zip(&mut target.arrays[..target.count]) {
-            *output = cells(&mut array[target.frame.place(block.lo)..]);
-        }
-        self.sweep_into(&block, &|field| outputs[field])
-    }
-
-    /// One step on a slab, as one stretch of memory.
+    /// One step on a slab. Unless it has samples, whose rows are longer, it is one stretch of memory.
     #[inline]
-    pub fn sweep_into<'o>(&self, block: &Block, outputs: &dyn Fn(usize) -> &'o [Cell<f64>]) -> bool {
-        let (domain, first) = (self.domain, self.domain.frame.place(block.lo));
+    fn sweep<'o>(&self, slab: &Block, outputs: &dyn Fn(usize) -> (&'o [Cell<f64>], usize)) -> bool {
+        let (domain, first, [planes, rows, row]) =
+            (self.domain, self.domain.frame.place(slab.lo), slab.shape());
+        let (rows, count) =
+            if domain.spec.samples.is_empty() { (1, planes * rows * row) } else { (rows, row) };
         (self.program.run)(&Pass {
             simd: self.simd,
-            strides: domain.frame.strides,
-            count: block.cells(),
             weights: self.weights,
-            inputs: &|array| match array {
-                Array::Field { field, back } => Input::new(&self.levels[back], field * domain.pitch + first),
-                Array::Sample(sample) => self.coefficients.input(sample, block.lo),
+            rows,
+            count,
+            dropped: 0,
+            inputs: &|tap| match tap.array {
+                Array::Field { field, back } => Input::new(&self.levels[back], field * domain.pitch + first)
+                    .in_row(tap.row, domain.frame.strides),
+                Array::Sample(sample) => self.coefficients.input(sample, slab.lo, tap.row),
             },
-            outputs: &|k| outputs(k),
+            outputs: &|field| outputs(field),
             rings: &[],
         })
+    }
+}
+
+fn observe(gauge: &Option<Gauge>, block: Block, target: &Target, extremes: &mut Extremes) {
+    if let Some(gauge) = gauge {
+        extremes.observe(gauge, block, &|field, cell| &target.arrays[field][target.frame.place(cell)..]);
     }
 }

@@ -1,85 +1,57 @@
 //! Several steps on one tile, while it stays in cache.
 //!
-//! A tile is copied with a halo as deep as the steps will reach, so tiles are independent. It is
-//! updated in place: each new level is written over the oldest, a little further back, where the
-//! stencil has finished reading. A line is lifted; planes and volumes keep their natural layout.
-//!
-//! A tile that is larger than the cache is crossed by a wavefront. Each round copies a slab in, moves
-//! every step on by a slab, and copies one out, so only the slabs between those need to stay in cache.
+//! A tile is updated in place: each new level is written over the oldest, a little further back, where the
+//! stencil has finished reading. A line is lifted, unless its functions are sampled in the tile.
 
-use super::layout::Layout;
+use super::layout::{Layout, Piece};
 use super::lift::{join_lanes, lift, lower};
 use super::sweep::{Job, Target};
-use crate::kernel::{Array, Input, Pass};
+use crate::coefficients::Resampling;
+use crate::kernel::{Array, Input, March, Pass, Tap};
 use crate::storage::{Block, Buffer, Frame, all_finite, cells, copy, gather};
-use crate::walls::{FieldSet, Rules};
+use crate::walls::{FieldSet, Rules, Table};
+
+/// The steps of a line whose walls are read at once.
+const TABULATED: isize = 128;
 
 /// What a thread keeps from one tile to the next.
 #[derive(Default)]
 pub struct Workspace {
     room: Buffer,
     rules: Rules,
+    table: Table,
 }
 
 /// A tile in a workspace.
 struct Tile<'a> {
     job: &'a Job<'a>,
     layout: Layout,
-    rules: &'a mut Rules,
-    /// The levels, each with all its fields, and then the samples.
+    rules: &'a Rules,
     arrays: &'a mut [f64],
-    /// The rings of a sweep, or a line in its natural layout.
+    /// A lifted line in its natural layout, or the rings of a sweep.
     spare: &'a mut [f64],
 }
 
 impl Workspace {
-    /// Advances the cells of `core`, and tells whether they were finite at every step.
+    /// Advances the cells of `core`. Tells whether they were finite at every step, and any samples within their allowance.
     pub fn advance(&mut self, job: &Job, core: Block, target: &mut Target) -> bool {
-        let (layout, spec, major) = (Layout::new(job, core), job.domain.spec, job.domain.major);
-        let arrays = (spec.levels * spec.fields.len() + spec.samples.len()) * layout.pitch;
-        self.room.fit(
-            arrays + if layout.lanes > 1 { layout.size } else { job.program.ring_cells(layout.strides()) },
-        );
+        let (layout, domain) = (Layout::new(job, core), job.domain);
+        let arrays = layout.places.sample(domain.spec.samples.len()) - layout.places.lead;
+        let rings = job
+            .program
+            .ring_cells(layout.piece.extent.shape()[1] + job.program.warm_up[1], layout.frame.strides[1]);
+        self.room.fit(arrays + if layout.lanes > 1 { layout.size } else { rings });
+        let Piece { inside, sides, .. } = layout.piece;
+        self.rules.plan(domain, job.walls, inside, sides, domain.spec.reach, &|cell| layout.place(cell));
         let (arrays, spare) = self.room.split_at_mut(arrays);
-        let (mut tile, mut finite) = (Tile { job, layout, rules: &mut self.rules, arrays, spare }, true);
-        tile.load_samples();
-        for round in 0..tile.layout.rounds(job) {
-            for step in 0..=job.depth {
-                let part = tile.layout.part(job, step, round);
-                if part.lo[major] == part.hi[major] {
-                    continue;
-                }
-                if step == 0 || tile.layout.slab.is_some() {
-                    tile.plan_walls(part);
-                }
-                if step == 0 {
-                    tile.load(part);
-                } else {
-                    finite &= tile.step(step as isize, &part);
-                }
-                // The store looks at the last step. An earlier one is looked at if a failure could vanish.
-                if !job.program.keeps_failures && (1..job.depth).contains(&step) {
-                    finite &= tile.is_finite(step, part);
-                }
-                if step == job.depth {
-                    let (lo, hi) = (core.lo[major].max(part.lo[major]), core.hi[major].min(part.hi[major]));
-                    finite &= lo >= hi || tile.store(core.with(major, lo, hi), target);
-                }
-            }
-        }
-        finite
+        let mut tile = Tile { job, layout, rules: &self.rules, arrays, spare };
+        tile.load();
+        let is_sound = if layout.lanes > 1 { tile.march(&mut self.table) } else { tile.steps(core) };
+        tile.store(core, target) && is_sound
     }
 }
 
 impl Tile<'_> {
-    fn plan_walls(&mut self, part: Block) {
-        let (Layout { inside, mut sides, .. }, major) = (self.layout, self.job.domain.major);
-        sides[major][0] &= part.lo[major] == inside.lo[major];
-        sides[major][1] &= part.hi[major] == inside.hi[major];
-        let (domain, place) = (self.job.domain, |cell| self.layout.place(cell));
-        self.rules.plan(domain, self.job.walls, part, sides, domain.spec.reach, &place);
-    }
-
     fn copy_in(&mut self, source: &[f64], from: &Frame, block: Block, start: usize) {
         let (job, layout) = (self.job, &self.layout);
         let target = if layout.lanes > 1 { &mut *self.spare } else { &mut self.arrays[start..] };
@@ -89,89 +61,168 @@ impl Tile<'_> {
         }
     }
 
-    fn load(&mut self, part: Block) {
-        let (job, domain) = (self.job, self.job.domain);
-        for (level, back) in job.levels.iter().zip(0..) {
-            for field in 0..domain.spec.fields.len() {
-                let start = self.layout.level(-back) + field * self.layout.pitch;
-                self.copy_in(&level[field * domain.pitch..], &domain.frame, part, start);
-            }
-            self.complete(-back);
-        }
-    }
-
-    fn load_samples(&mut self) {
-        let samples = self.job.coefficients;
-        for sample in 0..self.job.domain.spec.samples.len() {
+    fn load(&mut self) {
+        let (job, domain, layout) = (self.job, self.job.domain, self.layout);
+        for sample in 0..domain.spec.samples.len() {
+            let start = layout.places.sample(sample);
             self.copy_in(
-                samples.values(sample),
-                &samples.frame,
-                self.layout.extent,
-                self.layout.sample(sample),
+                job.coefficients.values(sample),
+                &job.coefficients.frame,
+                layout.piece.extent,
+                start,
             );
-            self.join(self.layout.sample(sample));
+            self.join(start);
+        }
+        for (level, back) in job.levels.iter().zip(0..) {
+            let fields = 0..domain.spec.fields.len();
+            for field in fields.clone() {
+                self.copy_in(
+                    &level[field * domain.pitch..],
+                    &domain.frame,
+                    layout.piece.inside,
+                    layout.field(-back, field),
+                );
+            }
+            self.fill_walls(-back);
+            fields.for_each(|field| self.join(layout.field(-back, field)));
         }
     }
 
-    #[inline]
     fn join(&mut self, start: usize) {
-        if self.layout.lanes > 1 {
-            join_lanes(
-                self.arrays,
-                start..start + self.layout.size,
-                self.job.domain.spec.reach[2] * self.layout.lanes,
-            );
+        let Layout { lanes, size, .. } = self.layout;
+        if lanes > 1 {
+            join_lanes(self.arrays, start..start + size, self.job.domain.spec.reach[2] * lanes);
         }
     }
 
     /// Fills the ghost cells of the level so many steps from now, and tells whether pinned cells are finite.
-    #[inline]
-    fn complete(&mut self, step: isize) -> bool {
-        let (start, time) = (self.layout.level(step), self.job.clock.after(step as f64));
-        let (level, pitch) = (cells(&mut self.arrays[start..]), self.layout.pitch);
-        let finite = self.rules.fill(
-            self.job.domain,
-            self.job.walls,
-            |field| &level[field * pitch..],
+    fn fill_walls(&mut self, step: isize) -> bool {
+        let (job, layout, arrays) = (self.job, &self.layout, cells(self.arrays));
+        let time = [job.clock.after(step as f64), job.clock.dt];
+        self.rules.fill(
+            job.domain,
+            job.walls,
+            |field| &arrays[layout.field(step, field)..],
             FieldSet::ALL,
-            [time, self.job.clock.dt],
-        );
-        (0..self.job.domain.spec.fields.len()).for_each(|field| self.join(start + field * pitch));
+            time,
+        )
+    }
+
+    /// Takes the steps of a lifted line.
+    fn march(&mut self, table: &mut Table) -> bool {
+        let (job, Layout { places, size, .. }, mut finite) = (self.job, self.layout, true);
+        let (march, last) = (job.program.march.expect("only a line is lifted"), job.depth as isize);
+        for first in (1..=last).step_by(TABULATED as usize) {
+            let mut steps = first..(first + TABULATED).min(last + 1);
+            finite &= self.rules.tabulate(job.walls, places.pitch, &job.clock, steps.clone(), table);
+            while let Some(suspect) = march(&March {
+                simd: job.simd,
+                weights: job.weights,
+                arrays: cells(self.arrays),
+                places,
+                size,
+                reach: job.domain.spec.reach[2],
+                steps: steps.clone(),
+                settings: &table.settings,
+                data: &table.data[(steps.start - first) as usize * table.settings.len()..],
+            }) {
+                finite &= self.is_finite(suspect as usize);
+                steps.start = suspect + 1;
+            }
+        }
         finite
     }
 
-    fn step(&mut self, step: isize, part: &Block) -> bool {
+    /// Takes the steps in the natural layout.
+    fn steps(&mut self, core: Block) -> bool {
+        let (job, mut is_sound) = (self.job, true);
+        for step in 1..=job.depth {
+            if let Some(resampling) = job.resampling.as_ref().filter(|_| step > 1) {
+                is_sound &= self.resample(resampling, step, core);
+            }
+            let seems_finite = self.step(step);
+            is_sound &= self.fill_walls(step as isize);
+            // The store looks at the last step. An earlier one is looked at if a failure could vanish.
+            if !seems_finite && !job.program.keeps_failures && step < job.depth {
+                is_sound &= self.is_finite(step);
+            }
+        }
+        is_sound
+    }
+
+    /// Samples the functions of time for a step, and tells whether they are within their allowances around `core`.
+    fn resample(&mut self, resampling: &Resampling, step: usize, core: Block) -> bool {
+        let (job, layout) = (self.job, &self.layout);
+        (0..job.domain.spec.samples.len()).fold(true, |is_allowed, sample| {
+            let time = |half_steps: isize| job.clock.after((step - 1) as f64 + half_steps as f64 / 2.0);
+            let values = (&mut self.arrays[layout.places.sample(sample)..], &layout.frame);
+            job.coefficients.resample(
+                job.domain,
+                resampling,
+                (sample, time),
+                [layout.piece.extent, core],
+                values,
+            ) && is_allowed
+        })
+    }
+
+    /// A kernel with rings goes row by row. Any other takes the tile as one stretch of memory, ghost cells and all.
+    fn step(&mut self, step: usize) -> bool {
         let (job, layout, major) = (self.job, &self.layout, self.job.domain.major);
-        let place = |cell: isize| (cell - layout.extent.lo[major]) as usize * layout.frame.strides[major];
-        let (first, end) =
-            if layout.lanes > 1 { (0, layout.size) } else { (place(part.lo[major]), place(part.hi[major])) };
-        let arrays = cells(self.arrays);
-        let field = |step: isize, field: usize| layout.level(step) + field * layout.pitch + first;
-        (job.program.run)(&Pass {
-            simd: job.simd,
-            strides: layout.strides(),
-            count: end - first,
-            weights: job.weights,
-            inputs: &|array| match array {
-                Array::Field { field: k, back } => Input::shared(arrays, field(step - 1 - back as isize, k)),
-                Array::Sample(sample) => Input::shared(arrays, layout.sample(sample) + first),
-            },
-            outputs: &|k| &arrays[field(step, k)..],
-            rings: cells(self.spare),
-        });
-        self.complete(step)
+        let (mut valid, Piece { inside, extent, .. }) =
+            (layout.piece.valid(job.domain.spec.reach, step), layout.piece);
+        let (arrays, rings, strides) = (cells(self.arrays), cells(self.spare), layout.frame.strides);
+        // `first` is the place of the first cell that is read for, and `kept` of the first that is written.
+        let sweep = |[first, kept]: [usize; 2], [rows, dropped, count]: [usize; 3]| {
+            let inputs = &|tap: &Tap| {
+                let start = match tap.array {
+                    Array::Field { field, back } => layout.field(step as isize - 1 - back as isize, field),
+                    Array::Sample(sample) => layout.places.sample(sample),
+                };
+                Input::shared(arrays, start.wrapping_add(first)).in_row(tap.row, strides)
+            };
+            let outputs =
+                &|field| (&arrays[layout.field(step as isize, field).wrapping_add(kept)..], strides[1]);
+            (job.program.run_unchecked)(&Pass {
+                simd: job.simd,
+                weights: job.weights,
+                rows,
+                count,
+                dropped,
+                inputs,
+                outputs,
+                rings,
+            })
+        };
+        if job.program.rings.is_empty() {
+            let stretch =
+                if major == 2 { extent } else { extent.with(major, valid.lo[major], valid.hi[major]) };
+            let count = if major == 2 { layout.size } else { stretch.shape()[major] * strides[major] };
+            return sweep([layout.frame.place(stretch.lo); 2], [1, 0, count]);
+        }
+        if job.program.keeps_failures {
+            valid = valid.with(
+                2,
+                inside.lo[2],
+                inside.lo[2] + inside.shape()[2].next_multiple_of(job.simd.lanes()) as isize,
+            );
+        }
+        let ([planes, rows, _], [_, kept, count]) = (job.program.warm_up, valid.shape());
+        (valid.lo[0] - planes as isize..valid.hi[0]).fold(true, |finite, plane| {
+            let places = [valid.lo[1] - rows as isize, valid.lo[1]]
+                .map(|row| layout.frame.place([plane, row, valid.lo[2]]));
+            sweep(places, [rows + kept, if plane < valid.lo[0] { rows + kept } else { rows }, count])
+                && finite
+        })
     }
 
     /// Whether the cells that a step has made are finite. What lies around them may be anything.
-    fn is_finite(&mut self, step: usize, part: Block) -> bool {
+    fn is_finite(&mut self, step: usize) -> bool {
         let (job, layout) = (self.job, &self.layout);
-        let valid = layout.valid(job, step, part);
+        let valid = layout.piece.valid(job.domain.spec.reach, step);
         (0..job.domain.spec.fields.len()).all(|field| {
-            let mut values = &self.arrays[layout.level(step as isize) + field * layout.pitch..];
+            let mut values = &self.arrays[layout.field(step as isize, field)..];
             if layout.lanes > 1 {
-                if all_finite(job.simd, &values[..layout.size]) {
-                    return true;
-                }
                 lower(job.simd, values, self.spare, layout.size / layout.lanes);
                 values = self.spare;
             }
@@ -190,8 +241,8 @@ impl Tile<'_> {
             std::array::from_fn(|axis| block.lo[axis].rem_euclid(self.job.domain.axes[axis].cells as isize));
         let (job, layout, fields) = (self.job, &self.layout, self.job.domain.spec.fields.len());
         (0..job.written() * fields).fold(true, |finite, array| {
-            let mut source = &self.arrays
-                [layout.level((job.depth - array / fields) as isize) + array % fields * layout.pitch..];
+            let mut source =
+                &self.arrays[layout.field((job.depth - array / fields) as isize, array % fields)..];
             if layout.lanes > 1 {
                 lower(job.simd, source, self.spare, layout.size / layout.lanes);
                 source = self.spare;

@@ -20,6 +20,15 @@ pub struct Banded<const L: usize> {
     scales: Vec<[f64; L]>,
 }
 
+/// The factors of one matrix. Each row has `width` weights below the diagonal and as many above, the furthest first.
+pub struct Plain {
+    pub width: usize,
+    pub scales: Vec<f64>,
+    pub inverses: Vec<f64>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+}
+
 impl<const L: usize> Default for Banded<L> {
     fn default() -> Self {
         Banded {
@@ -115,6 +124,18 @@ impl<const L: usize> Banded<L> {
             }
         }
         Ok(())
+    }
+
+    /// The factors of the first lane, if they are narrow and no rows were exchanged.
+    pub fn plain(&self) -> Option<Plain> {
+        let (width, rows) = (self.width, || self.values.chunks_exact(3 * self.width + 1));
+        (!self.is_pivoted && (1..=2).contains(&width)).then(|| Plain {
+            width,
+            scales: self.scales.iter().map(|scale| scale[0]).collect(),
+            inverses: rows().map(|row| row[width][0]).collect(),
+            lower: rows().flat_map(|row| (0..width).map(|k| row[k][0])).collect(),
+            upper: rows().flat_map(|row| (0..width).map(|k| row[2 * width - k][0])).collect(),
+        })
     }
 
     /// Replaces the right-hand sides by the solutions.

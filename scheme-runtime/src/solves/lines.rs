@@ -2,7 +2,9 @@
 
 use super::Failure;
 use super::banded::Banded;
+use super::equal_lines::EqualLines;
 use super::matrix::{Matrix, folded};
+use super::segments::Segments;
 use crate::kernel::{Simd, with_simd};
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -11,7 +13,7 @@ use std::array::from_fn;
 const LANES: usize = 8;
 
 pub enum Lines {
-    Single(Batches<1>),
+    Single(Batches<1>, Option<Segments>),
     Many(Batches<LANES>),
 }
 
@@ -41,7 +43,7 @@ struct Batch<const L: usize> {
 impl Lines {
     pub fn new(matrix: &Matrix, axis: usize) -> Lines {
         if matrix.cells() == matrix.shape[axis] {
-            Lines::Single(Batches::new(matrix, axis))
+            Lines::Single(Batches::new(matrix, axis), None)
         } else {
             Lines::Many(Batches::new(matrix, axis))
         }
@@ -49,15 +51,39 @@ impl Lines {
 
     pub fn factor(&mut self, simd: Simd, matrix: &Matrix, threads: usize) -> Result<(), Failure> {
         match self {
-            Lines::Single(batches) => batches.factor(simd, matrix, threads),
+            Lines::Single(batches, segments) => {
+                *segments = None;
+                batches.factor(simd, matrix, threads)
+            }
             Lines::Many(batches) => batches.factor(simd, matrix, threads),
+        }
+    }
+
+    /// Prepares factors that will serve many steps. Gives a quicker way to take those, if the lines are all equal.
+    pub fn settle(&mut self, matrix: &Matrix) -> Option<EqualLines> {
+        match self {
+            Lines::Single(batches, segments) => {
+                *segments = batches.batches[0].factors.plain().and_then(Segments::new);
+                None
+            }
+            Lines::Many(Batches { line, batches }) => {
+                (line.unknowns == 1 && matrix.has_equal_lines(line.axis)).then_some(())?;
+                Some(EqualLines::new(line.axis, line.periodic, batches[0].factors.plain()?))
+            }
         }
     }
 
     /// Replaces a right-hand side by the solution.
     pub fn solve(&mut self, simd: Simd, vector: &mut [f64], threads: usize) {
         match self {
-            Lines::Single(batches) => batches.solve(simd, vector, threads),
+            Lines::Single(batches, Some(segments)) if !batches.line.periodic => segments.solve(simd, vector),
+            Lines::Single(Batches { line, batches }, Some(segments)) => {
+                let folded = batches[0].solution.as_flattened_mut();
+                line.each(|row, place| folded[row] = vector[place]);
+                segments.solve(simd, folded);
+                line.each(|row, place| vector[place] = folded[row]);
+            }
+            Lines::Single(batches, None) => batches.solve(simd, vector, threads),
             Lines::Many(batches) => batches.solve(simd, vector, threads),
         }
     }

@@ -3,8 +3,8 @@
 //! Cells are coloured so that no equation reads two of one colour. Moving the values of one colour then shows
 //! one weight of each equation, with whatever the walls do to it.
 
-use super::Given;
-use super::residuals::Residuals;
+use super::residuals::{Part, Residuals, Values};
+use super::{Given, UNKNOWNS};
 use crate::kernel::System;
 use crate::storage::{Block, Colouring, Domain, Index};
 use crate::walls::{Walls, nudge};
@@ -21,8 +21,8 @@ pub struct Matrix {
     pub reach: [usize; 3],
     pub unknowns: &'static [usize],
     pub diagonals: Vec<Diagonal>,
-    /// The values that are being moved, and the residuals to either side.
-    saved: Vec<f64>,
+    /// The array that is being moved, and the residuals to either side.
+    trial: Vec<f64>,
     moved: [Vec<f64>; 2],
     /// Along each axis, the offset from each cell to that of the present colour.
     offsets: [Vec<Option<isize>>; 3],
@@ -43,8 +43,8 @@ impl Matrix {
             coupling => coupling.max(walls.cells_read(axis) - 1) + domain.axes[axis].lead,
         });
         let (shape, periodic) = (domain.owned.shape(), domain.periods().map(|period| period.is_some()));
-        let (diagonals, saved, moved, offsets) = Default::default();
-        Matrix { shape, periodic, reach, unknowns: system.unknowns, diagonals, saved, moved, offsets }
+        let (diagonals, trial, moved, offsets) = Default::default();
+        Matrix { shape, periodic, reach, unknowns: system.unknowns, diagonals, trial, moved, offsets }
     }
 
     pub fn cells(&self) -> usize {
@@ -57,6 +57,15 @@ impl Matrix {
 
     pub fn strides(&self) -> [usize; 3] {
         [self.shape[1] * self.shape[2], self.shape[2], 1]
+    }
+
+    /// Whether every line along an axis has the same weights.
+    pub fn has_equal_lines(&self, axis: usize) -> bool {
+        let (stride, cells) = (self.strides()[axis], self.shape[axis]);
+        self.diagonals.iter().all(|Diagonal { weights, .. }| {
+            let mut layers = weights.chunks(stride).zip((0..cells).cycle());
+            layers.all(|(layer, cell)| layer.iter().all(|&weight| weight == weights[cell * stride]))
+        })
     }
 
     /// The index so far from another along an axis.
@@ -92,41 +101,36 @@ impl Matrix {
         }
     }
 
-    /// Finds the derivative at `new`. Where the residuals are affine, `still` has those of `new`.
-    pub fn assemble(
-        &mut self,
-        given: &Given,
-        residuals: &mut Residuals,
-        new: &mut [f64],
-        still: Option<&[f64]>,
-    ) {
+    /// Finds the derivative at `new`, by differences to one side if the residuals are affine.
+    pub fn assemble(&mut self, given: &Given, residuals: &mut Residuals, new: Values, is_affine: bool) {
         let (domain, size) = (given.domain, self.size());
         self.diagonals.iter_mut().for_each(|diagonal| diagonal.weights.fill(0.0));
         let colourings: [Colouring; 3] = from_fn(|axis| Colouring::new(&domain.axes[axis], self.reach[axis]));
         let mut moved = std::mem::take(&mut self.moved);
-        moved[0].resize(size, 0.0);
+        if is_affine {
+            moved[1].resize(size, 0.0);
+            residuals.evaluate(given, new, Part::ByRecipe, &mut moved[1]);
+        }
         for (column, &unknown) in self.unknowns.iter().enumerate() {
-            self.saved.clear();
-            self.saved.extend_from_slice(&new[domain.field(unknown)]);
-            let change = if still.is_some() { HUGE } else { small_beside(&self.saved, given) };
+            let (own, mut trial) = (&new[unknown][domain.field(0)], std::mem::take(&mut self.trial));
+            trial.clear();
+            trial.extend_from_slice(&new[unknown][..domain.pitch]);
+            let change = if is_affine { HUGE } else { small_beside(own, given) };
             for colour in (Block { lo: [0; 3], hi: colourings.map(|colouring| colouring.count) }).each() {
                 self.find_offsets(domain, colourings, colour);
                 let mut evaluate = |change: f64, out: &mut Vec<f64>| {
-                    self.move_colour(&mut new[domain.field(unknown)], change);
+                    self.move_colour(own, &mut trial[domain.field(0)], change);
                     out.resize(size, 0.0);
-                    residuals.evaluate(given, new, out);
+                    let values: [&[f64]; UNKNOWNS] = from_fn(|k| if k == unknown { &trial } else { new[k] });
+                    residuals.evaluate(given, &values, Part::ByRecipe, out);
                 };
                 evaluate(change, &mut moved[0]);
-                if still.is_none() {
+                if !is_affine {
                     evaluate(-change, &mut moved[1]);
                 }
-                self.record(
-                    column,
-                    [&moved[0], still.unwrap_or(&moved[1])],
-                    if still.is_some() { change } else { 2.0 * change },
-                );
+                self.record(column, [&moved[0], &moved[1]], if is_affine { change } else { 2.0 * change });
             }
-            new[domain.field(unknown)].copy_from_slice(&self.saved);
+            self.trial = trial;
         }
         self.moved = moved;
         for &place in &residuals.fixed {
@@ -145,9 +149,9 @@ impl Matrix {
         }
     }
 
-    /// Sets `values` to those that were saved, with a change in the cells of the colour.
-    fn move_colour(&self, values: &mut [f64], change: f64) {
-        values.copy_from_slice(&self.saved);
+    /// Sets `values` to `own`, with a change in the cells of the colour.
+    fn move_colour(&self, own: &[f64], values: &mut [f64], change: f64) {
+        values.copy_from_slice(own);
         let [planes, rows, cells] =
             self.offsets.each_ref().map(|offsets| offsets.iter().map(|offset| *offset == Some(0)));
         let is_coloured = planes.flat_map(|plane| rows.clone().map(move |row| plane && row));

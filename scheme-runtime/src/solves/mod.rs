@@ -6,24 +6,30 @@
 
 mod banded;
 mod direct;
+mod equal_lines;
 mod iteration;
 mod lines;
 mod matrix;
 mod multigrid;
 mod residuals;
+mod segments;
 mod sparse;
 
 use crate::coefficients::Coefficients;
 use crate::error::{ErrorKind, Result, fail};
-use crate::kernel::{Simd, System};
+use crate::kernel::{FIELDS, Simd, System, with_simd};
 use crate::schedule::Team;
 use crate::stepping::Clock;
 use crate::storage::{Buffer, Domain, all_finite};
 use crate::walls::Walls;
+use equal_lines::EqualLines;
 use lines::Lines;
 use matrix::Matrix;
-use residuals::Residuals;
+use residuals::{Part, Residuals, Start, Values};
 use sparse::Sparse;
+
+/// The most fields and solves.
+const UNKNOWNS: usize = 2 * FIELDS;
 
 /// What a step starts from.
 pub struct Given<'a> {
@@ -40,8 +46,9 @@ pub struct Given<'a> {
 
 pub struct Solves {
     systems: Vec<Solve>,
-    /// The new value of every unknown, laid out as a level is.
-    new: [Buffer; 1],
+    /// What the solves give, laid out as a level is, and an array of zeros.
+    solved: Buffer,
+    zeros: Buffer,
     /// The residuals of one system, and then its solution. Those of a cell are together.
     vector: Vec<f64>,
     threads: usize,
@@ -52,6 +59,7 @@ struct Solve {
     residuals: Residuals,
     matrix: Matrix,
     factors: Factors,
+    equal_lines: Option<EqualLines>,
     /// Whether the factors are those of the next step.
     is_factored: bool,
 }
@@ -114,12 +122,14 @@ impl Solves {
                 residuals: Residuals::new(domain, walls, recipe, threads),
                 matrix,
                 factors,
+                equal_lines: None,
                 is_factored: false,
             }
         };
         Solves {
             systems: domain.spec.recipes.iter().zip(systems(domain)).map(solve).collect(),
-            new: [Buffer::new(domain.spec.places.len() * domain.pitch, 5)],
+            solved: Buffer::new((domain.spec.places.len() - domain.spec.fields.len()) * domain.pitch, 5),
+            zeros: Buffer::new(domain.pitch, 6),
             vector: Vec::new(),
             threads,
         }
@@ -137,75 +147,109 @@ impl Solves {
     }
 
     /// Writes the new values to `level`, and tells whether they are finite.
-    pub fn step(&mut self, given: &Given, level: &mut [f64]) -> Result<bool> {
-        let (domain, stored) = (given.domain, level.len());
-        self.new[0][..stored].copy_from_slice(&given.levels[0]);
+    pub fn step(&mut self, given: &Given, level: &mut Buffer) -> Result<bool> {
+        let (domain, fields) = (given.domain, given.domain.spec.fields.len());
+        let (mut is_solved, mut finite) = ([false; UNKNOWNS], true);
         for solve in &mut self.systems {
-            let solved = solve.run(given, &mut self.new[0], &mut self.vector, self.threads);
-            given.team.agree(solved.or_else(|failure| failure.report(given)))?;
-            given.team.exchange(domain, &mut self.new, given.halo);
+            let (mut values, mut outputs): ([&[f64]; UNKNOWNS], [&mut [f64]; UNKNOWNS]) =
+                ([&self.zeros; UNKNOWNS], Default::default());
+            for (unknown, array) in
+                level.chunks_mut(domain.pitch).chain(self.solved.chunks_mut(domain.pitch)).enumerate()
+            {
+                if is_solved[unknown] {
+                    values[unknown] = array;
+                    continue;
+                }
+                let own = solve.system.solves.iter().find(|solve| solve.unknown == unknown);
+                if let Some(field) =
+                    own.map_or((unknown < fields).then_some(unknown), |solve| Some(solve.stands_for?[0]))
+                {
+                    values[unknown] = &given.levels[0][field * domain.pitch..];
+                }
+                outputs[unknown] = &mut array[domain.field(0)];
+            }
+            let solved = solve.run(given, &values, &mut outputs, &mut self.vector, self.threads);
+            finite &= given.team.agree(solved.or_else(|failure| failure.report(given)))?;
+            solve.system.unknowns.iter().for_each(|&unknown| is_solved[unknown] = true);
+            for arrays in [&mut *level, &mut self.solved] {
+                given.team.exchange(domain, std::slice::from_mut(arrays), given.halo);
+            }
         }
-        level.copy_from_slice(&self.new[0][..stored]);
-        Ok((0..domain.spec.fields.len()).all(|field| all_finite(given.simd, &level[domain.field(field)])))
+        Ok(finite)
     }
 }
 
+/// Writes `old - excess`, and tells whether that is finite.
+fn subtract(simd: Simd, old: &[f64], excess: &[f64], new: &mut [f64]) -> bool {
+    let chunks = new.chunks_mut(2048).zip(old.chunks(2048)).zip(excess.chunks(2048));
+    chunks.fold(true, |finite, ((new, old), excess)| {
+        with_simd!(simd, _token => new.iter_mut().zip(old).zip(excess).for_each(|((new, old), excess)| *new = old - excess));
+        all_finite(simd, new) && finite
+    })
+}
+
 impl Solve {
+    /// Writes its unknowns to their `outputs`, from the `values` that they start with. Tells whether they are finite.
     fn run(
         &mut self,
         given: &Given,
-        new: &mut [f64],
+        values: Values,
+        outputs: &mut [&mut [f64]],
         vector: &mut Vec<f64>,
         threads: usize,
-    ) -> std::result::Result<(), Failure> {
-        let (domain, unknowns) = (given.domain, self.system.unknowns);
-        for solve in self.system.solves.iter().filter(|solve| unknowns.contains(&solve.unknown)) {
-            let start = &mut new[solve.unknown * domain.pitch..][..domain.pitch];
-            match solve.stands_for {
-                Some([field, _]) => {
-                    start.copy_from_slice(&given.levels[0][field * domain.pitch..][..domain.pitch])
-                }
-                None => start.fill(0.0),
-            }
-        }
+    ) -> std::result::Result<bool, Failure> {
+        let (&Given { domain, coefficients, levels, simd, .. }, unknowns) = (given, self.system.unknowns);
+        let old = |unknown: usize| &values[unknown][domain.field(0)];
         vector.resize(unknowns.len() * domain.owned.cells(), 0.0);
-        self.residuals.evaluate(given, new, vector);
+        let is_done = self.equal_lines.as_mut().filter(|_| self.is_factored).is_some_and(|lines| {
+            self.residuals.evaluate(given, values, Part::Rim, vector);
+            let start = Start { domain, coefficients, levels, new: values, simd };
+            lines.step(
+                (&self.residuals.interior, &start),
+                [vector, old(unknowns[0])],
+                outputs[unknowns[0]],
+                threads,
+            )
+        });
+        if !given.team.any(!is_done) {
+            return Ok(true);
+        }
+        self.residuals.evaluate(given, values, Part::Start, vector);
         // A residual that is not finite goes to its own cell, and is reported from there.
-        if !given.team.any(!all_finite(given.simd, vector)) {
-            self.factor(given, new, vector, threads)?;
+        if !given.team.any(!all_finite(simd, vector)) {
+            self.factor(given, values, threads)?;
             match &mut self.factors {
-                Factors::Lines(lines) => lines.solve(given.simd, vector, threads),
+                Factors::Lines(lines) => lines.solve(simd, vector, threads),
                 Factors::Sparse(sparse) => {
-                    let size = |&unknown: &usize| {
-                        new[domain.field(unknown)].iter().fold(0.0, |most, value| value.abs().max(most))
-                    };
+                    let size =
+                        |&unknown: &usize| old(unknown).iter().fold(0.0, |most, value| value.abs().max(most));
                     sparse.solve(&self.matrix, vector, &Vec::from_iter(unknowns.iter().map(size)))?
                 }
             }
         }
-        for (k, &unknown) in unknowns.iter().enumerate() {
-            let excess = vector[k..].iter().step_by(unknowns.len());
-            new[domain.field(unknown)].iter_mut().zip(excess).for_each(|(value, excess)| *value -= excess);
+        if let &[unknown] = unknowns {
+            return Ok(subtract(simd, old(unknown), vector, outputs[unknown]));
         }
-        Ok(())
+        for (k, &unknown) in unknowns.iter().enumerate() {
+            let terms = old(unknown).iter().zip(vector[k..].iter().step_by(unknowns.len()));
+            outputs[unknown].iter_mut().zip(terms).for_each(|(new, (old, excess))| *new = old - excess);
+        }
+        Ok(unknowns.iter().all(|&unknown| all_finite(simd, outputs[unknown])))
     }
 
-    /// `residuals` are those of `new`.
-    fn factor(
-        &mut self,
-        given: &Given,
-        new: &mut [f64],
-        residuals: &[f64],
-        threads: usize,
-    ) -> std::result::Result<(), Failure> {
+    fn factor(&mut self, given: &Given, values: Values, threads: usize) -> std::result::Result<(), Failure> {
         let is_affine = !given.walls.any(|closure| closure.wall.custom.is_some());
-        if self.is_factored && self.system.steady && is_affine {
+        let lasts = self.system.steady && is_affine;
+        if self.is_factored && lasts {
             return Ok(());
         }
-        self.is_factored = false;
-        self.matrix.assemble(given, &mut self.residuals, new, is_affine.then_some(residuals));
+        (self.is_factored, self.equal_lines) = (false, None);
+        self.matrix.assemble(given, &mut self.residuals, values, is_affine);
         match &mut self.factors {
-            Factors::Lines(lines) => lines.factor(given.simd, &self.matrix, threads)?,
+            Factors::Lines(lines) => {
+                lines.factor(given.simd, &self.matrix, threads)?;
+                self.equal_lines = if lasts { lines.settle(&self.matrix) } else { None };
+            }
             Factors::Sparse(sparse) => sparse.factor(&self.matrix)?,
         }
         self.is_factored = true;
@@ -214,7 +258,7 @@ impl Solve {
 }
 
 impl Failure {
-    fn report(self, given: &Given) -> Result {
+    fn report<T>(self, given: &Given) -> Result<T> {
         let (name, time, dt) = (given.domain.spec.name, given.clock.now, given.clock.dt);
         let what = match self {
             Failure::Singular => "is singular",

@@ -1,32 +1,84 @@
-//! The residuals of one system over the grid, patch by patch on each thread.
+//! The residuals of one system over the grid.
+//!
+//! Its recipe gives them for any values, patch by patch, with every wall. For the values that a step starts from, the
+//! recipe is followed only along the grid's sides, and a compiled kernel gives the rest.
 
 use super::Given;
-use crate::kernel::Recipe;
-use crate::storage::{Block, Domain, Frame};
+use crate::coefficients::Coefficients;
+use crate::kernel::{Array, Input, Pass, Program, Recipe, Simd, Tap};
+use crate::storage::{Block, Buffer, Domain, Frame, Index, cells};
 use crate::walls::{Edge, Inputs, Patch, Scratch, Walls};
 use rayon::prelude::*;
+use std::array::from_fn;
+use std::ops::Range;
+
+/// The cells whose residuals are interleaved at once, in a system of several unknowns.
+const CHUNK: usize = 512;
+
+/// The array of each unknown, as far as it is known.
+pub type Values<'v> = &'v [&'v [f64]];
 
 pub struct Residuals {
     edge: Edge,
     slabs: Vec<Slab>,
+    pub interior: Interior,
     unknowns: usize,
     /// The places of the values that a wall sets. They have no equation.
     pub fixed: Vec<usize>,
 }
 
+/// The cells that read no side of the grid, and their kernel.
+pub struct Interior {
+    block: Block,
+    program: &'static Program,
+    weights: Vec<f64>,
+}
+
 /// One thread's share of the first axis.
 struct Slab {
     block: Block,
+    /// The patches that cover it, and those of its rim.
     patches: Vec<Patch>,
+    rim: Vec<Patch>,
     scratch: Scratch,
+    apart: Vec<f64>,
+}
+
+/// Which residuals are found, and how.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    /// Those of any values.
+    ByRecipe,
+    /// Those of the start: all of them, or all but the interior's.
+    Start,
+    Rim,
 }
 
 impl Residuals {
     pub fn new(domain: &Domain, walls: &Walls, recipe: &'static Recipe, threads: usize) -> Residuals {
         let edge = Edge::new(domain, walls, recipe).expect("a system has an edge");
+        let program = &recipe.system.as_ref().expect("a system's recipe").program;
+        // A pinned cell is felt one cell further in.
+        let widths: [usize; 3] = from_fn(|axis| {
+            let reach = |tap: &Tap| {
+                if axis == 2 { tap.span[0].abs().max(tap.span[1].abs()) } else { tap.row[axis].abs() }
+            };
+            let read = program.taps.iter().map(reach).max().unwrap_or(0) as usize;
+            read.max(edge.reach[axis]) + usize::from(!domain.axes[axis].periodic)
+        });
+        let whole = domain.whole();
+        let block = Block {
+            lo: widths.map(|cells| cells as isize),
+            hi: from_fn(|axis| whole.hi[axis] - widths[axis] as isize),
+        };
+        let interior = Interior { block, program, weights: Vec::new() };
         let slab = |k: usize| {
             let block = domain.owned.share(domain.major, k, threads, 1);
-            Slab { block, patches: edge.patches(domain, walls, block), scratch: Scratch::default() }
+            let (patches, rim) = (
+                edge.patches(domain, walls, block),
+                edge.rim(domain, walls, block, widths.map(|cells| [cells; 2])),
+            );
+            Slab { block, patches, rim, scratch: Scratch::default(), apart: Vec::new() }
         };
         let slabs = (0..threads).map(slab).collect();
         let (mut fixed, system) = (Vec::new(), recipe.system.as_ref().expect("a system's recipe"));
@@ -46,40 +98,129 @@ impl Residuals {
                     (domain.frame.place(cell) - domain.frame.origin) * system.unknowns.len() + k
                 }));
         }
-        Residuals { edge, slabs, unknowns: system.unknowns.len(), fixed }
+        Residuals { edge, slabs, interior, unknowns: system.unknowns.len(), fixed }
     }
 
     pub fn prepare(&mut self, domain: &Domain, parameters: &[f64], dt: f64) {
         self.edge.prepare(domain, parameters, dt);
+        (self.interior.program.weights)(parameters, domain.steps(dt), &mut self.interior.weights);
     }
 
-    /// Writes the residuals that the values `new` leave.
-    pub fn evaluate(&mut self, given: &Given, new: &[f64], out: &mut [f64]) {
+    /// Writes the residuals that the values `new` leave. Those of a cell are together.
+    pub fn evaluate(&mut self, given: &Given, new: Values, part: Part, out: &mut [f64]) {
         let Given { domain, walls, coefficients, levels, clock, simd, .. } = *given;
-        let (inputs, unknowns) = (
-            &Inputs { domain, walls, edge: &self.edge, coefficients, levels, new, clock, simd },
-            self.unknowns,
-        );
+        let inputs = &Inputs { domain, walls, edge: &self.edge, coefficients, levels, new, clock, simd };
+        let (interior, unknowns) = (&self.interior, self.unknowns);
+        let evaluate = |slab: &mut Slab, out: &mut [f64]| {
+            slab.follow_recipe(inputs, part, unknowns, out);
+            if part == Part::Start {
+                slab.sweep(interior, inputs, unknowns, out);
+            }
+        };
         if let [slab] = &mut self.slabs[..] {
-            slab.evaluate(inputs, unknowns, out);
+            evaluate(slab, out);
         } else {
             let mut rest = &mut *out;
             let parts = self
                 .slabs
                 .iter_mut()
                 .filter_map(|slab| Some((rest.split_off_mut(..unknowns * slab.block.cells())?, slab)));
-            Vec::from_iter(parts)
-                .into_par_iter()
-                .for_each(|(out, slab)| slab.evaluate(inputs, unknowns, out));
+            Vec::from_iter(parts).into_par_iter().for_each(|(out, slab)| evaluate(slab, out));
         }
         self.fixed.iter().for_each(|&place| out[place] = 0.0);
     }
 }
 
+/// What the kernel of a system reads.
+#[derive(Clone, Copy)]
+pub struct Start<'a> {
+    pub domain: &'a Domain,
+    pub coefficients: &'a Coefficients,
+    pub levels: &'a [Buffer],
+    pub new: Values<'a>,
+    pub simd: Simd,
+}
+
+impl Interior {
+    /// Its part of `count` cells of a row, counted from `first`.
+    #[inline]
+    fn within(&self, first: Index, count: usize) -> Range<usize> {
+        let Block { lo, hi } = self.block;
+        let is_crossed = (0..2).all(|axis| (lo[axis]..hi[axis]).contains(&first[axis]));
+        let start = (lo[2] - first[2]).clamp(0, count as isize);
+        if is_crossed {
+            start as usize..(hi[2] - first[2]).clamp(start, count as isize) as usize
+        } else {
+            0..0
+        }
+    }
+
+    /// Writes the residuals of some cells of a row, with those of each equation `pitch` apart.
+    #[inline]
+    fn sweep(&self, start: &Start, first: Index, count: usize, (out, pitch): (&mut [f64], usize)) {
+        let (domain, out, place) = (start.domain, cells(out), start.domain.frame.place(first));
+        let inputs = &|tap: &Tap| match tap.array {
+            Array::Field { field, back: 0 } => {
+                Input::new(start.new[field], place).in_row(tap.row, domain.frame.strides)
+            }
+            Array::Field { field, back } => Input::new(&start.levels[back - 1], field * domain.pitch + place)
+                .in_row(tap.row, domain.frame.strides),
+            Array::Sample(sample) => start.coefficients.input(sample, first, tap.row),
+        };
+        let outputs = &|k: usize| (&out[k * pitch..], 0);
+        (self.program.run)(&Pass {
+            simd: start.simd,
+            weights: &self.weights,
+            rows: 1,
+            count,
+            dropped: 0,
+            inputs,
+            outputs,
+            rings: &[],
+        });
+    }
+
+    /// Writes the residuals of one equation along a row. `rim` has those that are not in the interior, from `first` on.
+    #[inline]
+    pub fn row(&self, start: &Start, first: Index, rim: &[f64], out: &mut [f64]) {
+        let own = self.within(first, out.len());
+        (0..own.start).chain(own.end..out.len()).for_each(|k| out[k] = rim[k]);
+        if !own.is_empty() {
+            self.sweep(
+                start,
+                [first[0], first[1], first[2] + own.start as isize],
+                own.len(),
+                (&mut out[own.start..], 0),
+            );
+        }
+    }
+}
+
 impl Slab {
-    fn evaluate(&mut self, inputs: &Inputs, unknowns: usize, out: &mut [f64]) {
+    fn sweep(&mut self, interior: &Interior, inputs: &Inputs, unknowns: usize, out: &mut [f64]) {
+        let Inputs { domain, coefficients, levels, new, simd, .. } = *inputs;
+        let (start, length) = (&Start { domain, coefficients, levels, new, simd }, self.block.shape()[2]);
+        self.apart.resize(unknowns * CHUNK, 0.0);
+        for ([i, j, k], out) in self.block.lines(2).zip(out.chunks_mut((unknowns * length).max(1))) {
+            let own = interior.within([i, j, k], length);
+            if unknowns == 1 && !own.is_empty() {
+                interior.sweep(start, [i, j, k + own.start as isize], own.len(), (&mut out[own], 0));
+                continue;
+            }
+            for first in own.clone().step_by(CHUNK) {
+                let count = CHUNK.min(own.end - first);
+                interior.sweep(start, [i, j, k + first as isize], count, (&mut self.apart, CHUNK));
+                for (equation, values) in self.apart.chunks(CHUNK).enumerate() {
+                    let places = out[first * unknowns + equation..].iter_mut().step_by(unknowns);
+                    places.zip(&values[..count]).for_each(|(out, value)| *out = *value);
+                }
+            }
+        }
+    }
+
+    fn follow_recipe(&mut self, inputs: &Inputs, part: Part, unknowns: usize, out: &mut [f64]) {
         let frame = Frame { first: self.block.lo, origin: 0, ..inputs.domain.frame };
-        for patch in &self.patches {
+        for patch in if part == Part::ByRecipe { &self.patches } else { &self.rim } {
             patch.load(inputs, &mut self.scratch);
             patch.run(inputs, &mut self.scratch);
             for k in 0..unknowns {

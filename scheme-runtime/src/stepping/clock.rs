@@ -39,6 +39,20 @@ impl Clock {
         }
     }
 
+    /// The times of consecutive steps, from the one that is `first` from now.
+    pub fn fill(&self, first: isize, times: &mut [f64]) {
+        let (start, count) = (self.count + first as f64, times.len() as f64);
+        times
+            .iter_mut()
+            .zip(0i32..)
+            .for_each(|(time, k)| *time = self.origin + (start + f64::from(k)) * self.dt);
+        for exact in [0.0].into_iter().chain(self.landing.map(|(ahead, _)| ahead)) {
+            if (0.0..count).contains(&(exact - first as f64)) {
+                times[(exact - first as f64) as usize] = self.after(exact);
+            }
+        }
+    }
+
     /// Whether a step moves the time by clearly more than rounding, all the way to `target`.
     pub fn can_reach(&self, target: f64) -> bool {
         self.dt > 4.0 * self.rounding(target)

@@ -3,6 +3,7 @@
 //! The claimed regions give the largest step for the interior, with frozen coefficients. `operator` shortens
 //! it as far as the walls and the actual coefficients require.
 
+mod allowance;
 mod clock;
 mod landing;
 mod limit;
@@ -17,11 +18,12 @@ pub use landing::{Goal, Leg};
 pub use limit::StepLimit;
 pub use numbers::Past;
 
-use crate::coefficients::Functions;
+use crate::coefficients::{Functions, Spread};
 use crate::error::{ErrorKind, Result, fail};
 use crate::kernel::{Claim, Spec};
 use crate::stepper::{Problem, Stepper};
 use crate::walls::Kind;
+use allowance::Allowances;
 use limit::Limit;
 use numbers::Numbers;
 use operator::{Aim, Operator};
@@ -67,23 +69,27 @@ pub struct Control<'a> {
     chosen: Option<f64>,
     limit: Limit,
     stale: bool,
-    /// Whether a function depends on time.
-    timed: bool,
+    allowances: Allowances,
 }
 
 impl<'a> Control<'a> {
-    pub fn new(stepper: &Stepper, problem: &Problem<'a>, options: Options, start: f64) -> Control<'a> {
+    pub fn new(stepper: &mut Stepper, problem: &Problem<'a>, options: Options, start: f64) -> Control<'a> {
         let spec = stepper.domain.spec;
         let operator = if options.uses_claims() { Operator::new(stepper, problem, start) } else { None };
+        let numbers = Numbers::new(stepper);
+        let is_checked =
+            options.checked && (numbers.change || operator.as_ref().is_some_and(|operator| operator.timed));
+        stepper.coefficients.compares =
+            is_checked && options.fixed.is_some() && numbers.follow_functions(stepper);
         Control {
             spec,
             options,
-            numbers: Numbers::new(stepper),
+            numbers,
             operator: operator.map(Box::new),
             chosen: None,
             limit: Limit::Given,
             stale: true,
-            timed: spec.samples.iter().any(|sample| spec.functions[sample.function].timed),
+            allowances: Allowances::new(stepper),
         }
     }
 
@@ -95,10 +101,21 @@ impl<'a> Control<'a> {
         self.limit
     }
 
-    /// Whether steps must be taken singly, because a number is checked or a function sampled before each.
+    /// Whether what the step depends on can change with a step.
     #[inline]
-    pub fn acts_each_step(&self) -> bool {
-        self.timed || (self.numbers.change && self.options.uses_claims())
+    fn goes_stale(&self) -> bool {
+        let weights_change = self.operator.as_ref().is_some_and(|operator| operator.timed);
+        weights_change || (self.numbers.change && self.options.uses_claims())
+    }
+
+    /// Whether each step needs more than a look at the [`allowances`](Control::allowances).
+    #[inline]
+    pub fn checks_each_step(&self) -> bool {
+        self.goes_stale() && !self.allowances.hold
+    }
+
+    pub fn allowances(&self) -> &[Spread] {
+        &self.allowances.spreads
     }
 
     /// What a sweep needs, if it is to find the next numbers.
@@ -110,8 +127,7 @@ impl<'a> Control<'a> {
     /// The stepper has taken a block, with [`number_weights`](Control::number_weights).
     #[inline]
     pub fn stepped(&mut self) {
-        let weights_change = self.operator.as_ref().is_some_and(|operator| operator.timed);
-        self.stale = weights_change || (self.numbers.change && self.options.uses_claims());
+        self.stale = self.goes_stale();
         self.numbers.renew(true);
     }
 
@@ -161,7 +177,35 @@ impl<'a> Control<'a> {
         }
     }
 
+    /// Checks in full only when a function has left its allowance.
     fn check_fixed(
+        &mut self,
+        stepper: &mut Stepper,
+        functions: Functions,
+        clock: &Clock,
+        past: Past,
+        dt: f64,
+    ) -> Result {
+        let mut next = *clock;
+        next.set_step(dt);
+        if self.allowances.hold {
+            stepper.sample(functions, &next);
+            if self.allowances.cover(stepper) {
+                return Ok(());
+            }
+        }
+        self.allowances.hold = false;
+        self.check_in_full(stepper, functions, clock, past, dt)?;
+        if stepper.coefficients.compares {
+            stepper.sample(functions, &next);
+            // The stored samples may use up an allowance, and those in a tile another.
+            let drift = self.operator.as_ref().map(|operator| operator.drift(stepper) / 8.0);
+            self.allowances.renew(stepper, &mut self.numbers, dt, drift);
+        }
+        Ok(())
+    }
+
+    fn check_in_full(
         &mut self,
         stepper: &mut Stepper,
         functions: Functions,

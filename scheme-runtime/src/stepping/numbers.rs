@@ -1,7 +1,7 @@
 //! The range over the grid of each name in the claimed regions, where `dt` is 1.
 
 use super::stencils::Stencils;
-use crate::coefficients::Functions;
+use crate::coefficients::{Functions, Spread};
 use crate::kernel::{Array, FIELDS, Input, Watch};
 use crate::schedule::{Extremes, Gauge, NOTHING};
 use crate::stepper::Stepper;
@@ -147,6 +147,32 @@ impl Numbers {
         record(&mut self.ranges, watch, &self.extremes);
     }
 
+    /// Whether the ranges of the functions bound them.
+    pub fn follow_functions(&self, stepper: &Stepper) -> bool {
+        let limits = &stepper.domain.spec.limits;
+        limits.stencils.is_none() && limits.watch.as_ref().is_none_or(|watch| watch.monotone || !self.change)
+    }
+
+    /// Ranges that hold while each function is within its spread, if they are finite. The numbers must follow the functions.
+    pub fn bounded_by(&mut self, stepper: &Stepper, spreads: &[Spread]) -> Option<&[[f64; 2]]> {
+        let spec = stepper.domain.spec;
+        self.widened.clone_from(&self.ranges);
+        if let Some(watch) = spec.limits.watch.as_ref().filter(|_| self.change) {
+            let Stepper { domain, coefficients, schedule, .. } = stepper;
+            let gauge = Gauge { domain, watch, weights: &self.weights, coefficients, simd: schedule.simd };
+            for pick in [f64::NEG_INFINITY, 0.0, f64::INFINITY] {
+                let value = |sample: usize| {
+                    let [lo, hi] = spreads[spec.samples[sample].function].range;
+                    pick.max(lo).min(hi)
+                };
+                self.extremes.seen.fill(NOTHING);
+                self.extremes.measure_constant(&gauge, value);
+                record(&mut self.widened, watch, &self.extremes);
+            }
+        }
+        self.widened.as_flattened().iter().all(|end| end.is_finite()).then_some(&self.widened)
+    }
+
     /// The ranges that were measured, widened by the ghost cells of Dirichlet walls.
     pub fn with_ghosts(&mut self, stepper: &Stepper, now: f64) -> &[[f64; 2]] {
         let Stepper { domain, coefficients, schedule, .. } = stepper;
@@ -177,7 +203,7 @@ fn observe_walls(extremes: &mut Extremes, gauge: &Gauge, stepper: &Stepper, time
             }
             for closure in closures() {
                 point[axis] = closure.formulas[1].at;
-                closure.data(0, point, time, &mut data);
+                closure.data(point, time, &mut data);
                 let mirrors = brought == Brought::GhostValue && closure.kind() == Kind::Dirichlet;
                 for field in closure.fields.iter() {
                     state[field] = if mirrors { 2.0 * data[field] - state[field] } else { data[field] };

@@ -17,7 +17,7 @@ use crate::stepper::{Problem, Stepper};
 const SLACK: f64 = 1.02;
 
 /// The shares by which a coefficient may change before the step is tried again. The margin of the default step
-/// covers the first. The second holds for the first `REST` steps after a trial that shortened nothing, if no
+/// covers the first. The second holds for the first `REST` checks after a trial that shortened nothing, if no
 /// weight divides by a function: then the regions bound every factor, and trials would take most of the time.
 const DRIFT: [f64; 2] = [0.02, 0.25];
 const REST: usize = 256;
@@ -44,7 +44,7 @@ pub struct Operator<'a> {
     /// The step that was tried last, and what came of it.
     tried: f64,
     shortened: Shortened,
-    /// The steps since.
+    /// The checks since.
     age: usize,
 }
 
@@ -90,6 +90,12 @@ impl<'a> Operator<'a> {
         Some(Operator { problem, trial: None, timed, tried: 0.0, shortened: None, age: 0 })
     }
 
+    /// The share by which a coefficient may change before the step is tried again.
+    pub fn drift(&self, stepper: &Stepper) -> f64 {
+        let is_safe = self.shortened.is_none() && !stepper.domain.spec.divides_by_function();
+        DRIFT[usize::from(is_safe && self.age < REST)]
+    }
+
     /// The largest step, if that is below the aim.
     pub fn shortened(
         &mut self,
@@ -105,8 +111,7 @@ impl<'a> Operator<'a> {
             let (mut clock, most) = (*clock, known.map_or(aim.most, |known| known.0));
             clock.set_step(aim.options.fixed.unwrap_or(aim.options.fraction * most));
             stepper.sample(functions, &clock);
-            let is_safe = self.shortened.is_none() && !stepper.domain.spec.divides_by_function();
-            let drift = DRIFT[usize::from(is_safe && self.age < REST)];
+            let drift = self.drift(stepper);
             is_stale = is_stale || self.trial.as_ref().is_none_or(|trial| trial.has_drifted(stepper, drift));
             self.age += 1;
         }

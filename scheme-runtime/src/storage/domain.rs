@@ -41,13 +41,34 @@ impl Axis {
 
     /// The centre of a cell, or its upper face. On a periodic axis it is wrapped into the grid.
     pub fn position(&self, cell: isize, face: bool) -> f64 {
+        self.position_with(self.spacing(), cell, face)
+    }
+
+    /// The same for consecutive cells.
+    pub fn positions(&self, first: isize, face: bool, out: &mut [f64]) {
+        let spacing = self.spacing();
+        let start = first - self.lead as isize + isize::from(face);
+        if (start >= 0 && start as usize + out.len() <= self.inside()) || !(self.periodic || face) {
+            let start = start as f64 + if face { 0.0 } else { 0.5 };
+            out.iter_mut()
+                .zip(0i32..)
+                .for_each(|(out, k)| *out = self.ends[0] + (start + f64::from(k)) * spacing);
+        } else {
+            out.iter_mut()
+                .zip(first..)
+                .for_each(|(out, cell)| *out = self.position_with(spacing, cell, face));
+        }
+    }
+
+    #[inline]
+    fn position_with(&self, spacing: f64, cell: isize, face: bool) -> f64 {
         let (mut count, cells) = (cell - self.lead as isize + isize::from(face), self.inside() as isize);
         if self.periodic && !(0..cells).contains(&count) {
             count = count.rem_euclid(cells);
         }
         match face {
             true if count == cells => self.ends[1],
-            _ => self.ends[0] + (count as f64 + if face { 0.0 } else { 0.5 }) * self.spacing(),
+            _ => self.ends[0] + (count as f64 + if face { 0.0 } else { 0.5 }) * spacing,
         }
     }
 

@@ -50,7 +50,9 @@ impl Block {
         let counts: [usize; 3] = from_fn(|axis| self.shape()[axis].div_ceil(most[axis].max(1)));
         (0..counts.iter().product()).map(move |k: usize| {
             let index = [k / (counts[1] * counts[2]), k / counts[2] % counts[1], k % counts[2]];
-            (0..3).fold(self, |piece, axis| piece.share(axis, index[axis], counts[axis], 1))
+            // Long rows are cut between cache lines.
+            let grain = |axis: usize| if axis == 2 && most[2] >= 8 * LINE { LINE } else { 1 };
+            (0..3).fold(self, |piece, axis| piece.share(axis, index[axis], counts[axis], grain(axis)))
         })
     }
 

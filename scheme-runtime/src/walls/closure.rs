@@ -1,6 +1,6 @@
 //! One wall, as the weights that give each of its ghost cells.
 
-use super::sides::{Kind, Wall};
+use super::sides::{Kind, Points, Wall};
 use crate::error::{Result, require};
 use crate::kernel::{FIELDS, Place, Spec};
 use crate::storage::Axis;
@@ -171,12 +171,18 @@ impl<'a> Closure<'a> {
         if self.odd.has(field) { -1.0 } else { 1.0 }
     }
 
-    /// The data of each field: those of the value, or with `k = 1` those of the slope.
+    /// The data of each field at one point.
     #[inline]
-    pub fn data(&self, k: usize, point: [f64; 3], time: f64, values: &mut [f64; FIELDS]) {
-        if let Some(data) = self.wall.data.get(k) {
-            data(point, time, &mut values[self.first..]);
+    pub fn data(&self, [x, y, z]: [f64; 3], time: f64, values: &mut [f64; FIELDS]) {
+        if let Some(data) = self.wall.data.first() {
+            data(&Points { common: [x, y, z, time], axis: 3, along: &[time] }, &mut values[self.first..]);
         }
+    }
+
+    /// The time of its fields in a level, for a step of `dt`.
+    #[inline]
+    pub fn time(&self, [time, dt]: [f64; 2]) -> f64 {
+        if self.place.half_steps == 0 { time } else { time + self.place.half_steps as f64 * dt / 2.0 }
     }
 
     /// The weight of the end cell in the first ghost cell.

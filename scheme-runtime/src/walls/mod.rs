@@ -5,13 +5,14 @@
 
 mod closure;
 mod edge;
+mod rule;
 mod rules;
 mod sides;
 
 pub use closure::{Closure, FieldSet};
 pub use edge::{Edge, Inputs, Patch, Scratch};
-pub use rules::{Customs, Rules};
-pub use sides::{GhostCell, Given, Kind, Sides, Wall, nudge};
+pub use rules::{Customs, Rules, Table};
+pub use sides::{GhostCell, Given, Kind, Points, Sides, Wall, nudge};
 
 use crate::Side;
 use crate::error::{ErrorKind, Result, fail, require};

@@ -4,11 +4,14 @@
 //! before it, which gives the corners. A value depends only on its place in the grid, never on the tile
 //! that computes it.
 
+use super::Walls;
 use super::closure::{Closure, FieldSet, Formula};
-use super::{GhostCell, Walls};
-use crate::kernel::FIELDS;
+use super::rule::{Batch, Rule};
+use crate::kernel::Setting;
+use crate::stepping::Clock;
 use crate::storage::{Block, Domain, Index};
 use std::cell::Cell;
+use std::ops::Range;
 
 /// What is done for a closure that the user wrote.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -21,33 +24,34 @@ pub enum Customs {
     Called,
 }
 
-/// One formula along a line of cells.
-struct Rule {
-    formula: Formula,
-    /// The closure's wall, and its place among those of the wall.
-    wall: [usize; 2],
-    closure: usize,
-    depth: usize,
-    /// The first cell, and its position.
-    cell: Index,
-    point: [f64; 3],
-    along: usize,
-    count: usize,
-    /// Places in memory.
-    to: usize,
-    from: [usize; 2],
-    stride: usize,
-}
-
 #[derive(Default)]
 pub struct Rules {
     rules: Vec<Rule>,
     customs: Customs,
 }
 
+/// The rules of a line over several steps, with their data read beforehand.
+#[derive(Default)]
+pub struct Table {
+    pub settings: Vec<Setting>,
+    /// For each step, those of each setting.
+    pub data: Vec<[f64; 2]>,
+}
+
+/// The place of a cell in memory.
+type Place<'p> = &'p dyn Fn(Index) -> usize;
+
+fn touched(domain: &Domain, sides: [[bool; 2]; 3]) -> impl Iterator<Item = [usize; 2]> + use<> {
+    (domain.major..3).flat_map(|axis| [[axis, 0], [axis, 1]]).filter(move |&[axis, side]| sides[axis][side])
+}
+
 impl Rules {
     pub fn new(customs: Customs) -> Rules {
         Rules { rules: Vec::new(), customs }
+    }
+
+    pub fn clear(&mut self) {
+        self.rules.clear();
     }
 
     /// Plans `depths` ghost cells around the cells of `inside`, on those of its `sides` that are walls.
@@ -58,31 +62,59 @@ impl Rules {
         inside: Block,
         sides: [[bool; 2]; 3],
         depths: [usize; 3],
-        place: &dyn Fn(Index) -> usize,
+        place: Place,
     ) {
-        self.rules.clear();
-        let touched = || {
-            (domain.major..3)
-                .flat_map(|axis| [[axis, 0], [axis, 1]])
-                .filter(|&[axis, side]| sides[axis][side])
-        };
-        for wall @ [axis, _] in touched() {
+        self.clear();
+        self.add_pins(domain, walls, inside, sides, place);
+        self.add_ghosts(domain, walls, inside, sides, depths, place);
+    }
+
+    pub fn add_pins(
+        &mut self,
+        domain: &Domain,
+        walls: &Walls,
+        inside: Block,
+        sides: [[bool; 2]; 3],
+        place: Place,
+    ) {
+        for wall @ [axis, _] in touched(domain, sides) {
             for (k, closure) in walls.at(wall).iter().enumerate().filter(|(_, closure)| closure.pins) {
                 self.add(domain, (wall, k, closure), 0, inside.layer(axis, closure.end), place);
             }
         }
-        let mut filled = inside;
-        for wall @ [axis, side] in touched() {
-            let last = [filled.lo[axis], filled.hi[axis] - 1][side];
-            for beyond in 0..=depths[axis] {
-                let cell = last + [-1, 1][side] * beyond as isize;
-                for (k, closure) in walls.at(wall).iter().enumerate() {
-                    let depth = beyond + if side == 0 { closure.end as usize } else { 0 };
-                    if depth > 0 {
-                        self.add(domain, (wall, k, closure), depth, filled.with(axis, cell, cell + 1), place);
-                    }
-                }
-                filled = filled.with(axis, filled.lo[axis].min(cell), filled.hi[axis].max(cell + 1));
+    }
+
+    pub fn add_ghosts(
+        &mut self,
+        domain: &Domain,
+        walls: &Walls,
+        mut filled: Block,
+        sides: [[bool; 2]; 3],
+        depths: [usize; 3],
+        place: Place,
+    ) {
+        for wall @ [axis, side] in touched(domain, sides) {
+            (0..=depths[axis])
+                .for_each(|beyond| self.add_layer(domain, walls, (wall, beyond), filled, place));
+            let [below, above] = [0, 1].map(|own| if own == side { depths[axis] as isize } else { 0 });
+            filled = filled.with(axis, filled.lo[axis] - below, filled.hi[axis] + above);
+        }
+    }
+
+    /// Plans the layer of ghost cells that is so far beyond a side of `filled`.
+    pub fn add_layer(
+        &mut self,
+        domain: &Domain,
+        walls: &Walls,
+        (wall @ [axis, side], beyond): ([usize; 2], usize),
+        filled: Block,
+        place: Place,
+    ) {
+        let cell = [filled.lo[axis] - beyond as isize, filled.hi[axis] - 1 + beyond as isize][side];
+        for (k, closure) in walls.at(wall).iter().enumerate() {
+            let depth = beyond + if side == 0 { closure.end as usize } else { 0 };
+            if depth > 0 {
+                self.add(domain, (wall, k, closure), depth, filled.with(axis, cell, cell + 1), place);
             }
         }
     }
@@ -93,7 +125,7 @@ impl Rules {
         (wall @ [axis, _], index, closure): ([usize; 2], usize, &Closure),
         depth: usize,
         layer: Block,
-        place: &dyn Fn(Index) -> usize,
+        place: Place,
     ) {
         let (mut formula, along) = (closure.formulas[depth], if axis == 2 { 1 } else { 2 });
         if depth > 0 && domain.axes[axis].lead > 0 && self.customs == Customs::Skipped {
@@ -101,7 +133,11 @@ impl Rules {
         }
         let count = layer.shape()[along];
         let needs_point = formula.data != [0.0; 2] || closure.wall.custom.is_some();
-        for cell in layer.lines(along) {
+        let across = usize::from(axis == 0);
+        let together = if needs_point { 1 } else { layer.shape()[across].max(1) };
+        for cell in
+            layer.with(across, layer.lo[across], layer.hi[across] + 1 - together as isize).lines(along)
+        {
             let moved =
                 |axis: usize, to: isize| place(std::array::from_fn(|k| if k == axis { to } else { cell[k] }));
             let (to, from) = (place(cell), formula.from.map(|from| moved(axis, from)));
@@ -120,7 +156,18 @@ impl Rules {
                 to,
                 from,
                 stride,
+                lines: [together, if together > 1 { moved(across, cell[across] + 1) - to } else { 0 }],
             });
+        }
+    }
+
+    /// Makes the rules of one section across the first axis those of another. The places stay as they are.
+    #[inline]
+    pub fn move_to(&mut self, domain: &Domain, walls: &Walls, section: isize) {
+        for rule in self.rules.iter_mut().filter(|rule| rule.formula.data != [0.0; 2]) {
+            let face = walls.at(rule.wall)[rule.closure].place.faces[domain.major];
+            rule.cell[domain.major] = section;
+            rule.point[domain.major] = domain.axes[domain.major].position(section, face);
         }
     }
 
@@ -132,113 +179,74 @@ impl Rules {
         walls: &Walls,
         arrays: impl Fn(usize) -> &'v [Cell<f64>] + Copy,
         fields: FieldSet,
-        [time, dt]: [f64; 2],
+        time: [f64; 2],
     ) -> bool {
-        let mut finite = true;
+        let (mut finite, mut batch) = (true, None);
         for rule in &self.rules {
             let closure = &walls.at(rule.wall)[rule.closure];
-            let fields = closure.fields.among(fields);
-            let time = if closure.place.half_steps == 0 {
-                time
-            } else {
-                time + closure.place.half_steps as f64 * dt / 2.0
-            };
-            if rule.formula.data != [0.0; 2] && !closure.wall.data.is_empty() {
-                finite &= rule.with_data(domain, closure, arrays, fields, time) || rule.depth > 0;
+            let (fields, time) = (closure.fields.among(fields), closure.time(time));
+            if rule.has_data(closure) && rule.count == 1 {
+                finite &= rule.with_one_datum(closure, arrays, fields, time) || rule.depth > 0;
+            } else if rule.has_data(closure) {
+                let batch = batch.get_or_insert_default();
+                finite &= rule.with_data((domain, closure), arrays, fields, time, batch) || rule.depth > 0;
             } else if self.customs == Customs::Called && closure.wall.custom.is_some() {
                 rule.with_custom(domain, closure, &arrays, fields, time);
             } else {
-                fields.for_each(|field| rule.with_weights(arrays(field), closure.sign(field)));
+                fields.for_each(|field| rule.with_weights(closure, field, arrays(field)));
             }
         }
         finite
     }
-}
 
-impl Rule {
-    #[inline]
-    fn with_weights(&self, values: &[Cell<f64>], sign: f64) {
-        let ([a, b], mut k) = (self.formula.weights, 0);
-        let a = a * sign;
-        for _ in 0..self.count {
-            let first = if a == 0.0 { 0.0 } else { a * values[self.from[0] + k].get() };
-            values[self.to + k].set(if b == 0.0 {
-                first
-            } else {
-                first + b * values[self.from[1] + k].get()
-            });
-            k += self.stride;
-        }
-    }
-
-    #[inline]
-    fn point(&self, domain: &Domain, closure: &Closure, k: usize) -> [f64; 3] {
-        let mut point = self.point;
-        if k > 0 {
-            point[self.along] = domain.axes[self.along]
-                .position(self.cell[self.along] + k as isize, closure.place.faces[self.along]);
-        }
-        point
-    }
-
-    /// Tells whether all that it wrote is finite.
-    fn with_data<'v>(
+    /// Tabulates the rules of a line, whose fields are `pitch` apart, for the levels so many `steps` from now. Tells
+    /// whether the pinned cells will be finite.
+    pub fn tabulate(
         &self,
-        domain: &Domain,
-        closure: &Closure,
-        arrays: impl Fn(usize) -> &'v [Cell<f64>],
-        fields: impl Iterator<Item = usize> + Clone,
-        time: f64,
+        walls: &Walls,
+        pitch: usize,
+        clock: &Clock,
+        steps: Range<isize>,
+        table: &mut Table,
     ) -> bool {
-        let (Formula { weights, data, .. }, mut finite) = (self.formula, true);
-        let (mut values, mut slopes) = ([0.0; FIELDS], [0.0; FIELDS]);
-        for k in 0..self.count {
-            let point = self.point(domain, closure, k);
-            closure.data(0, point, time, &mut values);
-            closure.data(1, point, time, &mut slopes);
-            for field in fields.clone() {
-                let (array, mut value) = (&arrays(field)[k * self.stride..], data[0] * values[field]);
-                if weights[0] != 0.0 {
-                    value += weights[0] * array[self.from[0]].get();
+        let closure_of = |rule: &Rule| &walls.at(rule.wall)[rule.closure];
+        let width: usize = self.rules.iter().map(|rule| closure_of(rule).fields.iter().count()).sum();
+        let (mut finite, mut batch) = (true, Batch::default());
+        table.settings.clear();
+        table.data.resize(width * steps.len(), [0.0; 2]);
+        for rule in &self.rules {
+            let (closure, column) = (closure_of(rule), table.settings.len());
+            for field in closure.fields.iter() {
+                let (setting, start) = (rule.setting(closure, field), field * pitch);
+                table.settings.push(Setting {
+                    to: start + setting.to,
+                    from: setting.from.map(|from| start + from),
+                    ..setting
+                });
+            }
+            let room = Batch::room(closure);
+            for (rows, first) in table.data.chunks_mut(room * width).zip(steps.clone().step_by(room)) {
+                let count = rows.len() / width;
+                if rule.has_data(closure) {
+                    let times = &mut batch.along[..count];
+                    clock.fill(first, times);
+                    times.iter_mut().for_each(|time| *time = closure.time([*time, clock.dt]));
+                    batch.read(closure, [rule.point[0], rule.point[1], rule.point[2], 0.0], 3, count);
                 }
-                if weights[1] != 0.0 || data[1] != 0.0 {
-                    value += weights[1] * array[self.from[1]].get() + data[1] * slopes[field];
+                for (field, column) in closure.fields.iter().zip(column..) {
+                    let cells = rows[column..].iter_mut().step_by(width);
+                    if rule.has_data(closure) {
+                        cells
+                            .enumerate()
+                            .for_each(|(k, terms)| *terms = batch.terms(closure, &rule.formula, field, k));
+                    } else {
+                        cells.for_each(|terms| *terms = rule.no_data());
+                    }
+                    finite &= rule.depth > 0
+                        || rows[column..].iter().step_by(width).all(|terms| terms[0].is_finite());
                 }
-                array[self.to].set(value);
-                finite &= value.is_finite();
             }
         }
         finite
-    }
-
-    fn with_custom<'v>(
-        &self,
-        domain: &Domain,
-        closure: &Closure,
-        arrays: &dyn Fn(usize) -> &'v [Cell<f64>],
-        fields: impl Iterator<Item = usize> + Clone,
-        time: f64,
-    ) {
-        let Some(custom) = &closure.wall.custom else { return };
-        let inward = (self.from[0] as isize - self.to as isize) / self.depth as isize;
-        let (spacing, mut values) = (domain.axes[self.wall[0]].spacing(), [0.0; FIELDS]);
-        for k in 0..self.count {
-            let end = self.from[0] + k * self.stride;
-            let inside = |field: usize, cells: usize| {
-                let ([axis, side], field) = (self.wall, closure.first + field);
-                let further =
-                    domain.axes[axis].end_of(side, domain.spec.places[field].faces[axis]).0 - closure.end;
-                arrays(field)[end.wrapping_add_signed((cells as isize + further) * inward)].get()
-            };
-            let cell = GhostCell {
-                centre: self.point(domain, closure, k),
-                time,
-                depth: self.depth - 1,
-                spacing,
-                inside: &inside,
-            };
-            custom(&cell, &mut values[closure.first..]);
-            fields.clone().for_each(|field| arrays(field)[self.to + k * self.stride].set(values[field]));
-        }
     }
 }

@@ -36,8 +36,15 @@ impl Kind {
     }
 }
 
-/// Writes the fields at a position and a time. A scheme has the last of the three axes.
-type Data<'a> = dyn Fn([f64; 3], f64, &mut [f64]) + Send + Sync + 'a;
+/// Points that differ in one coordinate. The time follows the three axes, of which a scheme has the last.
+pub struct Points<'p> {
+    pub common: [f64; 4],
+    pub axis: usize,
+    pub along: &'p [f64],
+}
+
+/// Writes the fields at each point in turn. One call for many lets the user's closure be inlined.
+type Data<'a> = dyn Fn(&Points, &mut [f64]) + Send + Sync + 'a;
 /// Writes the fields of a ghost cell.
 type Custom<'a> = dyn Fn(&GhostCell, &mut [f64]) + Send + Sync + 'a;
 
@@ -55,6 +62,8 @@ pub struct Wall<'a> {
     pub kind: Kind,
     /// With none, the data are zero.
     pub data: Vec<Arc<Data<'a>>>,
+    /// The values that the data have for a point.
+    pub width: usize,
     pub custom: Option<Arc<Custom<'a>>>,
     /// The fields that a reflection negates.
     pub odd: Vec<String>,

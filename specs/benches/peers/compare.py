@@ -5,7 +5,8 @@ agree with ours. Then it takes each count of steps that it is sent, and prints t
 on a shared host, so each ratio is a median over rounds, in each of which every entry runs once.
 
 A row is `WORKLOAD:CELLS:THREADS`. With `:watched` we take one step a call, beside plain C alone. With
-`:ranks` as many MPI ranks of one thread stand beside one process.
+`:ranks` as many MPI ranks of one thread stand beside one process. With `:subnormal` our run on
+subnormal data stands beside our ordinary one.
 """
 
 import math
@@ -20,7 +21,8 @@ HERE = Path(__file__).resolve().parent
 ROWS = """W1:1024:1 W1:65536:1 W1:16777216:1 W1:16777216:2 W2:65536:1 W2:16777216:1 W2:16777216:2 W3:256:1
 W3:4096:2 W4:16777216:1 W5:256:1 W6:1048576:1 W7:256:1 W7:256:2 W8:65536:1 W9:8388608:2 W10:65536:1 W11:100:1
 W12:2000:2 W13:3000:2 W14:3000:2 W15:160:2 W16:2000:2 W17:2000:2 W18:1500:2 W1:1024:1:watched
-W1:65536:1:watched W1:16777216:1:watched W2:65536:1:watched W3:256:1:watched""".split()
+W1:65536:1:watched W1:16777216:1:watched W2:65536:1:watched W3:256:1:watched W1:65536:1:subnormal
+W3:256:1:subnormal""".split()
 PLANES, VOLUMES = "W3 W12 W13 W14 W16 W17 W18".split(), "W5 W7 W15".split()
 # The workloads that each tool states.
 TOOLS = {
@@ -37,7 +39,8 @@ NARROWER = {"NARROWER": "1", "DEVITO_PLATFORM": "hsw", "NUMBA_CPU_NAME": "haswel
 ROUNDS = int(os.environ.get("ROUNDS", "7"))
 SECONDS = 0.3
 LEAST_STEPS = 24
-LIMIT = "multiply-add limit"
+# The machine's limits, in millions a second: five multiply-adds, and a value read from memory and written.
+LIMIT, COPY, COPIED = "multiply-add limit", "copy limit", 1 << 24
 MPIRUN = "mpirun --oversubscribe --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo".split()
 
 
@@ -79,8 +82,9 @@ def commands(row: list[str], scratch: str) -> dict[str, list[str]]:
         program = f"{scratch}/plain{k}"
         subprocess.run(["gcc", *flags, *width, HERE / "plain/main.c", "-o", program, "-lm"], check=True)
         found[name] = [program, workload, cells]
-    if workload == "W1" and not mode:
-        found[LIMIT] = [program, "PEAK", cells]
+    if not mode:
+        found[LIMIT] = [program, "PEAK", "65536"]
+        found[COPY] = [program, "COPY", str(COPIED)]
     for tool, stated in TOOLS.items():
         if workload in stated and not mode and not os.environ.get("ONLY_C"):
             found[tool] = [sys.executable, str(HERE / f"peer_{tool}.py"), *row]
@@ -105,16 +109,17 @@ def compare(row: list[str], scratch: str) -> str:
         for name, command in commands(row, scratch).items()
     }
     for name, entry in entries.items():
-        if name != LIMIT and not math.isclose(entry.checksum, entries["ours"].checksum, rel_tol=1e-10):
+        if name not in (LIMIT, COPY) and not math.isclose(entry.checksum, entries["ours"].checksum, rel_tol=1e-10):
             sys.exit(f"{name} gives {entry.checksum}, but we give {entries['ours'].checksum}")
     size = int(cells) ** dimensions / 1e6
-    rounds = [{name: size * e.steps / e.time() for name, e in entries.items()} for _ in range(ROUNDS)]
+    sizes = dict.fromkeys(entries, size) | {LIMIT: 65536 / 1e6, COPY: COPIED / 1e6}
+    rounds = [{name: sizes[name] * e.steps / e.time() for name, e in entries.items()} for _ in range(ROUNDS)]
     for entry in entries.values():
         entry.process.communicate()
     medians = {name: statistics.median(rates[name] for rates in rounds) for name in entries}
-    best = max(medians.keys() - {"ours", LIMIT}, key=lambda name: medians[name])
+    best = max(medians.keys() - {"ours", LIMIT, COPY}, key=lambda name: medians[name])
     text = ", ".join(f"{name} {rate:.0f}" for name, rate in medians.items())
-    for name in [best, LIMIT][: 1 + (LIMIT in entries)]:
+    for name in [name for name in (best, LIMIT, COPY) if name in entries]:
         text += f"\n    ours / {name}: {spread([rates['ours'] / rates[name] for rates in rounds])}"
     return text
 
@@ -134,11 +139,20 @@ def compare_ranks(row: list[str]) -> str:
     return f"ranks / threads: {spread(ratios)}"
 
 
+def compare_subnormal(row: list[str]) -> str:
+    usual, tiny = (Entry([build([]), *words], {}) for words in (row[:3], row))
+    ratios = [(tiny.time() / tiny.steps) / (usual.time() / usual.steps) for _ in range(ROUNDS)]
+    for entry in (usual, tiny):
+        entry.process.communicate()
+    return f"time with subnormal data / usual time: {spread(ratios)}"
+
+
 def main() -> None:
     for text in sys.argv[1:] or ROWS:
         row = text.split(":")
         with tempfile.TemporaryDirectory() as scratch:
-            print(text, compare_ranks(row) if row[-1] == "ranks" else compare(row, scratch), flush=True)
+            special = {"ranks": compare_ranks, "subnormal": compare_subnormal}.get(row[-1])
+            print(text, special(row) if special else compare(row, scratch), flush=True)
 
 
 if __name__ == "__main__":

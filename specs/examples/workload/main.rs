@@ -1,7 +1,8 @@
-//! Our entry in the comparison of `benches/peers`: `workload NAME CELLS THREADS [watched]`.
+//! Our entry in the comparison of `benches/peers`: `workload NAME CELLS THREADS [watched | subnormal]`.
 //!
 //! It prints a checksum after three steps. Then, for each count of steps on standard input, it takes
-//! them and prints the seconds. With `watched` it takes them one call at a time. `NARROWER=1` in the environment
+//! them and prints the seconds. With `watched` it takes them one call at a time, and with `subnormal` its data have
+//! decayed that far. `NARROWER=1` in the environment
 //! leaves out the widest instruction set.
 
 mod schemes;
@@ -72,9 +73,10 @@ fn serve_ranks<S: Scheme<D>, const D: usize>(builder: Builder<S, D>) -> Outcome 
 fn main() -> Outcome {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [name, n, threads, rest @ ..] = arguments.as_slice() else {
-        return Err("usage: workload NAME CELLS THREADS [watched]".into());
+        return Err("usage: workload NAME CELLS THREADS [watched | subnormal]".into());
     };
-    let (n, threads, watched): (usize, usize, bool) = (n.parse()?, threads.parse()?, !rest.is_empty());
+    let (n, threads, watched): (usize, usize, bool) = (n.parse()?, threads.parse()?, rest == ["watched"]);
+    let size = if rest == ["subnormal"] { 1e-310 } else { 1.0 };
     let (length, side) = (n as f64, 0.0..n as f64);
     let (line, plane) = (Grid::line(side.clone(), n), Grid::plane([side.clone(), side.clone()], [n; 2]));
     let volume = Grid::volume([side.clone(), side.clone(), side], [n; 3]);
@@ -82,7 +84,7 @@ fn main() -> Outcome {
     macro_rules! run {
         ($scheme:expr, $grid:expr, $wall:expr $(, $shares:expr)? $(; $($setting:tt)*)?) => {{
             let builder = Solver::builder($scheme, $grid).boundary($wall);
-            let builder = builder.initial(|at| { let value = start(at, n); $(let value = $shares.map(|share| share * value);)? value });
+            let builder = builder.initial(|at| { let value = size * start(at, n); $(let value = $shares.map(|share| share * value);)? value });
             serve(builder $($($setting)*)?, threads, watched)
         }};
     }
@@ -107,7 +109,7 @@ fn main() -> Outcome {
             run!(scheme, volume, Boundary::ghost(|_, _| 2.0); .earlier(move |at, _| start(at, n)).time_step(1.0))
         }
         "W8" => run!(timed, line, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0)),
-        "W9" => run!(timed, line, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0)),
+        "W9" => run!(timed, line, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0).parallel_functions()),
         "W10" => run!(CrankNicolson { alpha: 100.0 }, line, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0)),
         "W11" => run!(Ftcs { alpha: 0.2 }, line, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0)),
         "W12" => run!(Upwind3 { a: 0.4, b: 0.3 }, plane, Boundary::periodic(); .time_step(1.0)),

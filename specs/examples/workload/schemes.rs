@@ -27,7 +27,9 @@ scheme! {
         field u;
         param m(x, y, z);
         pde d_tt(u) = m * (d_xx(u) + d_yy(u) + d_zz(u));
-        number c = m * dt^2 * (1 / dx^2 + 1 / dy^2 + 1 / dz^2);
+        number cx = m * dt^2 / dx^2;
+        number cy = m * dt^2 / dy^2;
+        number cz = m * dt^2 / dz^2;
 
         fn second(a, b, c, d, e) = -205/72 * a + 8/5 * b - 1/5 * c + 8/315 * d - 1/560 * e;
         let xx[i, j, k] = second(u[i, j, k], u[i+1, j, k] + u[i-1, j, k], u[i+2, j, k] + u[i-2, j, k],
@@ -39,7 +41,7 @@ scheme! {
         step u[n+1, i, j, k] = 2 * u[i, j, k] - u[n-1, i, j, k]
             + dt^2 * m[i, j, k] * (xx[i, j, k] + yy[i, j, k] + zz[i, j, k]);
 
-        assume stable(c in 0..=1/2);
+        prove stable(cx in 0..=1/5, cy in 0..=1/5, cz in 0..=1/5);
     }
 
     /// Heat with a conductivity that varies in space and time.
@@ -69,7 +71,7 @@ scheme! {
         let second[i, j] = 3/4 * q[i, j] + euler(first)[i, j] / 4;
         step q[n+1, i, j] = q[i, j] / 3 + 2/3 * euler(second)[i, j];
 
-        assume stable(cx in 0..=1/2, cy in 0..=1/2);
+        prove stable(cx in 0..=1/2, cy in 0..=1/2);
     }
 
     /// Gray and Scott's reaction and diffusion.

@@ -7,6 +7,7 @@ mod compile_fail;
 mod convergence;
 mod files;
 mod kernels;
+mod long_lines;
 mod memory;
 mod operator;
 mod paper;
@@ -18,6 +19,7 @@ mod stages;
 mod staggered;
 mod stencil_numbers;
 mod stepping;
+mod timed;
 mod walls;
 
 /// Asserts that an error has a kind, and says each of some things.

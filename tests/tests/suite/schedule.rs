@@ -85,8 +85,8 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
         let expected = result(whole, 1, &vec![1; run.calls.iter().sum()]);
         assert_eq!(expected.0, Ok(()));
         let tile = std::array::from_fn(|axis| run.tile[(axis + D) % 3]);
-        for slab in [None, Some(1 + run.cells[0] % 4)].into_iter().take(D) {
-            let tiled = Tuning { narrower, depth: Some(run.depth), tile: Some(tile), slab, eager: true };
+        for streamed in [false, true].into_iter().take(D) {
+            let tiled = Tuning { narrower, depth: Some(run.depth), tile: Some(tile), streamed, eager: true };
             assert!(result(tiled, run.threads, &run.calls) == expected);
         }
         assert!(result(Tuning { narrower, ..Tuning::default() }, run.threads, &run.calls) == expected);
@@ -124,6 +124,7 @@ proptest! {
         let grid = Grid::plane([0.0..3.0, 1.0..5.0], [run.cells[0], run.cells[1]]);
         same_bits(Heat2d { alpha: 0.3 }, grid, None, &run);
         same_bits(Ader2d { a: 1.0, b: -2.0, alpha: 0.01, beta: -0.1 }, grid, Some(0.005), &run);
+        same_bits(Wave2dEighth { s: 1.0 }, grid, Some(0.005), &run);
         same_bits(Leapfrog2d { a: 1.0, b: -2.0 }, grid, Some(0.005), &run);
         same_bits(Heun2d { k: 0.3 }, grid, Some(0.005), &run);
         same_bits(Mixed2d { a: 0.5, k: |x: f64, y: f64| 0.01 * (x * y).cos(), g: |y: f64| y }, grid, Some(0.005), &run);
@@ -175,7 +176,7 @@ fn with_fields_on_the_faces_and_edges_of_a_volume() {
     same_bits(Yee3d { s: 1.0 }, Grid::volume([0.0..3.0, 1.0..5.0, -2.0..3.0], run.cells), Some(0.1), &run);
 }
 
-/// The plan that a user gets, on grids that it cuts into tiles with wavefronts.
+/// The plan that a user gets, on grids that it streams.
 #[test]
 fn on_grids_larger_than_the_cache() {
     fn compare<S: Scheme<D, Value = f64> + Copy, const D: usize>(scheme: S, grid: Grid<D>) {
@@ -187,6 +188,6 @@ fn on_grids_larger_than_the_cache() {
         });
         assert!(together == singly);
     }
-    compare(Heat2d { alpha: 0.3 }, Grid::plane([0.0..3.0, 1.0..5.0], [601, 311]));
-    compare(Heat3d { alpha: 0.3 }, Grid::volume([0.0..3.0, 1.0..5.0, -2.0..3.0], [67, 53, 47]));
+    compare(Heat2d { alpha: 0.3 }, Grid::plane([0.0..3.0, 1.0..5.0], [1001, 1111]));
+    compare(Heat3d { alpha: 0.3 }, Grid::volume([0.0..3.0, 1.0..5.0, -2.0..3.0], [131, 93, 97]));
 }

@@ -9,7 +9,7 @@ mod balance;
 mod stages;
 mod stand_ins;
 
-use super::kernel::{Kernels, aligned, index, offset};
+use super::kernel::{Kernels, Purpose, aligned, index, offset};
 use super::scalar::{constants, number};
 use super::schedule::{Array, Cells, cells};
 use super::solves::Solves;
@@ -130,9 +130,26 @@ impl<'a, 'm> Table<'a, 'm> {
         let coupling = [0, 1, 2].map(|axis| offsets().map(|offset| offset[axis].abs()).max().unwrap_or(0));
         let (coupling, steady) = (aligned(coupling, model.dimensions).map(offset), is_steady(model, system));
         let unknowns = system.unknowns.iter().map(|&unknown| index(unknown));
+        let starts = Vec::from_iter(system.rows.iter().map(|row| self.at_start(row)));
+        let program =
+            self.kernels.program(&format!("System{}", system.unknowns[0]), &starts, Purpose::Residuals);
         quote!(::core::option::Option::Some(rt::System {
-            unknowns: &[#(#unknowns),*], solves: &[#(#solves),*], coupling: [#(#coupling),*], steady: #steady
+            unknowns: &[#(#unknowns),*], solves: &[#(#solves),*], coupling: [#(#coupling),*], steady: #steady,
+            program: #program
         }))
+    }
+
+    /// The residual of an equation, where its unknowns have the values that a step starts from.
+    fn at_start(&mut self, row: &Row) -> Value {
+        let (graph, mut total) = (&mut self.kernels.graph, row.rest);
+        for (&(unknown, [_, x, y, z]), &weight) in &row.weights {
+            if let Some(field) = self.solves.field(unknown) {
+                let leaf = graph.leaf(Op::Field(field));
+                let term = graph.make(Op::Mul, &[weight, graph.shifted(leaf, [0, x, y, z])]);
+                total = graph.make(Op::Add, &[total, term]);
+            }
+        }
+        total
     }
 
     /// One that has no time, as half of a split step has none, takes the data of the new level.

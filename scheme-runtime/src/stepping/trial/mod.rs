@@ -15,7 +15,7 @@ use crate::coefficients::Frozen;
 use crate::error::Result;
 use crate::kernel::with_simd;
 use crate::schedule::Tuning;
-use crate::stepper::{Outcome, Problem, Stepper};
+use crate::stepper::{Extras, Outcome, Problem, Stepper};
 use crate::storage::{Axis, Index};
 use crate::walls::Kind;
 use std::array::from_fn;
@@ -149,7 +149,7 @@ impl<'a> Trial<'a> {
         let (mut clock, mut most) = (Clock::new(0.0, dt), steps);
         while steps > 0 {
             let depth = self.stepper.schedule.depth(steps.min(most) as u64);
-            match self.stepper.step(&mut clock, depth, None).ok()? {
+            match self.stepper.step(&mut clock, depth, Extras::default()).ok()? {
                 Outcome::Dropped => most = 1,
                 _ => steps -= depth,
             }

@@ -2,7 +2,7 @@
 //!
 //! Each stage gets its field's wall, with data for its own time, and a `flux` wall replaces the flux
 //! through it. Which cells these are depends on the grid alone, so no schedule changes a bit. The edge of a system is
-//! the whole grid.
+//! the whole grid while its matrix is found, and otherwise its rim.
 
 mod arithmetic;
 mod method;
@@ -67,16 +67,27 @@ impl Edge {
     }
 
     /// Patches that cover those of its cells which are in `block`, each once.
-    pub fn patches(&self, domain: &Domain, walls: &Walls, mut block: Block) -> Vec<Patch> {
+    pub fn patches(&self, domain: &Domain, walls: &Walls, block: Block) -> Vec<Patch> {
         if self.recipe.system.is_some() {
             return block
                 .pieces(SYSTEM_PATCH[domain.major])
                 .map(|core| Patch::new(domain, walls, self, core))
                 .collect();
         }
+        self.rim(domain, walls, block, self.widths)
+    }
+
+    /// The same for the cells that are within `widths` of the grid's sides.
+    pub fn rim(
+        &self,
+        domain: &Domain,
+        walls: &Walls,
+        mut block: Block,
+        widths: [[usize; 2]; 3],
+    ) -> Vec<Patch> {
         let mut strips = Vec::new();
-        for axis in domain.major..3 {
-            let (lo, hi, [below, above]) = (block.lo[axis], block.hi[axis], self.widths[axis]);
+        for (axis, &[below, above]) in widths.iter().enumerate().skip(domain.major) {
+            let (lo, hi) = (block.lo[axis], block.hi[axis]);
             let start = (below as isize).clamp(lo, hi);
             let end = (domain.axes[axis].cells as isize - above as isize).clamp(start, hi);
             strips.extend([block.with(axis, lo, start), block.with(axis, end, hi)]);

@@ -23,8 +23,8 @@ pub struct Inputs<'a> {
     pub coefficients: &'a Coefficients,
     /// From the newest.
     pub levels: &'a [Buffer],
-    /// For a system: every unknown as far as it is known, laid out as a level is.
-    pub new: &'a [f64],
+    /// For a system: the array of each unknown, as far as it is known.
+    pub new: &'a [&'a [f64]],
     pub clock: Clock,
     pub simd: Simd,
 }
@@ -76,8 +76,7 @@ impl Patch {
             array.resize(length, 0.0);
         }
         let mut copy = |source: &[f64], field: usize, level: isize| {
-            let (source, target) =
-                (&source[field * domain.pitch..], &mut scratch.0[level_slot(domain, field, level)]);
+            let target = &mut scratch.0[level_slot(domain, field, level)];
             gather(
                 inputs.simd,
                 (source, &domain.frame),
@@ -88,12 +87,12 @@ impl Patch {
         };
         let fields = 0..domain.spec.fields.len();
         for (level, back) in inputs.levels.iter().zip(0..) {
-            fields.clone().for_each(|field| copy(level, field, -back));
+            fields.clone().for_each(|field| copy(&level[field * domain.pitch..], field, -back));
         }
         if let Some(system) = &inputs.edge.recipe.system {
             fields
                 .chain(system.solves.iter().map(|solve| solve.unknown))
-                .for_each(|unknown| copy(inputs.new, unknown, 1));
+                .for_each(|unknown| copy(inputs.new[unknown], unknown, 1));
         }
     }
 
@@ -194,7 +193,7 @@ impl Patch {
             for cell in self.inside.with(axis, face, face + 1).each() {
                 let mut point = domain.position(cell, closure.place.faces);
                 point[axis] = line.ends[side];
-                closure.data(0, point, time, &mut values);
+                closure.data(point, time, &mut values);
                 faces[self.frame.place(cell)] = weight * values[field];
             }
         }

@@ -1,0 +1,280 @@
+//! Lines that all have the same factors, as in a splitting with constant coefficients. The residuals, both substitutions
+//! and the update are done together, while the values are in cache. Each line gets the operations that it would alone.
+
+use super::banded::Plain;
+use super::matrix::folded;
+use super::residuals::{Interior, Start};
+use crate::kernel::{Simd, with_simd};
+use crate::schedule::{lift, lower};
+use crate::storage::{Block, Buffer, LINE, all_finite};
+use fearless_simd::SimdBase;
+use rayon::prelude::*;
+
+/// The rows that are solved side by side, where the lines are rows.
+const PANEL: usize = 16;
+
+pub struct EqualLines {
+    axis: usize,
+    /// The cell of each row of the band.
+    order: Vec<usize>,
+    factors: Plain,
+    /// For each thread.
+    rooms: Vec<Buffer>,
+}
+
+/// What every thread reads.
+struct Task<'a> {
+    order: &'a [usize],
+    factors: &'a Plain,
+    interior: &'a Interior,
+    start: &'a Start<'a>,
+    /// The residuals of the rim, and the values that they are the residuals of.
+    rim: &'a [f64],
+    old: &'a [f64],
+}
+
+impl EqualLines {
+    pub fn new(axis: usize, periodic: bool, factors: Plain) -> EqualLines {
+        let cells = factors.scales.len();
+        let mut order = vec![0; cells];
+        (0..cells).for_each(|cell| order[folded(cell, cells, periodic)] = cell);
+        EqualLines { axis, order, factors, rooms: Vec::new() }
+    }
+
+    /// Writes `old` less the solution for its residuals, and tells whether that is finite.
+    pub fn step(
+        &mut self,
+        (interior, start): (&Interior, &Start),
+        [rim, old]: [&[f64]; 2],
+        new: &mut [f64],
+        threads: usize,
+    ) -> bool {
+        let (task, owned) = (
+            Task { order: &self.order, factors: &self.factors, interior, start, rim, old },
+            start.domain.owned,
+        );
+        let (axis, length) = (self.axis, owned.shape()[2]);
+        let run = |block: Block, mut rows: Rows, room: &mut Buffer| match axis {
+            2 => task.along_rows(block, &mut rows, room),
+            _ => task.across_rows(axis, block, &mut rows, room),
+        };
+        self.rooms.resize_with(threads, Buffer::default);
+        if let [room] = &mut self.rooms[..] {
+            return run(owned, Rows::Together(new, length), room);
+        }
+        // Threads divide an axis that the lines do not run along.
+        let divided = if axis == start.domain.major { axis + 1 } else { start.domain.major };
+        let blocks =
+            (0..threads).map(|k| owned.share(divided, k, threads, if divided == 2 { LINE } else { 1 }));
+        let mut parts =
+            Vec::from_iter(blocks.filter(|block| block.cells() > 0).map(|block| (block, Vec::new())));
+        for (first, mut row) in owned.lines(2).zip(new.chunks_mut(length)) {
+            let has_share = |block: &Block| {
+                divided == 2 || (block.lo[divided]..block.hi[divided]).contains(&first[divided])
+            };
+            for (block, rows) in parts.iter_mut().filter(|(block, _)| has_share(block)) {
+                rows.extend(row.split_off_mut(..block.shape()[2]));
+            }
+        }
+        parts
+            .into_par_iter()
+            .zip(&mut self.rooms)
+            .all(|((block, rows), room)| run(block, Rows::Apart(rows), room))
+    }
+}
+
+/// The new values of one thread's block, row by row.
+enum Rows<'a> {
+    /// With the length of a row.
+    Together(&'a mut [f64], usize),
+    Apart(Vec<&'a mut [f64]>),
+}
+
+impl Rows<'_> {
+    #[inline]
+    fn get(&mut self, row: usize) -> &mut [f64] {
+        match self {
+            Rows::Together(values, length) => &mut values[row * *length..][..*length],
+            Rows::Apart(rows) => rows[row],
+        }
+    }
+}
+
+impl Task<'_> {
+    fn place(&self, cell: [isize; 3]) -> usize {
+        self.start.domain.frame.place(cell) - self.start.domain.frame.origin
+    }
+
+    /// The lines cross the rows, so a substitution takes a whole row of them at once. It works in the new rows.
+    fn across_rows(&self, axis: usize, block: Block, rows: &mut Rows, room: &mut Buffer) -> bool {
+        let (Plain { width, scales, inverses, lower, upper }, simd) = (self.factors, self.start.simd);
+        let ([_, per_plane, length], other, mut finite) = (block.shape(), 1 - axis, true);
+        let pitch = length.next_multiple_of(LINE) + LINE;
+        room.fit(2 * pitch);
+        for sheet in block.lo[other]..block.hi[other] {
+            let cell = |k: usize| {
+                std::array::from_fn(|own| {
+                    if own == axis {
+                        block.lo[axis] + self.order[k] as isize
+                    } else if own == other {
+                        sheet
+                    } else {
+                        block.lo[2]
+                    }
+                })
+            };
+            let index =
+                |[i, j, _]: [isize; 3]| (i - block.lo[0]) as usize * per_plane + (j - block.lo[1]) as usize;
+            let mut known = turns(room, pitch, length);
+            for k in 0..self.order.len() {
+                let row = rows.get(index(cell(k)));
+                self.interior.row(self.start, cell(k), &self.rim[self.place(cell(k))..], row);
+                substitute(simd, [scales[k], 1.0], &lower[k * width..][..*width], &mut known, row, None);
+            }
+            let mut known = turns(room, pitch, length);
+            for k in (0..self.order.len()).rev() {
+                let (row, old) = (rows.get(index(cell(k))), &self.old[self.place(cell(k))..]);
+                substitute(
+                    simd,
+                    [1.0, inverses[k]],
+                    &upper[k * width..][..*width],
+                    &mut known,
+                    row,
+                    Some(old),
+                );
+                finite &= all_finite(simd, row);
+            }
+        }
+        finite
+    }
+
+    /// The lines are rows. A panel of them is transposed, so that each has a lane.
+    fn along_rows(&self, block: Block, rows: &mut Rows, room: &mut Buffer) -> bool {
+        let (simd, lanes, length) = (self.start.simd, self.start.simd.lanes(), block.shape()[2]);
+        let pitch = (length.div_ceil(LINE) | 1) * LINE;
+        room.fit((PANEL + lanes) * pitch);
+        let ((natural, panel), mut firsts, mut finite) =
+            (room.split_at_mut(lanes * pitch), block.lines(2), true);
+        let count = block.cells() / length;
+        for start in (0..count).step_by(PANEL) {
+            let mut places = [0; PANEL];
+            let places = &mut places[..PANEL.min(count - start)];
+            for (places, lifted) in places.chunks_mut(lanes).zip(panel.chunks_mut(lanes * pitch)) {
+                for ((place, row), first) in places.iter_mut().zip(natural.chunks_mut(pitch)).zip(&mut firsts)
+                {
+                    *place = self.place(first);
+                    self.interior.row(self.start, first, &self.rim[*place..], &mut row[..length]);
+                }
+                lift(simd, natural, lifted, pitch);
+            }
+            match self.factors.width {
+                1 => with_simd!(simd, token => self.solve_panel::<_, 1>(token, panel, pitch)),
+                _ => with_simd!(simd, token => self.solve_panel::<_, 2>(token, panel, pitch)),
+            }
+            for (group, (places, lifted)) in places.chunks(lanes).zip(panel.chunks(lanes * pitch)).enumerate()
+            {
+                lower(simd, lifted, natural, pitch);
+                for ((&place, excess), row) in
+                    places.iter().zip(natural.chunks(pitch)).zip(start + group * lanes..)
+                {
+                    finite &= super::subtract(simd, &self.old[place..], excess, rows.get(row));
+                }
+            }
+        }
+        finite
+    }
+
+    #[inline(always)]
+    fn solve_panel<S: fearless_simd::Simd, const W: usize>(&self, token: S, panel: &mut [f64], pitch: usize) {
+        let (Plain { scales, inverses, lower, upper, .. }, zero) = (self.factors, S::f64s::splat(token, 0.0));
+        let mut known = [[zero; W]; PANEL / 2];
+        for ((&cell, &scale), weights) in self.order.iter().zip(scales).zip(lower.as_chunks().0) {
+            substitute_in_panel(token, (panel, pitch), cell, [Some(scale), None], weights, &mut known);
+        }
+        known = [[zero; W]; PANEL / 2];
+        for ((&cell, &inverse), weights) in self.order.iter().zip(inverses).zip(upper.as_chunks().0).rev() {
+            substitute_in_panel(token, (panel, pitch), cell, [None, Some(inverse)], weights, &mut known);
+        }
+    }
+}
+
+/// Substitutes one cell of every line of a panel, which is scaled before or after.
+#[inline(always)]
+fn substitute_in_panel<S: fearless_simd::Simd, const W: usize>(
+    token: S,
+    (panel, pitch): (&mut [f64], usize),
+    cell: usize,
+    [before, after]: [Option<f64>; 2],
+    weights: &[f64; W],
+    known: &mut [[S::f64s; W]; PANEL / 2],
+) {
+    let lanes = S::f64s::LEN;
+    for (group, known) in known[..PANEL / lanes].iter_mut().enumerate() {
+        let values = &mut panel[(group * pitch + cell) * lanes..][..lanes];
+        let mut value = S::f64s::from_slice(token, values);
+        if let Some(scale) = before {
+            value *= scale;
+        }
+        for k in 0..W {
+            value -= known[k] * weights[k];
+        }
+        if let Some(inverse) = after {
+            value *= inverse;
+        }
+        value.store_slice(values);
+        (known[0], known[W - 1]) = (known[W - 1], value);
+    }
+}
+
+/// Room for the last two rows of a substitution, the older first, which starts from zeros.
+fn turns(room: &mut [f64], pitch: usize, length: usize) -> [&mut [f64]; 2] {
+    room[..2 * pitch].fill(0.0);
+    let (older, newer) = room.split_at_mut(pitch);
+    [&mut older[..length], &mut newer[..length]]
+}
+
+/// Substitutes a row, which is scaled before and after. With `old`, the row becomes that less the result.
+fn substitute(
+    simd: Simd,
+    [before, after]: [f64; 2],
+    weights: &[f64],
+    known: &mut [&mut [f64]; 2],
+    row: &mut [f64],
+    old: Option<&[f64]>,
+) {
+    let ([older, newer], scales) = (&mut *known, [before, after]);
+    with_simd!(simd, _token => match *weights {
+        [weight] => substitute_row::<1>(scales, [0.0, weight], (older, newer), row, old),
+        _ => substitute_row::<2>(scales, [weights[0], weights[1]], (older, newer), row, old),
+    });
+    known.swap(0, 1);
+}
+
+/// The result replaces the older row.
+#[inline(always)]
+fn substitute_row<const W: usize>(
+    [before, after]: [f64; 2],
+    weights: [f64; 2],
+    (older, newer): (&mut [f64], &[f64]),
+    row: &mut [f64],
+    old: Option<&[f64]>,
+) {
+    let cells = older.iter_mut().zip(newer).zip(row);
+    let next = |side: f64, older: &mut f64, newer: f64| {
+        let rest = if W == 2 { side * before - weights[0] * *older } else { side * before };
+        *older = (rest - weights[1] * newer) * after;
+        *older
+    };
+    match old {
+        Some(old) => {
+            for (((older, &newer), value), old) in cells.zip(old) {
+                *value = old - next(*value, older, newer);
+            }
+        }
+        None => {
+            for ((older, &newer), value) in cells {
+                *value = next(*value, older, newer);
+            }
+        }
+    }
+}

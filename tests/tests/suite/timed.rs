@@ -1,0 +1,139 @@
+//! Functions of time: sampled in parallel, and checked against a step that the user fixed.
+
+use scheme_runtime::__private::Tuning;
+use scheme_runtime::{Boundary, Builder, ErrorKind, Grid, Scheme, Solver, scheme};
+use scheme_specs::{AderVariable, Upwind};
+use scheme_tests::bits;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+scheme! {
+    scheme Heat {
+        field q;
+        param k(x, t);
+        pde d_t(q) = d_x(k * d_x(q));
+        number d = k * dt / dx^2;
+        let flux[i+1/2] = k[i+1/2] * (q[i+1] - q[i]) / dx;
+        step q[n+1, i] = q[i] + dt/dx * (flux[i+1/2] - flux[i-1/2]);
+        prove stable(d in 0..=1/2);
+    }
+
+    scheme Heated {
+        field q;
+        param f(x, y, t);
+        pde d_t(q) = d_xx(q) + d_yy(q) + f;
+        number mx = dt / dx^2;
+        number my = dt / dy^2;
+        step q[n+1, i, j] = q[i, j] + dt * f[n+1/2, i, j]
+            + mx * (q[i+1, j] - 2 * q[i, j] + q[i-1, j]) + my * (q[i, j+1] - 2 * q[i, j] + q[i, j-1]);
+        prove stable(mx in 0..=1/4, my in 0..=1/4);
+    }
+}
+
+const SMALL_TILES: Tuning =
+    Tuning { tile: Some([1, 9, 23]), depth: Some(5), streamed: false, narrower: 0, eager: true };
+
+fn walls<const D: usize>() -> [Boundary<'static, D>; 3] {
+    [Boundary::periodic(), Boundary::reflecting(&[]), Boundary::dirichlet(|at, t| at[0] + t)]
+}
+
+fn assert_same_bits<'a, S: Scheme<D> + Sync, const D: usize>(builder: impl Fn() -> Builder<'a, 'a, S, D>) {
+    let run = |builder: Builder<S, D>| {
+        let mut solver = builder.build().unwrap();
+        solver.step(23).unwrap();
+        solver.advance_to(solver.time() * 1.37).unwrap();
+        bits(solver.values())
+    };
+    let expected = run(builder().threads(1));
+    assert!(run(builder().parallel_functions()) == expected);
+    assert!(run(builder().parallel_functions().tuning(SMALL_TILES).threads(3)) == expected);
+}
+
+#[test]
+fn parallel_functions_change_no_bit() {
+    let line = Grid::line(0.0..7.0, 70);
+    for (wall, speed) in walls().into_iter().flat_map(|wall| [(wall.clone(), 0.01), (wall, 30.0)]) {
+        let k = move |x: f64, t: f64| 0.1 + 0.05 * (x + speed * t).sin();
+        let ader = || {
+            Solver::builder(AderVariable { lambda: 1.0, alpha: k, beta: 0.0 }, line).boundary(wall.clone())
+        };
+        assert_same_bits(|| ader().initial(|[x]| x.cos()));
+        assert_same_bits(|| ader().initial(|[x]| x.cos()).time_step(0.01));
+        assert_same_bits(|| {
+            Solver::builder(Heat { k }, line).boundary(wall.clone()).initial(|[x]| x.cos()).time_step(0.01)
+        });
+    }
+    for wall in walls() {
+        let (scheme, plane) = (
+            Heated { f: |x: f64, y: f64, t: f64| (x * y + t).sin() },
+            Grid::plane([0.0..3.0, 0.0..4.0], [21, 40]),
+        );
+        assert_same_bits(|| Solver::builder(scheme, plane).boundary(wall.clone()).initial(|[x, y]| x - y));
+    }
+}
+
+#[test]
+fn threads_share_the_sampling_of_a_long_line() {
+    let run = |is_parallel: bool| {
+        let builder =
+            Solver::builder(Heat { k: |x: f64, t: f64| 1.0 + x * (1.0 + t) }, Grid::line(0.0..1.0, 200_001));
+        let builder = builder
+            .boundary(Boundary::periodic())
+            .initial(|[x]| x)
+            .time_step(1e-12)
+            .allow_unproved()
+            .threads(3);
+        let mut solver = if is_parallel { builder.parallel_functions() } else { builder }.build().unwrap();
+        solver.step(2).unwrap();
+        bits(solver.values())
+    };
+    assert!(run(true) == run(false));
+}
+
+/// The function leaves the region in a few cells for one step, in the middle of a block.
+#[test]
+fn a_fixed_step_is_refused_at_the_very_step_at_which_a_function_leaves_the_region() {
+    for (bad, kind) in
+        [(0.51, ErrorKind::TimeStep), (-1e-9, ErrorKind::TimeStep), (f64::NAN, ErrorKind::NotFinite)]
+    {
+        for (usual, is_parallel) in
+            [(0.0, false), (0.0, true), (0.5, false), (0.5, true), (0.3, false), (0.3, true)]
+        {
+            let k = move |x: f64, t: f64| if t == 13.0 && (30.0..33.0).contains(&x) { bad } else { usual };
+            let builder = Solver::builder(Heat { k }, Grid::line(0.0..70.0, 70)).tuning(SMALL_TILES);
+            let builder = builder.boundary(Boundary::periodic()).initial(|[x]| x.sin()).time_step(1.0);
+            let mut solver =
+                if is_parallel { builder.parallel_functions() } else { builder }.build().unwrap();
+            let error = solver.step(40).unwrap_err();
+            assert_eq!((error.kind(), solver.steps()), (kind, 13), "{error}");
+        }
+    }
+}
+
+#[test]
+fn a_slow_rise_is_refused_where_it_passes_the_edge() {
+    for is_parallel in [false, true] {
+        let builder = Solver::builder(Heat { k: |_, t: f64| 0.25 + t / 4096.0 }, Grid::line(0.0..70.0, 70));
+        let builder = builder.boundary(Boundary::periodic()).initial(|[x]| x.sin()).time_step(1.0);
+        let mut solver = if is_parallel { builder.parallel_functions() } else { builder }.build().unwrap();
+        assert_eq!((solver.step(2000).unwrap_err().kind(), solver.steps()), (ErrorKind::TimeStep, 1025));
+    }
+}
+
+#[test]
+fn a_serial_function_is_called_once_for_each_site_and_time() {
+    let calls = AtomicUsize::new(0);
+    let k = |_, t: f64| {
+        calls.fetch_add(1, Relaxed);
+        0.25 + t / 200.0
+    };
+    let builder = Solver::builder(Heat { k }, Grid::line(0.0..3000.0, 3000)).boundary(Boundary::periodic());
+    builder.initial(|[x]| x.sin()).time_step(1.0).build().unwrap().step(30).unwrap();
+    assert_eq!(calls.into_inner(), 30 * 3000);
+}
+
+#[test]
+fn parallel_functions_need_a_function() {
+    let builder = Solver::builder(Upwind { a: 1.0 }, Grid::line(0.0..1.0, 9)).boundary(Boundary::periodic());
+    let error = builder.initial(|[x]| x).parallel_functions().build().unwrap_err();
+    assert!(error.to_string().contains("has no function"), "{error}");
+}
