@@ -29,6 +29,8 @@ pub enum Purpose {
     Numbers,
     /// Nor do those of a system, which are taken only where they read no wall.
     Residuals,
+    /// Nor do the stages of one pass, which are taken beside a wall.
+    Stages,
 }
 
 pub fn index(value: usize) -> Literal {
@@ -97,7 +99,7 @@ impl Kernels<'_> {
                 (aligned(tap.row, dimensions).map(offset), tap.span.map(offset));
             taps.push(quote!(rt::Tap { array: #array, row: [#plane, #row], span: [#first, #last] }));
         }
-        if purpose != Purpose::Residuals {
+        if matches!(purpose, Purpose::Step | Purpose::Numbers) {
             self.reach_of(&roots);
         }
         let mut body = Body {

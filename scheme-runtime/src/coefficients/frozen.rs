@@ -1,7 +1,7 @@
 //! A copy of the coefficients at one time, on a grid that is shorter along the axes where they are constant.
 
 use super::Coefficients;
-use crate::kernel::Role;
+use crate::kernel::{Role, with_simd};
 use crate::storage::{Domain, Index};
 use std::array::from_fn;
 
@@ -63,9 +63,13 @@ impl Frozen {
                     .row(original, k, start, length)
                     .iter()
                     .zip(&copy.values(k)[copy.frame.place(start)..]);
-                pairs.fold(false, |found, (new, old)| {
-                    let change = (new - old).abs();
-                    found | ((change > share * floor) & (change > share * old.abs()))
+                with_simd!(original.simd, _token => {
+                    let (share, least, mut found) = (share, share * floor, 0);
+                    for (new, old) in pairs {
+                        let change = (new - old).abs();
+                        found |= u64::from((change > least) & (change > share * old.abs()));
+                    }
+                    found != 0
                 })
             };
             function.timed && function.role != Role::Source && copy.block.lines(2).any(differs)

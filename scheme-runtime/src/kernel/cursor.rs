@@ -217,7 +217,7 @@ fn fours<V: Copy, const N: usize>(values: &[V; N], blank: V) -> [Pair<Pair<V>>; 
 
 #[inline(always)]
 #[allow(unused_variables)]
-fn prefetch(place: *const f64) {
+pub fn prefetch(place: *const f64) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 has SSE, and a prefetch reads nothing, whatever the address.
     unsafe {

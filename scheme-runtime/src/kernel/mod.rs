@@ -12,6 +12,7 @@ mod support;
 mod sweep;
 mod vector;
 
+pub(crate) use cursor::prefetch;
 pub(crate) use march::{March, Places, Setting};
 pub use recipe::{Balance, Node, Operation, Read, Recipe, Solve, Stage, System};
 pub use site::{Kernel, Site};

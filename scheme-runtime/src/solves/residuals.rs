@@ -184,7 +184,9 @@ impl Interior {
     #[inline]
     pub fn row(&self, start: &Start, first: Index, rim: &[f64], out: &mut [f64]) {
         let own = self.within(first, out.len());
-        (0..own.start).chain(own.end..out.len()).for_each(|k| out[k] = rim[k]);
+        for rest in [0..own.start, own.end..out.len()].into_iter().filter(|rest| !rest.is_empty()) {
+            out[rest.clone()].copy_from_slice(&rim[rest]);
+        }
         if !own.is_empty() {
             self.sweep(
                 start,

@@ -1,7 +1,8 @@
 //! Copies boxes of cells between the grid and a tile.
 
-use super::frame::{Block, Frame};
-use crate::kernel::{Simd, with_simd};
+use super::frame::{Block, Frame, LINE};
+use crate::kernel::{Simd, prefetch, with_simd};
+use fearless_simd::{SimdBase, SimdFloat};
 use std::array::from_fn;
 
 /// Copies a block. Along an axis with a `period`, the source's cells wrap around.
@@ -53,29 +54,58 @@ pub fn copy(
     (source, from): (&[f64], [usize; 3]),
     (target, to): (&mut [f64], [usize; 3]),
 ) -> bool {
-    with_simd!(simd, _token => {
-        let mut carried = 0;
-        let mut copy = |to: &mut f64, from: f64| {
-            *to = from;
-            carried |= overflow(from);
-        };
-        for plane in 0..shape[0] {
-            let (source, target) = (&source[plane * from[0]..], &mut target[plane * to[0]..]);
-            macro_rules! rows {
-                ($length:expr) => {
-                    for row in 0..shape[1] {
-                        let target = target[row * to[1]..][..$length].iter_mut();
-                        target.zip(&source[row * from[1]..][..$length]).for_each(|(to, from)| copy(to, *from));
-                    }
-                };
+    with_simd!(simd, token => copy_rows(token, shape, (source, from), (target, to)))
+}
+
+/// How many rows ahead short ones are asked for. Each is in a cache line of its own, which the processor cannot foresee.
+const ROWS_AHEAD: usize = 8;
+
+#[inline(always)]
+fn copy_rows<S: fearless_simd::Simd>(
+    token: S,
+    [planes, rows, length]: [usize; 3],
+    (source, from): (&[f64], [usize; 3]),
+    (target, to): (&mut [f64], [usize; 3]),
+) -> bool {
+    // The bits of a NaN survive an `or`.
+    let (lanes, mut carried, mut lone) = (S::f64s::LEN, S::f64s::splat(token, 0.0).to_bits(), 0);
+    for plane in 0..planes {
+        let (source, target) = (&source[plane * from[0]..], &mut target[plane * to[0]..]);
+        for row in 0..rows {
+            let (source, target) = (&source[row * from[1]..][..length], &mut target[row * to[1]..][..length]);
+            if length <= 2 * LINE {
+                let ahead = source.as_ptr().wrapping_add(ROWS_AHEAD * from[1]);
+                prefetch(ahead);
+                prefetch(ahead.wrapping_add(length.saturating_sub(1)));
+                prefetch(target.as_ptr().wrapping_add(ROWS_AHEAD * to[1]));
             }
-            // The strips along a grid's sides are narrow, and a loop of unknown length is slow to start.
-            match shape[2] {
-                1 => rows!(1),
-                2 => rows!(2),
-                length => rows!(length),
+            if length < lanes {
+                for k in 0..lanes - 1 {
+                    if k < length {
+                        target[k] = source[k];
+                        lone |= overflow(source[k]);
+                    }
+                }
+                continue;
+            }
+            // The last vector may overlap the one before.
+            let whole = target.chunks_exact_mut(lanes).zip(source.chunks_exact(lanes));
+            for (to, from) in whole {
+                carried |= copy_vector(token, from, to).to_bits();
+            }
+            if !length.is_multiple_of(lanes) {
+                carried |=
+                    copy_vector(token, &source[length - lanes..], &mut target[length - lanes..]).to_bits();
             }
         }
-        carried >> 63 == 0
-    })
+    }
+    lone >> 63 == 0 && S::f64s::from_bits(carried).reduce_sum() == 0.0
+}
+
+/// Gives zero in each lane that is finite, and otherwise NaN.
+#[inline(always)]
+fn copy_vector<S: fearless_simd::Simd>(token: S, from: &[f64], to: &mut [f64]) -> S::f64s {
+    let vector = S::f64s::from_slice(token, from);
+    vector.store_slice(to);
+    vector * 0.0
 }

@@ -16,6 +16,7 @@ pub use sides::{GhostCell, Given, Kind, Points, Sides, Wall, nudge};
 
 use crate::Side;
 use crate::error::{ErrorKind, Result, fail, require};
+use crate::stepping::Clock;
 use crate::storage::{COORDINATES, Domain, cells};
 use std::array::from_fn;
 
@@ -24,6 +25,8 @@ pub struct Walls<'a> {
     closures: [[Vec<Closure<'a>>; 2]; 3],
     /// For the layout of the state.
     state: Rules,
+    /// The same, for a line whose walls have no data.
+    settled: Option<Table>,
     /// That of an explicit step.
     pub edge: Option<Edge>,
     /// The cells that the value of one cell may depend on after a step or a system, to either side.
@@ -35,6 +38,7 @@ impl<'a> Walls<'a> {
         let mut walls = Walls {
             closures: Default::default(),
             state: Rules::default(),
+            settled: None,
             edge: None,
             reach: domain.spec.reach,
         };
@@ -69,6 +73,11 @@ impl<'a> Walls<'a> {
         let depths = from_fn(|axis| if axis == domain.major { domain.spec.reach[axis] } else { 0 });
         let mut state = Rules::default();
         state.plan(domain, self, owned, sides, depths, &|cell| domain.frame.place(cell));
+        self.settled = (domain.major == 2 && state.has_no_data(self)).then(|| {
+            let mut table = Table::default();
+            state.tabulate(self, domain.pitch, &Clock::new(0.0, 1.0), 0..1, &mut table);
+            table
+        });
         self.state = state;
     }
 
@@ -76,6 +85,12 @@ impl<'a> Walls<'a> {
     #[inline]
     pub fn seal(&self, domain: &Domain, level: &mut [f64], time: [f64; 2]) -> bool {
         let level = cells(level);
+        if let Some(Table { settings, data }) = &self.settled {
+            for (setting, terms) in settings.iter().zip(data) {
+                setting.apply(level, 0, *terms);
+            }
+            return true;
+        }
         self.state.fill(domain, self, |field| &level[field * domain.pitch..], FieldSet::ALL, time)
     }
 

@@ -161,6 +161,10 @@ impl Rules {
         }
     }
 
+    pub fn has_no_data(&self, walls: &Walls) -> bool {
+        self.rules.iter().all(|rule| !rule.has_data(&walls.at(rule.wall)[rule.closure]))
+    }
+
     /// Makes the rules of one section across the first axis those of another. The places stay as they are.
     #[inline]
     pub fn move_to(&mut self, domain: &Domain, walls: &Walls, section: isize) {

@@ -109,7 +109,9 @@ def compare(row: list[str], scratch: str) -> str:
         for name, command in commands(row, scratch).items()
     }
     for name, entry in entries.items():
-        if name not in (LIMIT, COPY) and not math.isclose(entry.checksum, entries["ours"].checksum, rel_tol=1e-10):
+        if name not in (LIMIT, COPY) and not math.isclose(
+            entry.checksum, entries["ours"].checksum, rel_tol=1e-10
+        ):
             sys.exit(f"{name} gives {entry.checksum}, but we give {entries['ours'].checksum}")
     size = int(cells) ** dimensions / 1e6
     sizes = dict.fromkeys(entries, size) | {LIMIT: 65536 / 1e6, COPY: COPIED / 1e6}

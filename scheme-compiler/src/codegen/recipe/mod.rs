@@ -6,6 +6,7 @@
 //! system's weights from its recipe too.
 
 mod balance;
+mod passes;
 mod stages;
 mod stand_ins;
 
@@ -75,12 +76,16 @@ fn recipe(kernels: &mut Kernels, solves: &Solves, roots: &[Value], system: Optio
         let rows = system.filter(|_| k + 1 == passes.len()).map(|system| &system.rows[..]);
         reaches.push(table.pass(k, pass, rows));
     }
+    let is_explicit = system.is_none();
     let system = match system {
         Some(system) => table.system(system, &tape),
         None => quote!(::core::option::Option::None),
     };
     let Table { nodes, results, .. } = table;
-    quote!(rt::Recipe { nodes: &[#(#nodes),*], stages: &[#(#results),*], reaches: &[#(#reaches),*], system: #system })
+    let programs = if is_explicit { passes::programs(kernels, &passes) } else { Vec::new() };
+    quote!(rt::Recipe {
+        nodes: &[#(#nodes),*], stages: &[#(#results),*], reaches: &[#(#reaches),*], programs: &[#(#programs),*], system: #system
+    })
 }
 
 /// Whether the weights of a system depend on nothing that changes but the step.

@@ -27,6 +27,8 @@ pub struct Method {
     pub slot_count: usize,
     /// By stage.
     pub inflows: Vec<Inflow>,
+    /// Those of each pass's program, if the programs are used. They know of no `flux` wall.
+    pub weights: Vec<Vec<f64>>,
 
     /// The last node that reads each, the slots that are free, and the uniform values for two tiny steps.
     last_use: Vec<Option<usize>>,
@@ -62,7 +64,21 @@ pub fn level_slot(domain: &Domain, field: usize, level: isize) -> usize {
 impl Method {
     pub fn new(recipe: &'static Recipe, balanced: FieldSet) -> Method {
         let (uniform, order, slots, inflows, last_use, free, tiny) = Default::default();
-        Method { recipe, balanced, uniform, order, slots, slot_count: 0, inflows, last_use, free, tiny }
+        let weights =
+            vec![Vec::new(); if balanced == FieldSet::default() { recipe.programs.len() } else { 0 }];
+        Method {
+            recipe,
+            balanced,
+            weights,
+            uniform,
+            order,
+            slots,
+            slot_count: 0,
+            inflows,
+            last_use,
+            free,
+            tiny,
+        }
     }
 
     pub fn prepare(&mut self, domain: &Domain, parameters: &[f64], dt: f64) {
@@ -70,6 +86,9 @@ impl Method {
         evaluate(recipe, parameters, domain.steps(dt), &mut self.uniform);
         self.find_uses(recipe);
         self.allot(domain);
+        for (program, weights) in recipe.programs.iter().zip(&mut self.weights) {
+            (program.weights)(parameters, domain.steps(dt), weights);
+        }
         if self.balanced != FieldSet::default() {
             for (values, factor) in self.tiny.iter_mut().zip([1.0, 2.0]) {
                 evaluate(recipe, parameters, domain.steps(factor * dt / TINY), values);

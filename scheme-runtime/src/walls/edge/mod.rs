@@ -20,6 +20,15 @@ use std::array::from_fn;
 const PATCH: [[usize; 3]; 3] = [[16, 16, 32], [1, 128, 256], [1, 1, 256]];
 const SYSTEM_PATCH: [[usize; 3]; 3] = [[12, 12, 64], [1, 24, 256], [1, 1, 2048]];
 
+/// A patch in a volume has a halo on six sides, so a strip that is thin along one axis is cut less along the others.
+fn patch_shape(domain: &Domain, strip: Block) -> [usize; 3] {
+    match (domain.major, strip.shape()) {
+        (0, [_, _, ..=8]) => [24, 40, 8],
+        (0, [..=8, _, _] | [_, ..=8, _]) => [24, 24, 96],
+        (major, _) => PATCH[major],
+    }
+}
+
 pub struct Edge {
     pub recipe: &'static Recipe,
     /// The cells that are made again, from each side.
@@ -93,7 +102,7 @@ impl Edge {
             strips.extend([block.with(axis, lo, start), block.with(axis, end, hi)]);
             block = block.with(axis, start, end);
         }
-        let cores = strips.into_iter().flat_map(|strip| strip.pieces(PATCH[domain.major]));
+        let cores = strips.into_iter().flat_map(|strip| strip.pieces(patch_shape(domain, strip)));
         cores.map(|core| Patch::new(domain, walls, self, core)).collect()
     }
 }
