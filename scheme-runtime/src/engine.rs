@@ -163,12 +163,7 @@ impl<'a> Engine<'a> {
         let at = |point, half_steps: isize, out: &mut [f64]| {
             values(point, clock.after(half_steps as f64 / 2.0 - back as f64), out)
         };
-        self.stepper.levels.sample(
-            &self.stepper.domain,
-            back,
-            |place| back > 0 || place.half_steps != 0,
-            &at,
-        );
+        self.stepper.levels.sample(&self.stepper.domain, back, |place| back > 0 || place.half_steps != 0, at);
         self.stepper.seal(back, [time, clock.dt]);
         self.stop_at(self.stepper.check_finite(back, time, ", as given by `.earlier(...)`"))
     }

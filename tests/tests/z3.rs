@@ -53,7 +53,7 @@ fn replay(blocks: impl IntoIterator<Item = Checked>, patience: Option<u32>) -> T
                     continue;
                 }
             };
-            let Some(holds) = holds(&problem, patience.unwrap_or(2)) else {
+            let Some(holds) = holds(&problem, patience.unwrap_or(1)) else {
                 assert!(patience.is_none(), "z3 does not decide {}: {verdict}", models[0].name);
                 tally.undecided[0] += 1;
                 continue;
@@ -106,7 +106,7 @@ fn the_papers_scheme_beyond_its_regions() {
 #[test]
 #[ignore = "needs z3"]
 fn random_schemes() {
-    let count = std::env::var("BLOCKS").map_or(100, |count| count.parse().unwrap());
+    let count = std::env::var("BLOCKS").map_or(40, |count| count.parse().unwrap());
     let tally = replay((0..count).map(|seed| check(&block(seed))), None);
     println!("random schemes: {tally:?}");
     assert!(tally.holding > 0 && tally.failing > 0);

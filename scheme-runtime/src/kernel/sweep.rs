@@ -1,5 +1,6 @@
 //! One step on some rows in the natural layout.
 #![allow(unsafe_code)]
+#![allow(clippy::needless_range_loop, reason = "as in `cursor`")]
 
 use super::cursor::{Cursor, Extent, FARTHEST, WIDEST, is_modest, spread};
 use super::vector::{Lanes, Simd, with_simd};

@@ -4,7 +4,7 @@
 //! sections crowd each other out of the cache. Costs are rough cycles for one cell and step.
 
 use super::caches::Caches;
-use super::stream::sections;
+use super::slots::sections;
 use crate::kernel::Spec;
 
 /// Sections are counted in 32 bits.

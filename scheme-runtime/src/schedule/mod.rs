@@ -6,6 +6,7 @@ mod gauge;
 mod layout;
 mod lift;
 mod plan;
+mod slots;
 mod stream;
 mod sweep;
 mod team;

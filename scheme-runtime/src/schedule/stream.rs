@@ -5,23 +5,10 @@
 //! on by one, each a stencil behind the step before. The last step writes to the grid itself.
 
 use super::layout::Piece;
+use super::slots::{Reading, Slots};
 use super::sweep::{Job, Target};
-use crate::kernel::{Array, Input, Pass, Program, Spec, Tap};
-use crate::storage::{Block, Buffer, Frame, Index, LINE, cells, copy, gather};
+use crate::storage::{Block, Buffer, Index, cells, copy, gather};
 use crate::walls::{FieldSet, Rules};
-use std::cell::Cell;
-
-/// The sections that a level keeps. The ghost cells of a wall are made from a stencil of them.
-pub fn sections(spec: &Spec, program: &Program, major: usize) -> usize {
-    let reach = spec.reach[major] as isize;
-    let age = |tap: &Tap| match tap.array {
-        Array::Field { back, .. } => {
-            (back as isize + 1) * reach - (tap.row[major] - program.delays[major] as isize).max(-reach)
-        }
-        Array::Sample(_) => 0,
-    };
-    program.taps.iter().map(age).fold(2 * reach, isize::max) as usize + 1
-}
 
 /// What a thread keeps from one column to the next.
 #[derive(Default)]
@@ -39,72 +26,6 @@ struct SectionWalls {
     ends: Rules,
 }
 
-/// Where the sections lie in the workspace: those of each level's fields, those of the samples, and the kernel's rings.
-struct Slots {
-    /// Of one section, whose first stride is zero.
-    frame: Frame,
-    size: usize,
-    /// The section in the first slot.
-    first: isize,
-    /// For a field and for a sample.
-    counts: [usize; 2],
-    fields: usize,
-    levels: usize,
-    /// Where the samples and the rings start, and the values in the rings of one step.
-    samples: usize,
-    rings: usize,
-    ring_size: usize,
-}
-
-impl Slots {
-    fn new(job: &Job, piece: &Piece, core: Block) -> Slots {
-        let (spec, major, extent) = (job.domain.spec, job.domain.major, piece.extent);
-        // The core starts a cache line. Odd numbers of lines keep rows and sections out of each other's cache sets.
-        let before = ((core.lo[2] - extent.lo[2]) as usize).next_multiple_of(LINE);
-        let odd = |values: usize| (values.div_ceil(LINE) | 1) * LINE;
-        let (row, rows) = (
-            odd(before + (extent.hi[2] - core.lo[2]) as usize),
-            if major == 0 { extent.shape()[1] } else { 1 },
-        );
-        let (size, slack) = (
-            odd(rows * row),
-            (2 * spec.reach[1] * row + 4 * spec.reach[2] + 2 * LINE).next_multiple_of(LINE),
-        );
-        let first = [0, extent.lo[1], core.lo[2] - before as isize];
-        let frame = Frame { first, origin: slack, strides: [0, if major == 0 { row } else { 0 }, 1] };
-        let counts = [sections(spec, job.program, major), (job.depth + 1) * spec.reach[major] + 1];
-        let (fields, levels) = (spec.fields.len(), spec.levels);
-        let samples = (levels + job.depth - 1) * fields * counts[0] * size;
-        let rings = samples
-            + if reads_samples_in_place(job) { 0 } else { spec.samples.len() * counts[1] * size }
-            + 2 * slack;
-        let ring_size = job.program.ring_cells(rows + job.program.warm_up[1], row);
-        let first = extent.lo[major] - 3 * spec.reach[major] as isize;
-        Slots { frame, size, first, counts, fields, levels, samples, rings, ring_size }
-    }
-
-    #[inline]
-    fn slot(&self, section: isize, count: usize) -> usize {
-        ((section - self.first) as u32 % count as u32) as usize * self.size
-    }
-
-    /// Where the slots of a field start, in the level so many steps from now.
-    #[inline]
-    fn field(&self, level: isize, field: usize) -> usize {
-        ((level + self.levels as isize - 1) as usize * self.fields + field) * self.counts[0] * self.size
-    }
-
-    #[inline]
-    fn sample(&self, sample: usize) -> usize {
-        self.samples + sample * self.counts[1] * self.size
-    }
-}
-
-/// The samples are stored with one stencil around them, which is too little for several steps across a periodic side.
-fn reads_samples_in_place(job: &Job) -> bool {
-    job.depth == 1 || job.domain.periods()[job.domain.major..].iter().all(Option::is_none)
-}
-
 struct Column<'a> {
     job: &'a Job<'a>,
     core: Block,
@@ -112,24 +33,6 @@ struct Column<'a> {
     slots: Slots,
     room: &'a mut [f64],
     walls: &'a mut SectionWalls,
-    /// The fields that are copied in, by how far back their level is. The others are read where they lie.
-    copied: [FieldSet; MOST_LEVELS],
-    samples_in_place: bool,
-}
-
-const MOST_LEVELS: usize = 10;
-
-/// The fields of a level that need ghost cells, or a halo, along the other axes.
-fn copied(job: &Job, level: usize) -> FieldSet {
-    let (program, major) = (job.program, job.domain.major);
-    let is_in_place = job.depth == 1 && program.delays[major + 1..].iter().all(|&cells| cells == 0);
-    FieldSet::of(program.taps.iter().filter_map(|tap| match tap.array {
-        Array::Field { field, back } if back == level || (back > level && job.depth > 1) => {
-            let is_central = tap.span == [0; 2] && (major == 1 || tap.row[1] == 0);
-            (!is_in_place || !is_central).then_some(field)
-        }
-        _ => None,
-    }))
 }
 
 impl Workspace {
@@ -145,7 +48,7 @@ impl Workspace {
         let (domain, major, reach) = (job.domain, job.domain.major, job.domain.spec.reach);
         let piece = Piece::new(job, core, major + 1);
         let slots = Slots::new(job, &piece, core);
-        self.room.fit(slots.rings + job.depth * slots.ring_size);
+        self.room.fit(slots.room);
         let (SectionWalls { pins, ghosts, .. }, mut sides) = (&mut self.walls, piece.sides);
         let (section, place) = (piece.inside.with(major, 0, 1), |cell| slots.frame.place(cell));
         sides[major] = [false; 2];
@@ -154,18 +57,7 @@ impl Workspace {
         ghosts.clear();
         ghosts.add_ghosts(domain, job.walls, section, sides, reach, &place);
 
-        let (copied, samples_in_place) =
-            (std::array::from_fn(|back| copied(job, back)), reads_samples_in_place(job));
-        let mut column = Column {
-            job,
-            core,
-            piece,
-            slots,
-            room: &mut self.room,
-            walls: &mut self.walls,
-            copied,
-            samples_in_place,
-        };
+        let mut column = Column { job, core, piece, slots, room: &mut self.room, walls: &mut self.walls };
         let (reach, mut finite) = (reach[major] as isize, true);
         for front in piece.extent.lo[major]..core.hi[major] + job.depth as isize * reach {
             column.load(front);
@@ -187,9 +79,9 @@ impl Column<'_> {
         let (job, domain, major) = (self.job, self.job.domain, self.job.domain.major);
         let inside = self.piece.inside.layer(major, section);
         for (level, back) in job.levels.iter().zip(0..) {
-            let fields = self.copied[back as usize];
+            let fields = self.slots.copied[back as usize];
             for field in fields.iter().filter(|_| inside.cells() > 0) {
-                let slot = self.slots.field(-back, field) + self.slots.slot(section, self.slots.counts[0]);
+                let slot = self.slots.field(-back, field) + self.slots.of_field(section);
                 let source = (&level[field * domain.pitch..], &domain.frame);
                 gather(
                     job.simd,
@@ -202,9 +94,10 @@ impl Column<'_> {
             self.fill_walls(-back, section, fields);
         }
         let extent = self.piece.extent.layer(major, section);
-        for sample in (0..domain.spec.samples.len()).filter(|_| !self.samples_in_place && extent.cells() > 0)
+        for sample in
+            (0..domain.spec.samples.len()).filter(|_| !self.slots.samples_in_place && extent.cells() > 0)
         {
-            let slot = self.slots.sample(sample) + self.slots.slot(section, self.slots.counts[1]);
+            let slot = self.slots.of_sample(sample, section);
             let source = (job.coefficients.values(sample), &job.coefficients.frame);
             gather(job.simd, source, domain.periods(), extent, (&mut self.room[slot..], &self.slots.frame));
         }
@@ -227,11 +120,10 @@ impl Column<'_> {
             }
             let (room, slots, block) =
                 (cells(self.room), &self.slots, valid.with(major, section, section + 1));
-            let place = slots.slot(section, slots.counts[0]) + slots.frame.place(block.lo);
+            let place = slots.of_field(section) + slots.frame.place(block.lo);
             let outputs =
                 |field| (&room[slots.field(step as isize, field) + place..], slots.frame.strides[1]);
-            let reading =
-                Reading { job, slots, room, copied: &self.copied, samples_in_place: self.samples_in_place };
+            let reading = Reading { job, slots, room };
             finite = reading.sweep(step, block, section == valid.lo[major], &outputs)
                 || job.program.keeps_failures;
         }
@@ -241,10 +133,8 @@ impl Column<'_> {
     /// Writes a section of each level that the block gives.
     fn last_step(&mut self, block: Block, target: &mut Target) -> bool {
         let (job, slots, major) = (self.job, &self.slots, self.job.domain.major);
-        let (place, strides) = (
-            slots.slot(block.lo[major], slots.counts[0]) + slots.frame.place(block.lo),
-            job.domain.frame.strides,
-        );
+        let (place, strides) =
+            (slots.of_field(block.lo[major]) + slots.frame.place(block.lo), job.domain.frame.strides);
         let mut finite = true;
         for array in slots.fields..job.written() * slots.fields {
             let source = &self.room
@@ -257,8 +147,7 @@ impl Column<'_> {
             );
         }
         let (outputs, room) = (target.cells_from(block.lo), cells(self.room));
-        let reading =
-            Reading { job, slots, room, copied: &self.copied, samples_in_place: self.samples_in_place };
+        let reading = Reading { job, slots, room };
         reading.sweep(job.depth, block, block.lo[major] == self.core.lo[major], &|field| {
             (outputs[field], strides[1])
         }) && finite
@@ -281,9 +170,9 @@ impl Column<'_> {
         };
         let fill_section = |rules: &mut Rules, section: isize| {
             rules.move_to(domain, job.walls, section);
-            fill(rules, slots.slot(section, slots.counts[0]))
+            fill(rules, slots.of_field(section))
         };
-        let place = |cell: Index| slots.slot(cell[major], slots.counts[0]) + slots.frame.place(cell);
+        let place = |cell: Index| slots.of_field(cell[major]) + slots.frame.place(cell);
         let (valid, mut finite) = (self.piece.valid(domain.spec.reach, level.max(0) as usize), true);
         let (lo, hi) = (valid.lo[major], valid.hi[major]);
         if (lo..hi).contains(&section) {
@@ -309,75 +198,5 @@ impl Column<'_> {
             ghost_section(1, (section + 1 - hi) as usize);
         }
         finite
-    }
-}
-
-/// What a step reads.
-struct Reading<'a> {
-    job: &'a Job<'a>,
-    slots: &'a Slots,
-    room: &'a [Cell<f64>],
-    copied: &'a [FieldSet],
-    samples_in_place: bool,
-}
-
-impl<'a> Reading<'a> {
-    /// Makes the cells of `block`, which is one section. Before the first, the kernel's rings are filled.
-    #[inline]
-    fn sweep(
-        &self,
-        step: usize,
-        mut block: Block,
-        is_first: bool,
-        outputs: &dyn Fn(usize) -> (&'a [Cell<f64>], usize),
-    ) -> bool {
-        let (job, major, section) = (self.job, self.job.domain.major, block.lo[self.job.domain.major]);
-        let dropped = if major == 0 { job.program.warm_up[1] } else { 0 };
-        block.lo[1] -= dropped as isize;
-        let ([_, rows, count], lowest) = (block.shape(), section - job.domain.spec.reach[major] as isize);
-        let rings = &self.room[self.slots.rings + (step - 1) * self.slots.ring_size..];
-        let run = if step < job.depth { job.program.run_unchecked } else { job.program.run };
-        let pass = |at: isize, dropped: usize| {
-            let inputs = &|tap: &Tap| {
-                let mut cell = [block.lo[0] + tap.row[0], block.lo[1] + tap.row[1], block.lo[2]];
-                // What is read further back than the stencil reaches is of no use.
-                cell[major] = (at + tap.row[major]).max(lowest);
-                self.input(step, tap.array, cell)
-            };
-            run(&Pass {
-                simd: job.simd,
-                weights: job.weights,
-                rows,
-                count,
-                dropped,
-                inputs,
-                outputs: &|field| outputs(field),
-                rings,
-            })
-        };
-        if is_first {
-            for at in section - job.program.warm_up[major] as isize..section {
-                pass(at, rows);
-            }
-        }
-        pass(section, dropped)
-    }
-
-    #[inline]
-    fn input(&self, step: usize, array: Array, cell: Index) -> Input<'a> {
-        let (job, domain, slots) = (self.job, self.job.domain, self.slots);
-        let (start, count) = match array {
-            Array::Field { field, back } if step > 1 || self.copied[back].has(field) => {
-                (slots.field(step as isize - 1 - back as isize, field), slots.counts[0])
-            }
-            Array::Sample(sample) if !self.samples_in_place => (slots.sample(sample), slots.counts[1]),
-            Array::Field { field, back } => {
-                let place = field * domain.pitch + domain.frame.place(cell);
-                return Input::new(&job.levels[back], place).in_row([0; 2], domain.frame.strides);
-            }
-            Array::Sample(sample) => return job.coefficients.input(sample, cell, [0; 2]),
-        };
-        let place = start + slots.slot(cell[domain.major], count) + slots.frame.place(cell);
-        Input::shared(self.room, place).in_row([0; 2], slots.frame.strides)
     }
 }

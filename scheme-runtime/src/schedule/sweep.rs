@@ -194,7 +194,7 @@ impl Job<'_> {
         let width = (self.domain.spec.reach[axis] as isize).min(end);
         let mut redo = |lo: isize, hi: isize| {
             let strips = self.plan.tiles(slab.with(axis, lo, hi));
-            strips.fold(true, |finite, strip| worker.tiles.advance(self, strip, target) && finite)
+            strips.fold(true, |finite, strip| worker.tiles.advance(self, strip, target) & finite)
         };
         if line.periodic && 2 * width < end {
             redo(-width, width)
@@ -216,7 +216,7 @@ impl Job<'_> {
         let finished = &mut |section: Block, target: &Target| observe(&self.gauge, section, target, extremes);
         self.plan
             .columns(block, self.depth)
-            .fold(true, |finite, core| columns.advance(self, core, target, finished) && finite)
+            .fold(true, |finite, core| columns.advance(self, core, target, finished) & finite)
     }
 
     /// One step on a slab. Unless it has samples, whose rows are longer, it is one stretch of memory.

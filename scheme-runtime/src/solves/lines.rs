@@ -13,7 +13,7 @@ use std::array::from_fn;
 const LANES: usize = 8;
 
 pub enum Lines {
-    Single(Batches<1>, Option<Segments>),
+    Single(Batches<1>, Option<Box<Segments>>),
     Many(Batches<LANES>),
 }
 
@@ -63,7 +63,7 @@ impl Lines {
     pub fn settle(&mut self, matrix: &Matrix) -> Option<EqualLines> {
         match self {
             Lines::Single(batches, segments) => {
-                *segments = batches.batches[0].factors.plain().and_then(Segments::new);
+                *segments = batches.batches[0].factors.plain().and_then(Segments::new).map(Box::new);
                 None
             }
             Lines::Many(Batches { line, batches }) => {

@@ -23,7 +23,27 @@ W3:4096:2 W4:16777216:1 W5:256:1 W6:1048576:1 W7:256:1 W7:256:2 W8:65536:1 W9:83
 W12:2000:2 W13:3000:2 W14:3000:2 W15:160:2 W16:2000:2 W17:2000:2 W18:1500:2 W1:1024:1:watched
 W1:65536:1:watched W1:16777216:1:watched W2:65536:1:watched W3:256:1:watched W1:65536:1:subnormal
 W3:256:1:subnormal""".split()
-PLANES, VOLUMES = "W3 W12 W13 W14 W16 W17 W18".split(), "W5 W7 W15".split()
+# Each workload's axes, the operations of our kernel, and the values that one pass reads and writes.
+WORKLOADS = {
+    "W1": (1, 5, 2),
+    "W2": (1, 8, 2),
+    "W3": (2, 5, 2),
+    "W4": (1, 14, 3),
+    "W5": (3, 7, 2),
+    "W6": (1, 86, 6),
+    "W7": (3, 28, 4),
+    "W8": (1, 4, 2),
+    "W9": (1, 4, 2),
+    "W10": (1, 10, 2),
+    "W11": (1, 3, 2),
+    "W12": (2, 22, 2),
+    "W13": (2, 14, 4),
+    "W14": (2, 10, 3),
+    "W15": (3, 24, 12),
+    "W16": (2, 20, 10),
+    "W17": (2, 24, 4),
+    "W18": (2, 210, 8),
+}
 # The workloads that each tool states.
 TOOLS = {
     "devito": "W1 W2 W3 W5 W7 W8 W9 W11 W12 W13 W14 W15 W16".split(),
@@ -40,7 +60,8 @@ ROUNDS = int(os.environ.get("ROUNDS", "7"))
 SECONDS = 0.3
 LEAST_STEPS = 24
 # The machine's limits, in millions a second: five multiply-adds, and a value read from memory and written.
-LIMIT, COPY, COPIED = "multiply-add limit", "copy limit", 1 << 24
+LIMIT, COPY = "multiply-add limit", "copy limit"
+PEAKED, COPIED = 1 << 20, 1 << 24
 MPIRUN = "mpirun --oversubscribe --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo".split()
 
 
@@ -83,7 +104,7 @@ def commands(row: list[str], scratch: str) -> dict[str, list[str]]:
         subprocess.run(["gcc", *flags, *width, HERE / "plain/main.c", "-o", program, "-lm"], check=True)
         found[name] = [program, workload, cells]
     if not mode:
-        found[LIMIT] = [program, "PEAK", "65536"]
+        found[LIMIT] = [program, "PEAK", str(PEAKED)]
         found[COPY] = [program, "COPY", str(COPIED)]
     for tool, stated in TOOLS.items():
         if workload in stated and not mode and not os.environ.get("ONLY_C"):
@@ -99,7 +120,7 @@ def compare(row: list[str], scratch: str) -> str:
     workload, cells, threads = row[:3]
     environment = {"OMP_NUM_THREADS": threads, "NUMBA_NUM_THREADS": threads, "OPENBLAS_NUM_THREADS": "1"}
     environment |= {"OMP_PROC_BIND": str(threads != "1").lower(), "XDG_CACHE_HOME": scratch}
-    dimensions = 3 if workload in VOLUMES else 2 if workload in PLANES else 1
+    dimensions, operations, values = WORKLOADS[workload]
     environment |= {"DIMENSIONS": str(dimensions)}
     environment |= NARROWER if NARROWED else {}
     # NumPy and the C program ask for huge pages themselves.
@@ -114,15 +135,18 @@ def compare(row: list[str], scratch: str) -> str:
         ):
             sys.exit(f"{name} gives {entry.checksum}, but we give {entries['ours'].checksum}")
     size = int(cells) ** dimensions / 1e6
-    sizes = dict.fromkeys(entries, size) | {LIMIT: 65536 / 1e6, COPY: COPIED / 1e6}
+    sizes = dict.fromkeys(entries, size) | {LIMIT: PEAKED / 1e6, COPY: COPIED / 1e6}
     rounds = [{name: sizes[name] * e.steps / e.time() for name, e in entries.items()} for _ in range(ROUNDS)]
     for entry in entries.values():
         entry.process.communicate()
     medians = {name: statistics.median(rates[name] for rates in rounds) for name in entries}
     best = max(medians.keys() - {"ours", LIMIT, COPY}, key=lambda name: medians[name])
     text = ", ".join(f"{name} {rate:.0f}" for name, rate in medians.items())
-    for name in [name for name in (best, LIMIT, COPY) if name in entries]:
-        text += f"\n    ours / {name}: {spread([rates['ours'] / rates[name] for rates in rounds])}"
+    for name, factor in {best: 1.0, LIMIT: operations / 5, COPY: values / 2}.items():
+        if name in entries:
+            text += (
+                f"\n    ours / {name}: {spread([factor * rates['ours'] / rates[name] for rates in rounds])}"
+            )
     return text
 
 

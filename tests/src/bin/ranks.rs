@@ -93,9 +93,16 @@ fn gas<'a>() -> Builder<'a, 'a, Euler> {
         .boundary_at(Side::Right, Boundary::outflow())
 }
 
+/// Two, three and four ranks each take a third of the kinds of wall. The first, the periodic one, is for all.
+fn share(world: &SimpleCommunicator, kinds: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    let ranks = world.size() as usize;
+    let is_taken = |k: usize| k == 0 || (ranks > 1 && k % 3 == ranks % 3);
+    kinds.into_iter().enumerate().filter(|&(k, _)| is_taken(k)).map(|(_, kind)| kind).collect()
+}
+
 fn fields(world: &SimpleCommunicator) {
     let (line, plane) = (Grid::line(0.0..2.0, 101), Grid::plane([0.0..2.0, 0.0..1.0], [23, 17]));
-    for kind in 0..10 {
+    for kind in share(world, 0..10) {
         same_bits(world, 0.3, || scalar(Ader { lambda: -1.0, alpha: 0.01, beta: -0.5 }, line, kind));
         same_bits(world, 0.1, || scalar(Steady { a: 1.0, k: |x: f64| 0.01 + 0.01 * x * x }, line, kind));
         same_bits(world, 0.1, || {
@@ -104,6 +111,11 @@ fn fields(world: &SimpleCommunicator) {
                 line,
                 kind,
             )
+        });
+        same_bits(world, 0.1, || {
+            let alpha = |x: f64, t: f64| 0.01 + 0.001 * (x + t).sin();
+            let scheme = AderVariable { lambda: 1.0, alpha, beta: 0.0 };
+            scalar(scheme, line, kind).time_step(0.002).parallel_functions()
         });
         same_bits(world, 0.2, || scalar(BurgersMuscl, line, kind));
         same_bits(world, 0.0, || scalar(Leapfrog { a: 1.0 }, line, kind).time_step(0.01).allow_unproved());
@@ -154,7 +166,7 @@ fn forms(world: &SimpleCommunicator) {
         }
     }
     let (line, plane) = (Grid::line(0.0..2.0, 41), Grid::plane([0.0..2.0, 0.0..1.0], [23, 7]));
-    for kind in 0..4 {
+    for kind in share(world, 0..4) {
         same_bits(world, 0.0, || system(Yee1d { s: 1.0 }, line, kind).allow_unproved());
         same_bits(world, 0.1, || system(CarriedFaces { a: 1.0 }, line, kind).allow_unproved());
         same_bits(world, 0.0, || {
@@ -164,7 +176,7 @@ fn forms(world: &SimpleCommunicator) {
             system(CGrid { g: 1.0, depth: |x, y| 1.0 + x * y }, plane, kind).allow_unproved()
         });
     }
-    for kind in [0, 1, 2, 4, 6, 9] {
+    for kind in share(world, [0, 1, 2, 4, 6, 9]) {
         let scheme = LinesAlongY { a: 1.0, k: |y: f64, t: f64| 1.0 + y * t };
         same_bits(world, 0.1, || scalar(scheme, plane, kind).time_step(0.03).allow_unproved());
     }

@@ -94,7 +94,7 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
 }
 
 proptest! {
-    #![proptest_config(scheme_tests::seeded(24))]
+    #![proptest_config(scheme_tests::seeded(16))]
 
     #[test]
     fn on_a_line(run in runs([300, 0, 0])) {

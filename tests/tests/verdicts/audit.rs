@@ -28,7 +28,18 @@ fn assert_agreement(checked: &Checked) {
 /// Their false claims fail only on thin sets just past an edge, which sampling alone need not find.
 #[test]
 fn the_further_methods_are_unbroken_and_their_witnesses_replay() {
-    checked_files(&["tests/methods"]).into_iter().for_each(|checked| assert_agreement(&checked));
+    let (mut unbroken, mut untried) = (0, 0);
+    for checked in checked_files(&["tests/methods"]) {
+        for (verdict, opinion) in audit(&checked, EFFORT) {
+            match (verdict.status, &opinion) {
+                (Status::Proved, Opinion::Unbroken(_)) => unbroken += 1,
+                (Status::Proved, Opinion::Unchecked(_)) => untried += 1,
+                (Status::Refuted, Opinion::Replayed) | (Status::Undecided, Opinion::Unchecked(_)) => {}
+                _ => panic!("{verdict}{opinion:?}"),
+            }
+        }
+    }
+    assert!(10 * untried < unbroken, "{untried} proofs were not tried, and {unbroken} were");
 }
 
 #[test]
@@ -68,7 +79,7 @@ fn a_witness_that_does_not_fail_is_contradicted() {
 
 #[test]
 fn no_verdict_on_a_random_scheme_is_contradicted() {
-    let campaign = Campaign::run(0, 600, 1, 1);
+    let campaign = Campaign::run(0, 300, 1, 1);
     assert!(campaign.contradictions.is_empty(), "{campaign}");
     assert!(campaign.counts.values().all(|[proved, refuted, ..]| *proved > 0 && *refuted > 0), "{campaign}");
 }

@@ -73,7 +73,7 @@ impl<'a> Data<'a> {
                 found => Ok(Some((bounds, Some(found?)))),
             }
         });
-        let branch = |(mut given, found): (Vec<Constraint>, Option<(Vec<Constraint>, Option<T>)>)| {
+        let branch = |(mut given, found): (Vec<Constraint>, Option<(Vec<Constraint>, _)>)| {
             let (bounds, found) = found?;
             given.retain(|known| !start.contains(known));
             Some(([given, bounds].concat(), found))
