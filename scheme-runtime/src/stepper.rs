@@ -2,12 +2,12 @@
 
 use crate::coefficients::{Coefficients, Functions, Resampling};
 use crate::error::{ErrorKind, Result, fail, require};
-use crate::kernel::Spec;
+use crate::kernel::{Spec, operations};
 use crate::schedule::{Gauge, Job, NOTHING, Schedule, Team, Tuning};
 use crate::solves::{Given, Solves};
 use crate::stepping::Clock;
 use crate::storage::{Axis, Domain, Levels, check_room};
-use crate::walls::{Sides, Walls};
+use crate::walls::{Sides, Walls, stage_times};
 
 /// About how many operations a solve takes in a cell.
 const SOLVE_WORK: usize = 128;
@@ -35,11 +35,12 @@ pub struct Stepper<'a> {
     kernel: Kernel,
 }
 
-/// The program of an explicit step, and its weights, for a length of step.
+/// The case of an explicit step, and the weights of its phases, for a length of step.
 struct Kernel {
     dt: f64,
     variant: usize,
-    weights: Vec<f64>,
+    weights: Vec<Vec<f64>>,
+    stage_times: Vec<f64>,
 }
 
 /// What an explicit block does on the way.
@@ -78,6 +79,8 @@ impl<'a> Stepper<'a> {
         )?;
 
         walls.lay_out(&domain);
+        let stage_times = spec.recipes.first().map_or(Vec::new(), |recipe| stage_times(recipe, &parameters));
+        let weights = vec![Vec::new(); walls.steps.first().map_or(0, |step| step.len())];
         Ok(Stepper {
             team: problem.team.clone(),
             parameters,
@@ -91,7 +94,7 @@ impl<'a> Stepper<'a> {
             solves: spec
                 .is_implicit()
                 .then(|| Solves::new(&domain, &walls, schedule.plan.threads(&domain, 1, SOLVE_WORK))),
-            kernel: Kernel { dt: f64::NAN, variant: 0, weights: Vec::new() },
+            kernel: Kernel { dt: f64::NAN, variant: 0, weights, stage_times },
             schedule,
             walls,
             domain,
@@ -127,15 +130,16 @@ impl<'a> Stepper<'a> {
             workers.iter_mut().for_each(|worker| worker.extremes.seen.fill(NOTHING));
             Gauge { domain, watch, weights, coefficients, simd: *simd }
         });
-        let (program, weights) = (&domain.spec.steps[kernel.variant], &kernel.weights[..]);
+        let (step, weights) = (walls.steps[kernel.variant], &kernel.weights[..]);
         let (simd, old) = (*simd, &levels.current[..]);
         let job = Job {
             domain,
             walls,
             plan,
             simd,
-            program,
+            step,
             weights,
+            stage_times: &kernel.stage_times,
             levels: old,
             coefficients,
             clock,
@@ -143,7 +147,7 @@ impl<'a> Stepper<'a> {
             resampling,
             gauge,
         };
-        let (written, threads) = (job.written(), plan.threads(domain, depth, program.operations));
+        let (written, threads) = (job.written(), plan.threads(domain, depth, operations(step)));
         job.run(&mut levels.spare[..written], &mut workers[..threads])
     }
 
@@ -165,7 +169,9 @@ impl<'a> Stepper<'a> {
         match &mut self.solves {
             Some(solves) => solves.prepare(&self.domain, &self.parameters, dt),
             None => {
-                (spec.steps[self.kernel.variant].weights)(&self.parameters, steps, &mut self.kernel.weights)
+                for (phase, weights) in self.walls.steps[self.kernel.variant].iter().zip(&mut self.kernel.weights) {
+                    (phase.program.weights)(&self.parameters, steps, weights);
+                }
             }
         }
         if let Some(edge) = &mut self.walls.edge {

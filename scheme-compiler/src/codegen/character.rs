@@ -99,15 +99,18 @@ pub fn role(model: &Model, function: usize) -> TokenStream {
 }
 
 /// Whether a value that is not finite always leaves one in its own cell, in whichever field it is. A
-/// switch, a divisor or an exponential can lose it.
-pub fn keeps_failures(graph: &Graph, roots: &[Value], fields: usize) -> bool {
+/// switch, a divisor or an exponential can lose it. `results` are those of the phases, which are read as further fields.
+pub fn keeps_failures(graph: &Graph, roots: &[Value], fields: usize, results: &[Value]) -> bool {
     let (mut seen, mut kept, mut open) = (BTreeSet::new(), BTreeSet::new(), roots.to_vec());
     while let Some(value) = open.pop() {
         if !graph[value].has_field || !seen.insert(value) {
             continue;
         }
         match graph[value].op {
-            Op::Field(field) if value.shift[1..] == [0; 3] => drop(kept.insert(field)),
+            Op::Field(field) if value.shift[1..] == [0; 3] => match field.checked_sub(fields) {
+                Some(result) => open.push(results[result]),
+                None => drop(kept.insert(field)),
+            },
             Op::Add | Op::Sub | Op::Mul | Op::MulAdd | Op::Neg | Op::Abs | Op::Sqrt | Op::Pow(1..) => {
                 open.extend(graph.args(value))
             }

@@ -2,7 +2,7 @@
 
 use super::fold::Chains;
 use super::scalar::{self, Code, Names};
-use super::schedule::{Array, Cells, Instruction, Operand, Stream, cells, schedule};
+use super::schedule::{Array, Cells, Instruction, Operand, Stream, cells, is_slow, schedule};
 use crate::model::{Graph, Model, Op, Shift, Value};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
@@ -19,18 +19,21 @@ pub struct Kernels<'a> {
     pub items: TokenStream,
     pub samples: Vec<Array>,
     pub reach: Cells,
+    /// Whether a kernel so far can make a NaN of finite values, which a later phase may then read.
+    pub is_risky: bool,
 }
 
 /// What a kernel gives.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
-    Step,
+    /// A whole step on a line.
+    Line { keeps_failures: bool },
+    /// A phase of any other step.
+    Phase { keeps_failures: bool },
     /// These keep nothing from one site to the next.
     Numbers,
     /// Nor do those of a system, which are taken only where they read no wall.
     Residuals,
-    /// Nor do the stages of one pass, which are taken beside a wall.
-    Stages,
 }
 
 pub fn index(value: usize) -> Literal {
@@ -48,14 +51,16 @@ pub fn aligned<T: Copy + Default>(values: [T; 3], dimensions: usize) -> [T; 3] {
 }
 
 impl Kernels<'_> {
-    /// Widens the reach to every cell that `roots` depend on.
-    fn reach_of(&mut self, roots: &[Value]) {
-        let mut extents = BTreeMap::<usize, [Shift; 2]>::new();
+    /// The cells below and above their own that `roots` depend on.
+    pub fn reach_of(&self, roots: &[Value]) -> [Cells; 2] {
+        let (mut extents, mut reach) = (BTreeMap::<usize, [Shift; 2]>::new(), [[0; 3]; 2]);
         let mut widen = |extents: &mut BTreeMap<usize, [Shift; 2]>, Value { node, shift }| {
             let [lo, hi] = extents.entry(node).or_insert([shift; 2]);
             (*lo, *hi) =
                 (std::array::from_fn(|k| lo[k].min(shift[k])), std::array::from_fn(|k| hi[k].max(shift[k])));
-            self.reach = [0, 1, 2].map(|axis| self.reach[axis].max(cells(shift)[axis].abs()));
+            for (axis, by) in cells(shift).into_iter().enumerate() {
+                (reach[0][axis], reach[1][axis]) = (reach[0][axis].max(-by), reach[1][axis].max(by));
+            }
         };
         roots.iter().for_each(|&root| widen(&mut extents, root));
         while let Some((node, corners)) = extents.pop_last() {
@@ -63,6 +68,12 @@ impl Kernels<'_> {
                 widen(&mut extents, arg);
             }
         }
+        reach
+    }
+
+    /// Widens the scheme's reach to so many cells below and above.
+    pub fn widen(&mut self, [below, above]: [Cells; 2]) {
+        self.reach = [0, 1, 2].map(|axis| self.reach[axis].max(below[axis]).max(above[axis]));
     }
 
     /// The place of a function's array among the scheme's samples.
@@ -73,15 +84,20 @@ impl Kernels<'_> {
         })
     }
 
-    /// Defines a kernel that gives `roots`, and returns an expression for its `Program`.
-    pub fn program(&mut self, name: &str, roots: &[Value], purpose: Purpose) -> TokenStream {
-        let roots = super::fold::fold(
-            &mut self.graph,
-            roots,
-            if self.model.dimensions > 1 { Chains::Short } else { Chains::Long },
-        );
-        let dimensions = self.model.dimensions;
-        let stream = schedule(&self.graph, &roots, dimensions, purpose != Purpose::Step);
+    pub fn fold(&mut self, roots: &[Value]) -> Vec<Value> {
+        let chains = if self.model.dimensions > 1 { Chains::Short } else { Chains::Long };
+        super::fold::fold(&mut self.graph, roots, chains)
+    }
+
+    /// Defines a kernel that gives `roots`, which are folded, and returns an expression for its `Program`.
+    pub fn kernel(&mut self, name: &str, roots: &[Value], purpose: Purpose) -> TokenStream {
+        let (dimensions, stored) = (self.model.dimensions, self.model.stored);
+        let (pointwise, keeps_failures) = match purpose {
+            Purpose::Line { keeps_failures } | Purpose::Phase { keeps_failures } => (false, keeps_failures),
+            Purpose::Numbers | Purpose::Residuals => (true, false),
+        };
+        let first_risky = if self.is_risky && !pointwise { stored } else { usize::MAX };
+        let stream = schedule(&self.graph, roots, dimensions, pointwise, first_risky);
         let mut taps = Vec::new();
         for tap in &stream.taps {
             let array = match tap.array {
@@ -99,9 +115,6 @@ impl Kernels<'_> {
                 (aligned(tap.row, dimensions).map(offset), tap.span.map(offset));
             taps.push(quote!(rt::Tap { array: #array, row: [#plane, #row], span: [#first, #last] }));
         }
-        if matches!(purpose, Purpose::Step | Purpose::Numbers) {
-            self.reach_of(&roots);
-        }
         let mut body = Body {
             graph: &self.graph,
             stream: &stream,
@@ -118,8 +131,8 @@ impl Kernels<'_> {
         let [warm_up, delays] =
             [stream.warm_up, stream.delays].map(|cells| aligned(cells, dimensions).map(offset));
         let (name, operations) = (Ident::new(name, Span::call_site()), index(stream.lines.len()));
-        let slow = stream.lines.iter().any(|line| line.risky);
-        let keeps_failures = super::character::keeps_failures(&self.graph, &roots, self.model.fields.len());
+        let slow = stream.lines.iter().any(|line| matches!(&line.instruction, Instruction::Apply(op, _) if is_slow(op)));
+        self.is_risky |= slow;
         self.items.extend(quote! {
             struct #name;
 
@@ -145,8 +158,8 @@ impl Kernels<'_> {
             }
         });
         let make = match purpose {
-            Purpose::Step if dimensions == 1 => quote!(lifted),
-            Purpose::Step if keeps_failures => quote!(tiled),
+            Purpose::Line { .. } => quote!(lifted),
+            _ if keeps_failures && dimensions > 1 => quote!(tiled),
             _ => quote!(of),
         };
         quote!(rt::Program::#make::<#name, #(#counts),*>())

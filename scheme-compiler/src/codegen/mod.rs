@@ -13,6 +13,7 @@ mod scalar;
 mod schedule;
 mod solves;
 mod spec;
+mod step;
 mod structure;
 
 use crate::{Checked, Diagnostic};

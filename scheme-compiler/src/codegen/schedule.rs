@@ -101,7 +101,7 @@ pub fn cells(shift: Shift) -> Cells {
 }
 
 /// These are also the operations that can make a NaN of finite values.
-fn is_slow(op: &Op) -> bool {
+pub fn is_slow(op: &Op) -> bool {
     matches!(op, Op::Div | Op::Sqrt | Op::Pow(..0)) || op.is_transcendental()
 }
 
@@ -109,6 +109,7 @@ struct Scheduler<'a> {
     graph: &'a Graph,
     last: usize,
     pointwise: bool,
+    first_risky: usize,
     /// For each family, its furthest member.
     leads: BTreeMap<Value, Value>,
     /// The furthest cell that is read along each axis.
@@ -117,10 +118,10 @@ struct Scheduler<'a> {
     stream: Stream,
 }
 
-/// With `pointwise`, nothing is kept from one site to the next.
-pub fn schedule(graph: &Graph, roots: &[Value], dimensions: usize, pointwise: bool) -> Stream {
+/// With `pointwise`, nothing is kept from one site to the next. The fields from `first_risky` on may hold a NaN.
+pub fn schedule(graph: &Graph, roots: &[Value], dimensions: usize, pointwise: bool, first_risky: usize) -> Stream {
     let (leads, front, places, stream) = Default::default();
-    let mut scheduler = Scheduler { graph, last: dimensions, pointwise, leads, front, places, stream };
+    let mut scheduler = Scheduler { graph, last: dimensions, pointwise, first_risky, leads, front, places, stream };
     roots.iter().for_each(|&root| scheduler.need(root));
     // Arguments have lower numbers, so each lead is final when its turn comes.
     let mut below = Value { node: usize::MAX, shift: [0; 4] };
@@ -202,7 +203,7 @@ impl Scheduler<'_> {
             self.push(Line {
                 instruction: Instruction::Load(tap, offset),
                 value,
-                risky: false,
+                risky: matches!(self.graph[value].op, Op::Field(field) if field >= self.first_risky),
                 warm_up: [0; 3],
                 delays: [0; 3],
             });

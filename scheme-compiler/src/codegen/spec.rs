@@ -2,15 +2,12 @@
 
 use super::character::{character, is_monotone_in_a_sample, role};
 use super::kernel::{Kernels, Purpose, aligned, index, offset};
-use super::scalar::{self, comparison, constants};
+use super::scalar::{self, constants};
 use super::schedule::Array;
 use crate::model::{Claim, Model, Op, Property, Range, Update, Value};
 use proc_macro2::TokenStream;
 use quote::quote;
-use scheme_algebra::{Poly, Signs};
-
-/// The most conditions on parameters that are lifted out of the loop. Others are tested in it.
-const LIFTED: usize = 3;
+use scheme_algebra::Poly;
 
 /// Items that define `SPEC`.
 pub fn spec(model: &Model) -> TokenStream {
@@ -20,13 +17,14 @@ pub fn spec(model: &Model) -> TokenStream {
         items: TokenStream::new(),
         samples: Vec::new(),
         reach: [0; 3],
+        is_risky: false,
     };
+    let (recipes, staged) = super::recipe::recipes(&mut kernels);
     let steps = match &model.update {
-        Update::Explicit(values, _) => kernels.variants(values),
-        Update::Implicit(_) => quote!(steps: &[], variant: |_, _| 0),
+        Update::Explicit(values, _) => kernels.steps(values, staged),
+        Update::Implicit(_) => quote!(steps: &[], walled: &[], variant: |_, _| 0),
     };
     let limits = kernels.limits();
-    let recipes = super::recipe::recipes(&mut kernels);
     let sites = model.sites.iter().map(|&[time, x, y, z]| {
         let (faces, time) = (aligned([x, y, z].map(|halves| halves != 0), model.dimensions), offset(time));
         quote!(rt::Place { faces: [#(#faces),*], half_steps: #time })
@@ -77,46 +75,6 @@ pub fn spec(model: &Model) -> TokenStream {
 }
 
 impl Kernels<'_> {
-    /// One program for each outcome of the conditions on parameters, and the function that picks one.
-    fn variants(&mut self, roots: &[Value]) -> TokenStream {
-        let mut tests: Vec<(Value, Signs)> = Vec::new();
-        for node in self.graph.reachable(roots).into_iter().filter(|&node| !self.graph[node].uniform()) {
-            if let (&Op::If(signs), &[test, ..]) = (&self.graph[node].op, self.graph[node].args.as_slice())
-                && self.graph[test].uniform()
-                && !tests.contains(&(test, signs))
-                && tests.len() < LIFTED
-            {
-                tests.push((test, signs));
-            }
-        }
-        let mut programs = Vec::new();
-        for variant in 0..1usize << tests.len() {
-            let roots = self.graph.rewrite(roots, |graph, old, args| match graph[old].op {
-                Op::If(signs) => {
-                    let bit = tests.iter().position(|&test| test == (graph[old].args[0], signs))?;
-                    Some(args[1 + (variant >> bit & 1)])
-                }
-                _ => args.is_empty().then_some(old),
-            });
-            programs.push(self.program(&format!("Step{variant}"), &roots, Purpose::Step));
-        }
-        let (setup, values) =
-            scalar::evaluate(self.model, &self.graph, &tests.iter().map(|test| test.0).collect::<Vec<_>>());
-        let bits = tests.iter().zip(values).enumerate().map(|(bit, (test, value))| {
-            let (is, bit) = (comparison(test.1), index(1 << bit));
-            quote!((if #value #is 0.0 { 0 } else { #bit }))
-        });
-        let choice = if tests.is_empty() { quote!(0) } else { quote!(#(#bits)|*) };
-        self.items.extend(quote! {
-            #[inline]
-            fn variant(parameters: &[f64], steps: [f64; 4]) -> usize {
-                #setup
-                #choice
-            }
-        });
-        quote!(steps: &[#(#programs),*], variant)
-    }
-
     /// A kernel that gives each value, with the place of its name.
     fn watch(&mut self, kernel: &str, values: &[(usize, Value)]) -> TokenStream {
         if values.is_empty() {
@@ -124,7 +82,9 @@ impl Kernels<'_> {
         }
         let (names, outputs): (Vec<_>, Vec<_>) =
             values.iter().map(|&(name, value)| (index(name), value)).unzip();
-        let program = self.program(kernel, &outputs, Purpose::Numbers);
+        let folded = self.fold(&outputs);
+        let (program, reach) = (self.kernel(kernel, &folded, Purpose::Numbers), self.reach_of(&folded));
+        self.widen(reach);
         let monotone = outputs.iter().all(|&value| is_monotone_in_a_sample(&self.graph, value));
         quote!(::core::option::Option::Some(rt::Watch { names: &[#(#names),*], monotone: #monotone, program: #program }))
     }

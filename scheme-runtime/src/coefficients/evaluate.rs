@@ -1,12 +1,12 @@
 //! Calls a function parameter over a block, once for each distinct site.
 
+use super::spread::{GROUP, Tally};
 use super::{Functions, Spread};
 use crate::kernel::{Sample, Simd, with_simd};
 use crate::storage::{Block, Domain, Frame};
 use std::array::from_fn;
+use std::cell::Cell;
 
-/// The samples that are made at once, to be compared with the old ones.
-const CHUNK: usize = 1024;
 /// The samples that repay waking a thread.
 const THREAD_SAMPLES: usize = 1 << 16;
 
@@ -19,31 +19,44 @@ pub struct Line {
     /// The first point, in cells from the start.
     first: f64,
     simd: Simd,
+    /// Whether to find the spread of the new values against those that they replace.
+    compares: bool,
+    spread: Cell<Spread>,
 }
 
 impl Line {
     /// Writes `function` of each point, on a grid with `D` axes.
     #[inline(always)]
     pub fn fill<const D: usize>(&self, out: &mut [f64], function: impl Fn([f64; 4]) -> f64) {
-        const OFFSETS: [f64; 8] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
-        with_simd!(self.simd, _token => {
-            let Line { point, start, spacing, first, .. } = *self;
+        const OFFSETS: [f64; GROUP] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+        with_simd!(self.simd, token => {
+            let Line { point, start, spacing, first, compares, .. } = *self;
             let at = |cells: f64| {
                 let mut point = point;
                 point[D] = start + cells * spacing;
                 function(point)
             };
-            let ((groups, rest), mut cells) = (out.as_chunks_mut::<8>(), OFFSETS.map(|offset| first + offset));
+            let ((groups, rest), mut tally) = (out.as_chunks_mut::<GROUP>(), Tally::new(token));
+            let mut cells = OFFSETS.map(|offset| first + offset);
             for group in groups {
                 // A store between two calls might change what the closure has captured, for all that the compiler knows.
-                let mut values = [0.0; 8];
-                for k in 0..8 {
+                let mut values = [0.0; GROUP];
+                for k in 0..GROUP {
                     values[k] = at(cells[k]);
-                    cells[k] += 8.0;
+                    cells[k] += GROUP as f64;
+                }
+                if compares {
+                    tally.add(&values, group);
                 }
                 *group = values;
             }
-            rest.iter_mut().zip(cells).for_each(|(value, cells)| *value = at(cells));
+            for (value, cells) in rest.iter_mut().zip(cells) {
+                let old = std::mem::replace(value, at(cells));
+                tally.add(&[*value; GROUP], &[old; GROUP]);
+            }
+            if compares {
+                self.spread.set(tally.spread());
+            }
         })
     }
 }
@@ -55,7 +68,6 @@ pub struct Sampling<'a> {
     pub sample: &'a Sample,
     pub time: f64,
     pub simd: Simd,
-    /// Whether to find the spread of the new values against those that they replace.
     pub compares: bool,
 }
 
@@ -85,8 +97,8 @@ impl Sampling<'_> {
     }
 
     fn call_here(&self, functions: Functions, block: Block, values: &mut [f64], frame: &Frame) -> Spread {
-        let (Sampling { domain, sample, time, simd, .. }, mut spread) = (*self, Spread::NONE);
-        let (last, mut old) = (&domain.axes[2], self.compares.then_some([0.0; CHUNK]));
+        let (Sampling { domain, sample, time, simd, compares }, mut spread) = (*self, Spread::NONE);
+        let last = &domain.axes[2];
         for [i, j, mut k] in block.lines(2) {
             let mut point = [time, 0.0, 0.0, 0.0];
             for axis in domain.major..2 {
@@ -97,19 +109,15 @@ impl Sampling<'_> {
                     (k - last.lead as isize + isize::from(sample.faces[2]), last.inside() as isize);
                 let count = if last.periodic { count.rem_euclid(cells) } else { count };
                 let first = count as f64 + if sample.faces[2] { 0.0 } else { 0.5 };
-                let mut line = Line { point, start: last.ends[0], spacing: last.spacing(), first, simd };
+                let mut line = Line { point, start: last.ends[0], spacing: last.spacing(), first, simd, compares, spread: Cell::new(Spread::NONE) };
                 // A line ends where the axis wraps. The face on the far wall is exactly there.
                 if count >= cells && sample.faces[2] {
                     (line.start, line.first) = (last.ends[1], (count - cells) as f64);
                 }
                 let length =
                     (if count < cells { cells - count } else { isize::MAX }).min(block.hi[2] - k) as usize;
-                let out = &mut values[frame.place([i, j, k])..]
-                    [..if self.compares { length.min(CHUNK) } else { length }];
-                old.iter_mut().for_each(|old| old[..out.len()].copy_from_slice(out));
-                functions.call(sample.function, &line, out);
-                old.iter().for_each(|old| spread = spread.or(Spread::of(simd, out, old)));
-                k += out.len() as isize;
+                functions.call(sample.function, &line, &mut values[frame.place([i, j, k])..][..length]);
+                (spread, k) = (spread.or(line.spread.get()), k + length as isize);
             }
         }
         spread

@@ -36,7 +36,7 @@ impl Functions<'_> {
 #[derive(Clone, Copy)]
 pub struct Resampling<'a> {
     pub functions: Shared<'a>,
-    /// For each function, the spread against the stored samples within which the step is known to fit.
+    /// For each function, the spread within which the step is known to fit.
     pub allowances: &'a [Spread],
 }
 
@@ -134,41 +134,27 @@ impl Coefficients {
         self.slots.iter_mut().for_each(|slot| slot.spread.change = 0.0);
     }
 
-    /// Writes a sample over the `extent` of a tile, if it depends on time. Tells whether it is within its allowance
-    /// wherever the tile's `core` reads it.
+    /// Writes a sample over a tile, if it depends on time, and tells whether it is within its allowance. `change` is the sum
+    /// of its changes in that tile.
     pub fn resample(
         &self,
         domain: &Domain,
         resampling: &Resampling,
         (k, time): (usize, impl Fn(isize) -> f64),
-        [extent, core]: [Block; 2],
-        (values, frame): (&mut [f64], &Frame),
+        (values, frame, block): (&mut [f64], &Frame, Block),
+        change: &mut f64,
     ) -> bool {
-        let (sample, reach) = (&domain.spec.samples[k], domain.spec.reach.map(|cells| cells as isize));
+        let sample = &domain.spec.samples[k];
         if !domain.spec.functions[sample.function].timed {
             return true;
         }
-        let sampling =
-            Sampling { domain, sample, time: time(sample.half_steps), simd: self.simd, compares: false };
-        evaluate(
-            sampling,
-            (Functions::Parallel(resampling.functions), 1),
-            (extent, self.mirrors),
-            (values, frame),
-        );
-        let read = Block {
-            lo: from_fn(|axis| core.lo[axis] - reach[axis]),
-            hi: from_fn(|axis| core.hi[axis] + reach[axis]),
-        };
         let allowance = &resampling.allowances[sample.function];
-        let is_allowed = |first: Index| {
-            let (new, old) = (
-                &values[frame.place(first)..][..read.shape()[2]],
-                &self.values(k)[self.frame.place(first)..],
-            );
-            Spread::of(self.simd, new, old).is_within(allowance)
-        };
-        Spread::ANY.is_within(allowance) || read.lines(2).all(is_allowed)
+        let compares = !Spread::ANY.is_within(allowance);
+        let sampling = Sampling { domain, sample, time: time(sample.half_steps), simd: self.simd, compares };
+        let functions = (Functions::Parallel(resampling.functions), 1);
+        let found = evaluate(sampling, functions, (block, self.mirrors), (values, frame));
+        *change += found.change;
+        Spread { change: *change, ..found }.is_within(allowance)
     }
 
     /// Brings up to date each sample for which `time` gives the time of its half step.

@@ -1,8 +1,10 @@
-//! How far a function's samples range, and how far they have moved. It is found while they are in cache, and spares
+//! How far a function's samples range, and how far they have moved. It is found as they are made, and spares
 //! most steps a pass over them to check the step.
 
-use crate::kernel::{Simd, with_simd};
-use fearless_simd::SimdBase;
+use fearless_simd::{Simd, SimdBase};
+
+/// The samples that are made at once.
+pub const GROUP: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Spread {
@@ -26,32 +28,38 @@ impl Spread {
             && self.range[1] <= allowance.range[1]
             && self.change <= allowance.change
     }
-
-    /// That of `new`, where it was `old`.
-    pub fn of(simd: Simd, new: &[f64], old: &[f64]) -> Spread {
-        with_simd!(simd, token => of(token, new, &old[..new.len()]))
-    }
 }
 
-#[inline(always)]
-fn of<S: fearless_simd::Simd>(token: S, new: &[f64], old: &[f64]) -> Spread {
-    let (lanes, splat) = (S::f64s::LEN, |value: f64| S::f64s::splat(token, value));
-    let (mut lo, mut hi, mut most, mut sum) =
-        (splat(f64::INFINITY), splat(f64::NEG_INFINITY), splat(0.0), splat(0.0));
-    let (new_pairs, old_pairs) = (new.chunks_exact(2 * lanes), old.chunks_exact(2 * lanes));
-    let rest = new_pairs.remainder().iter().zip(old_pairs.remainder());
-    for (new, old) in new_pairs.zip(old_pairs) {
-        let (a, b) = (S::f64s::from_slice(token, &new[..lanes]), S::f64s::from_slice(token, &new[lanes..]));
-        let first = (a - S::f64s::from_slice(token, &old[..lanes])).abs();
-        let second = (b - S::f64s::from_slice(token, &old[lanes..])).abs();
-        (lo, hi, most, sum) =
-            (lo.min(a.min(b)), hi.max(a.max(b)), most.max(first.max(second)), sum + (first + second));
+/// The spread so far, in each lane.
+pub struct Tally<S: Simd> {
+    token: S,
+    range: [S::f64s; 2],
+    change: S::f64s,
+    /// It is not finite if a value is not.
+    sum: S::f64s,
+}
+
+impl<S: Simd> Tally<S> {
+    #[inline(always)]
+    pub fn new(token: S) -> Self {
+        let splat = |value: f64| S::f64s::splat(token, value);
+        Tally { token, range: [splat(f64::INFINITY), splat(f64::NEG_INFINITY)], change: splat(0.0), sum: splat(0.0) }
     }
-    let (mut spread, mut sum) =
-        (Spread { range: [lo.reduce_min(), hi.reduce_max()], change: most.reduce_max() }, sum.reduce_sum());
-    for (&new, &old) in rest {
-        spread = spread.or(Spread { range: [new; 2], change: (new - old).abs() });
-        sum += new - old;
+
+    #[inline(always)]
+    pub fn add(&mut self, new: &[f64; GROUP], old: &[f64; GROUP]) {
+        let lanes = S::f64s::LEN;
+        for k in 0..GROUP / lanes {
+            let value = S::f64s::from_slice(self.token, &new[k * lanes..][..lanes]);
+            let change = (value - S::f64s::from_slice(self.token, &old[k * lanes..][..lanes])).abs();
+            self.range = [self.range[0].min(value), self.range[1].max(value)];
+            (self.change, self.sum) = (self.change.max(change), self.sum + change);
+        }
     }
-    if sum.is_finite() { spread } else { Spread::ANY }
+
+    #[inline(always)]
+    pub fn spread(&self) -> Spread {
+        let range = [self.range[0].reduce_min(), self.range[1].reduce_max()];
+        if self.sum.reduce_sum().is_finite() { Spread { range, change: self.change.reduce_max() } } else { Spread::ANY }
+    }
 }

@@ -26,6 +26,8 @@ const UNROLLED: usize = 24;
 /// whole vectors. More would take too long to compile, and so would doing it for the narrowest vectors too.
 const IN_FOURS: usize = 128;
 const REPEATED: usize = 400;
+/// A kernel with more taps has no registers to spare.
+const FEW_TAPS: usize = 6;
 /// How many values ahead a slow kernel asks for memory, because the processor cannot look that far.
 const AHEAD: usize = 128;
 
@@ -41,6 +43,16 @@ pub const fn is_modest(taps: &[Tap], warm_up: [usize; 3]) -> bool {
         k += 1;
     }
     all < 1 << FARTHEST
+}
+
+/// Whether [`Site::behind`] may give a carried value, with vectors of so many lanes.
+pub const fn carries_loads(taps: &[Tap], lanes: usize) -> bool {
+    let (mut carries, mut k) = (lanes == WIDEST, 0);
+    while k < taps.len() {
+        carries |= taps.len() <= FEW_TAPS && taps[k].span[1] - taps[k].span[0] >= lanes as isize;
+        k += 1;
+    }
+    carries
 }
 
 /// Each tap can be read for a vector at each offset of its span, and each ring read and written for a
@@ -282,12 +294,20 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
     }
 
     /// A load that straddles two cache lines costs more than a shuffle, and every widest one does. But a
-    /// wide stencil would wait for its shuffles, so it takes the two in turn.
+    /// wide stencil would wait for its shuffles, so it takes the two in turn. Where registers allow, what the site
+    /// before has loaded is kept.
     #[inline(always)]
     fn behind(&self, tap: usize, offset: isize, ahead: Lanes<S>, carry: &mut Lanes<S>) -> Lanes<S> {
         let shuffled = S::f64s::LEN == WIDEST
             && (offset % 2 != 0 || self.spans[tap].span[1] - self.spans[tap].span[0] < 4);
-        if LIFTED || shuffled { self.earlier(ahead, carry) } else { self.load(tap, offset) }
+        let before = offset + S::f64s::LEN as isize;
+        if LIFTED || shuffled {
+            self.earlier(ahead, carry)
+        } else if T <= FEW_TAPS && before <= self.spans[tap].span[1] {
+            std::mem::replace(carry, self.load(tap, before))
+        } else {
+            self.load(tap, offset)
+        }
     }
 
     #[inline(always)]

@@ -39,14 +39,41 @@ pub struct Spec {
     pub levels: usize,
     /// The cells that a step reads to either side.
     pub reach: [usize; 3],
-    /// The new values of an explicit step: one program for each case.
-    pub steps: &'static [Program],
+    /// An explicit step, for each case. That of a line has one phase, and so may have another form for use between walls.
+    pub steps: &'static [Step],
+    pub walled: &'static [Step],
     /// The case, from the parameters and `[dt, dx, dy, dz]`.
     pub variant: fn(&[f64], [f64; 4]) -> usize,
     pub limits: Limits,
     /// That of an explicit step, or one for each system.
     pub recipes: &'static [Recipe],
     pub character: Character,
+}
+
+/// The sweeps that make a new level. Their results are counted in order, and result `r` is read as the field that is `r`
+/// beyond the last.
+pub type Step = &'static [Phase];
+
+pub struct Phase {
+    pub program: Program,
+    /// Along each axis, the cells below and above their own that its results depend on.
+    pub reach: [[usize; 2]; 3],
+    pub results: &'static [Made],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Made {
+    /// The new level of a field.
+    New(usize),
+    /// A stage of the recipe.
+    Stage(usize),
+    /// It has no wall, and is read only in its own cell.
+    Kept,
+}
+
+/// Those of a step, for one cell.
+pub(crate) fn operations(step: Step) -> usize {
+    step.iter().map(|phase| phase.program.operations).sum()
 }
 
 /// Where in a cell a field is held, and when.

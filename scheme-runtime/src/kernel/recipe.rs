@@ -7,8 +7,6 @@ pub struct Recipe {
     pub stages: &'static [Stage],
     /// The cells that each pass reads to either side.
     pub reaches: &'static [[usize; 3]],
-    /// If there are any: the stages of each pass, as declared. Stage `k` is read as the field that is `k` beyond the last.
-    pub programs: &'static [super::Program],
     pub system: Option<System>,
 }
 

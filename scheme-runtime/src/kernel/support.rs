@@ -50,6 +50,7 @@ pub mod stub {
         levels: 1,
         reach: [0; 3],
         steps: &[],
+        walled: &[],
         variant: |_, _| 0,
         limits: Limits { names: &[], uniform: |_, _, _| (), watch: None, stencils: None, regions: &[] },
         recipes: &[],

@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 #![allow(clippy::needless_range_loop, reason = "as in `cursor`")]
 
-use super::cursor::{Cursor, Extent, FARTHEST, WIDEST, is_modest, spread};
+use super::cursor::{Cursor, Extent, FARTHEST, WIDEST, carries_loads, is_modest, spread};
 use super::vector::{Lanes, Simd, with_simd};
 use super::{Kernel, Tap};
 use fearless_simd::SimdBase;
@@ -104,7 +104,7 @@ where
     let span_of = |rows: usize, stride: usize| {
         rows.checked_mul(stride).filter(|&span| span < LARGEST).expect("the rows fit")
     };
-    let warm_up = if lanes == WIDEST { K::WARM_UP[2] } else { K::DELAYS[2] }.next_multiple_of(lanes);
+    let warm_up = if const { carries_loads(&K::TAPS, S::f64s::LEN) } { K::WARM_UP[2] } else { K::DELAYS[2] }.next_multiple_of(lanes);
     let read = count.next_multiple_of(lanes);
 
     let (mut starts, mut rings) = ([null(); T], [null_mut(); R]);

@@ -1,16 +1,15 @@
 //! Who computes which cells, and in what order: ranks, threads, tiles and columns.
 
 mod caches;
-mod columns;
+mod column;
+mod cost;
 mod gauge;
-mod layout;
 mod lift;
+mod line;
+mod piece;
 mod plan;
-mod slots;
-mod stream;
 mod sweep;
 mod team;
-mod tile;
 
 pub use gauge::{CHUNK, Extremes, Gauge, NOTHING};
 pub use lift::{lift, lower};
@@ -41,7 +40,8 @@ impl Schedule {
         tuning: Tuning,
     ) -> Result<Schedule> {
         let (spec, major, whole, ranks) = (domain.spec, domain.major, domain.owned, team.size());
-        let (rows, halo) = (whole.shape()[major], walls.reach[major]);
+        let (rows, is_singly) = (whole.shape()[major], walls.edge.is_some() || spec.is_implicit());
+        let halo = (spec.reach[major] + domain.axes[major].lead).max(if is_singly { walls.reach[major] } else { 0 });
         let least = halo.max(walls.cells_read(major)).max(2) + domain.axes[major].lead;
         require(ranks == 1 || rows / ranks >= least, || {
             format!(
@@ -58,8 +58,8 @@ impl Schedule {
         };
         domain.halo = (ranks > 1).then_some(0);
         let mut plan =
-            Plan::new(domain, whole.with(major, 0, (rows / ranks) as isize), threads.min(rows), tuning);
-        if walls.edge.is_some() || spec.is_implicit() {
+            Plan::new(domain, walls.steps, whole.with(major, 0, (rows / ranks) as isize), threads.min(rows), tuning);
+        if is_singly {
             // The edge and the solve need the whole of the level before.
             plan.depth = 1;
         } else if ranks > 1 {

@@ -3,8 +3,9 @@
 //! No choice here can change a result: every cell gets the same operations in the same order.
 
 use super::caches::Caches;
-use super::columns::{Columns, Model};
-use crate::kernel::{FIELDS, Spec};
+use super::column::Layout;
+use super::cost::{Columns, Model};
+use crate::kernel::{FIELDS, Spec, Step};
 use crate::storage::{Block, Domain};
 use std::array::from_fn;
 
@@ -17,6 +18,8 @@ pub struct Tuning {
     pub depth: Option<usize>,
     /// Streams a plane or a volume, however small it is.
     pub streamed: bool,
+    /// Sweeps a column row by row, however short they are.
+    pub by_rows: bool,
     /// How many instruction sets below the widest to use.
     pub narrower: usize,
     /// Whether to use all the threads asked for, even where that is slower.
@@ -43,8 +46,14 @@ pub enum Way {
 const SHALLOWEST: usize = 4;
 /// Operations that repay waking a thread.
 const THREAD_WORK: usize = 1 << 21;
-/// Sections with fewer cells than this are not streamed, in a volume and in a plane.
-const NARROW: [usize; 2] = [2048, 1024];
+/// Shorter rows are not swept one by one.
+const SHORT_ROW: usize = 96;
+/// The cells of a round, which repay the start of each sweep.
+const ROUND: usize = 1 << 15;
+
+pub fn knob(name: &str, usual: usize) -> usize {
+    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
+}
 
 pub struct Plan {
     /// The most steps at once.
@@ -53,6 +62,8 @@ pub struct Plan {
     ways: [Way; 2],
     tile: [usize; 3],
     columns: [Columns; 2],
+    has_short_rows: bool,
+    round: usize,
     /// The cells of which a step can keep every array in cache.
     pub cached: usize,
     threads: usize,
@@ -61,7 +72,7 @@ pub struct Plan {
 
 impl Plan {
     /// For a part of the grid with the shape of `part`.
-    pub fn new(domain: &Domain, part: Block, threads: usize, tuning: Tuning) -> Plan {
+    pub fn new(domain: &Domain, steps: &[Step], part: Block, threads: usize, tuning: Tuning) -> Plan {
         let (spec, major, shape) = (domain.spec, domain.major, part.shape());
         // Ranks must agree on the depth, whatever their processors and threads.
         let (caches, sharing) =
@@ -69,11 +80,13 @@ impl Plan {
         let cached = caches.own / 2 / arrays(spec);
         let own = from_fn(|axis| if axis == major { shape[axis].div_ceil(sharing) } else { shape[axis] });
 
-        let ways = ways(domain, own, caches.shared / sharing, tuning);
-        let model = Model { spec, major, shape: own, threads: sharing, caches };
+        let ways = ways(domain, steps, own, caches, tuning);
+        let model = |step| Model { domain, step, shape: own, threads: sharing, caches };
         let columns = [Some(1), tuning.depth].map(|depth| {
             let best =
-                if ways.contains(&Way::Columns) { model.best(depth) } else { Columns { shape, depth: 1 } };
+                steps.first().filter(|_| ways.contains(&Way::Columns)).map_or(Columns { shape, depth: 1 }, |&step| model(step).best(depth));
+            let best = Columns { shape: [best.shape[0], knob("CY", best.shape[1]), knob("CZ", best.shape[2])], depth: knob("DEPTH", best.depth) };
+            if knob("SHOW", 0) > 0 { eprintln!("{:?} {} {:?}", best.shape, best.depth, ways.map(|way| way as u8)); }
             Columns { shape: tuning.tile.unwrap_or(best.shape), ..best }
         });
         let (tile, tile_depth) = tiles(
@@ -92,6 +105,8 @@ impl Plan {
             ways,
             tile: tuning.tile.unwrap_or(tile),
             columns,
+            has_short_rows: major == 2 || shape[2] < knob("SHORT", SHORT_ROW),
+            round: knob("ROUND", ROUND),
             cached,
             threads,
             tuning,
@@ -129,33 +144,41 @@ impl Plan {
         paying.clamp(1, self.threads)
     }
 
-    /// Nearly equal tiles that cover a block.
-    pub fn tiles(&self, block: Block) -> impl Iterator<Item = Block> {
-        block.pieces(self.tile)
+    /// Nearly equal tiles or columns that cover a block, for so many steps.
+    pub fn pieces(&self, block: Block, depth: usize) -> impl Iterator<Item = Block> {
+        let is_streamed = self.way(depth) == Way::Columns;
+        block.pieces(if is_streamed { self.columns[usize::from(depth > 1)].shape } else { self.tile })
     }
 
-    /// The same for the columns of so many steps.
-    pub fn columns(&self, block: Block, depth: usize) -> impl Iterator<Item = Block> {
-        block.pieces(self.columns[usize::from(depth > 1)].shape)
+    /// The cells that a column takes in one round. A tile takes all.
+    pub fn round(&self, depth: usize) -> Option<usize> {
+        let cells = self.tuning.tile.map_or(self.round, |tile| tile[2].min(self.round));
+        (self.way(depth) == Way::Columns).then_some(cells)
     }
+
+    pub fn layout(&self, step: Step, depth: usize, resamples: bool) -> Layout {
+        let is_short = self.way(depth) != Way::Columns || (self.has_short_rows && !self.tuning.by_rows);
+        if is_short && !has_rings(step) { Layout::Compact } else { Layout::Rows { copies_samples: resamples } }
+    }
+}
+
+/// Rings would carry the ends of one row into the next, so such a step goes row by row.
+fn has_rings(step: Step) -> bool {
+    step.iter().any(|phase| !phase.program.rings.is_empty())
 }
 
 fn arrays(spec: &Spec) -> usize {
     spec.levels * spec.fields.len() + spec.samples.len()
 }
 
-/// For one step and for several, on a thread's cells. It has so many values of the shared cache.
-fn ways(domain: &Domain, shape: [usize; 3], cache: usize, tuning: Tuning) -> [Way; 2] {
+/// For one step and for several, on a thread's cells.
+fn ways(domain: &Domain, steps: &[Step], shape: [usize; 3], caches: Caches, tuning: Tuning) -> [Way; 2] {
     let (spec, major) = (domain.spec, domain.major);
-    if major == 2 {
-        return [Way::Whole, Way::Tiles];
-    }
-    let section: usize = shape[major + 1..].iter().product();
-    let is_small = section < NARROW[major] || section * shape[major] * arrays(spec) <= cache / 4;
-    let copied = if is_small && !tuning.streamed { Way::Tiles } else { Way::Columns };
-    // Rings would carry the ends of one row into the next. A wide stencil has too many cells near the sides.
-    let has_rings = spec.steps.iter().any(|program| !program.rings.is_empty());
-    let is_direct = !has_rings && !tuning.streamed && (major == 1 || spec.reach[2] <= 2);
+    let is_small = shape.iter().product::<usize>() * arrays(spec) <= knob("SMALL", 2 * caches.own);
+    let copied = if major == 2 || (is_small && !tuning.streamed) { Way::Tiles } else { Way::Columns };
+    // The grid has no room for stages, nor ghost cells before a leading one. A wide stencil has too many cells near the sides.
+    let is_plain = steps.iter().all(|step| step.len() == 1 && !has_rings(step)) && !domain.has_leads();
+    let is_direct = is_plain && (major == 2 || (!tuning.streamed && (major == 1 || spec.reach[2] <= 2)));
     [if is_direct { Way::Whole } else { copied }, if spec.has_timed_samples() { Way::Tiles } else { copied }]
 }
 

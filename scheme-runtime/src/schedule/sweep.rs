@@ -2,9 +2,9 @@
 
 use super::gauge::{Extremes, Gauge};
 use super::plan::{Plan, Way};
-use super::{stream, tile};
+use super::{column, line};
 use crate::coefficients::{Coefficients, Resampling};
-use crate::kernel::{Array, FIELDS, Input, Pass, Program, Simd};
+use crate::kernel::{Array, FIELDS, Input, Pass, Simd, Step};
 use crate::stepping::Clock;
 use crate::storage::{Block, Buffer, Domain, Frame, Index, LINE, cells, copy};
 use crate::walls::{Edge, Inputs, Patch, Scratch, Walls};
@@ -16,8 +16,10 @@ pub struct Job<'a> {
     pub walls: &'a Walls<'a>,
     pub plan: &'a Plan,
     pub simd: Simd,
-    pub program: &'a Program,
-    pub weights: &'a [f64],
+    pub step: Step,
+    /// Those of each phase.
+    pub weights: &'a [Vec<f64>],
+    pub stage_times: &'a [f64],
     /// From the newest.
     pub levels: &'a [Buffer],
     pub coefficients: &'a Coefficients,
@@ -32,8 +34,8 @@ pub struct Job<'a> {
 /// What each thread owns.
 #[derive(Default)]
 pub struct Worker {
-    tiles: tile::Workspace,
-    columns: stream::Workspace,
+    lines: line::Workspace,
+    columns: column::Workspace,
     pub extremes: Extremes,
     /// The block that it last had, and the patches of the edge in that.
     patches: (Block, Vec<Patch>),
@@ -105,6 +107,7 @@ impl Job<'_> {
         // On a short line, dividing the work would take as long as doing it.
         if self.depth == 1
             && domain.major == 2
+            && self.plan.way(1) == Way::Whole
             && workers.len() == 1
             && self.gauge.is_none()
             && self.edge().is_none()
@@ -129,10 +132,14 @@ impl Job<'_> {
         };
         let finite = match self.plan.way(self.depth) {
             Way::Whole => self.sweeps(block, target, worker),
-            Way::Tiles => self.tiles(block, target, worker),
-            Way::Columns => self.columns(block, target, worker),
+            Way::Tiles if self.is_lifted() => self.lines(block, target, worker),
+            Way::Tiles | Way::Columns => self.columns(block, target, worker),
         };
         self.edge().is_none_or(|edge| self.redo_edge(edge, block, target, worker)) && finite
+    }
+
+    fn is_lifted(&self) -> bool {
+        self.step[0].program.march.is_some() && self.resampling.is_none() && !self.domain.has_leads()
     }
 
     #[inline]
@@ -193,8 +200,8 @@ impl Job<'_> {
         let (end, line) = (slab.hi[axis], &self.domain.axes[axis]);
         let width = (self.domain.spec.reach[axis] as isize).min(end);
         let mut redo = |lo: isize, hi: isize| {
-            let strips = self.plan.tiles(slab.with(axis, lo, hi));
-            strips.fold(true, |finite, strip| worker.tiles.advance(self, strip, target) & finite)
+            let strips = self.plan.pieces(slab.with(axis, lo, hi), 1);
+            strips.fold(true, |finite, strip| worker.columns.advance(self, strip, target, &mut |_, _| ()) & finite)
         };
         if line.periodic && 2 * width < end {
             redo(-width, width)
@@ -203,9 +210,9 @@ impl Job<'_> {
         }
     }
 
-    fn tiles(&self, block: Block, target: &mut Target, worker: &mut Worker) -> bool {
-        self.plan.tiles(block).fold(true, |finite, core| {
-            let finite = worker.tiles.advance(self, core, target) && finite;
+    fn lines(&self, block: Block, target: &mut Target, worker: &mut Worker) -> bool {
+        self.plan.pieces(block, self.depth).fold(true, |finite, core| {
+            let finite = worker.lines.advance(self, core, target) && finite;
             observe(&self.gauge, core, target, &mut worker.extremes);
             finite
         })
@@ -215,7 +222,7 @@ impl Job<'_> {
         let Worker { columns, extremes, .. } = worker;
         let finished = &mut |section: Block, target: &Target| observe(&self.gauge, section, target, extremes);
         self.plan
-            .columns(block, self.depth)
+            .pieces(block, self.depth)
             .fold(true, |finite, core| columns.advance(self, core, target, finished) & finite)
     }
 
@@ -226,9 +233,9 @@ impl Job<'_> {
             (self.domain, self.domain.frame.place(slab.lo), slab.shape());
         let (rows, count) =
             if domain.spec.samples.is_empty() { (1, planes * rows * row) } else { (rows, row) };
-        (self.program.run)(&Pass {
+        (self.step[0].program.run)(&Pass {
             simd: self.simd,
-            weights: self.weights,
+            weights: &self.weights[0],
             rows,
             count,
             dropped: 0,

@@ -7,6 +7,10 @@ use std::array::from_fn;
 
 pub const COORDINATES: [&str; 3] = ["x", "y", "z"];
 
+/// The cells beyond each end whose positions are listed, and the most cells of an axis that has a list.
+const MARGIN: usize = 16;
+const LISTED: usize = 1 << 16;
+
 /// One axis of the grid.
 #[derive(Clone, Copy)]
 pub struct Axis {
@@ -94,6 +98,8 @@ pub struct Domain {
     pub frame: Frame,
     /// The distance between two fields of a level.
     pub pitch: usize,
+    /// Those of the cells and of the faces along each axis of a plane or a volume, with a margin. Walls read them often.
+    positions: [[Vec<f64>; 2]; 3],
 }
 
 impl Domain {
@@ -110,7 +116,11 @@ impl Domain {
             Axis { cells: line.cells + lead, lead, ..line }
         });
         let owned = Block { lo: [0; 3], hi: from_fn(|axis| axes[axis].cells as isize) };
-        Ok(Domain { spec, axes, major, owned, halo: None, frame: Frame::default(), pitch: 0 })
+        let positions = axes.map(|line| {
+            let count = if major < 2 && line.cells <= LISTED { line.cells + 2 * MARGIN } else { 0 };
+            [false, true].map(|face| (0..count).map(|k| line.position(k as isize - MARGIN as isize, face)).collect())
+        });
+        Ok(Domain { spec, axes, major, owned, halo: None, frame: Frame::default(), pitch: 0, positions })
     }
 
     pub fn lay_out(&mut self, owned: Block, halo: Option<usize>) {
@@ -137,12 +147,24 @@ impl Domain {
         from_fn(|axis| wraps(axis).then_some(self.axes[axis].cells as isize))
     }
 
+    /// Whether a cell is stored before some wall.
+    #[inline]
+    pub fn has_leads(&self) -> bool {
+        self.axes.iter().any(|line| line.lead > 0)
+    }
+
     pub fn centre(&self, cell: Index) -> [f64; 3] {
         self.position(cell, [false; 3])
     }
 
     pub fn position(&self, cell: Index, faces: [bool; 3]) -> [f64; 3] {
         from_fn(|axis| self.axes[axis].position(cell[axis], faces[axis]))
+    }
+
+    /// Those of consecutive cells or faces along an axis, if they are listed.
+    #[inline]
+    pub fn listed_positions(&self, axis: usize, face: bool, first: isize, count: usize) -> Option<&[f64]> {
+        self.positions[axis][usize::from(face)].get(MARGIN.checked_add_signed(first)?..)?.get(..count)
     }
 
     /// The owned cells in which a field has a value of its own.

@@ -28,6 +28,24 @@ impl Block {
         self
     }
 
+    /// The cells that are in `other` too.
+    #[inline]
+    pub fn within(self, other: Block) -> Block {
+        Block {
+            lo: from_fn(|axis| self.lo[axis].max(other.lo[axis])),
+            hi: from_fn(|axis| self.hi[axis].min(other.hi[axis])),
+        }
+    }
+
+    /// With so many more cells below and above, along each axis.
+    #[inline]
+    pub fn widened(self, by: [[usize; 2]; 3]) -> Block {
+        Block {
+            lo: from_fn(|axis| self.lo[axis] - by[axis][0] as isize),
+            hi: from_fn(|axis| self.hi[axis] + by[axis][1] as isize),
+        }
+    }
+
     /// The first cell of each line along `axis`.
     pub fn lines(self, axis: usize) -> impl Iterator<Item = Index> {
         let Block { lo, hi } = self.with(axis, self.lo[axis], self.hi[axis].min(self.lo[axis] + 1));

@@ -21,6 +21,10 @@ impl FieldSet {
         self.0 >> field & 1 == 1
     }
 
+    pub fn insert(&mut self, field: usize) {
+        self.0 |= 1 << field;
+    }
+
     pub fn iter(self) -> impl Iterator<Item = usize> {
         self.among(FieldSet::ALL)
     }

@@ -1,7 +1,7 @@
 //! The walls, each checked and prepared once as weights and data.
 //!
-//! `rules` fills ghost cells in any layout, and that is all that most walls need. Where a stage or a flux
-//! has a wall of its own, or the user gives the closure, `edge` makes the cells near the wall again.
+//! `rules` fills ghost cells in any layout, and that is all that most walls need. Where a wall gives a flux, the
+//! user gives the closure, or one kernel fuses several stages, `edge` makes the cells near the wall again.
 
 mod closure;
 mod edge;
@@ -10,12 +10,14 @@ mod rules;
 mod sides;
 
 pub use closure::{Closure, FieldSet};
-pub use edge::{Edge, Inputs, Patch, Scratch};
-pub use rules::{Customs, Rules, Table};
+pub use edge::{Edge, Inputs, Patch, Scratch, stage_times};
+pub use rule::Batch;
+pub use rules::{Customs, Rules, Table, Wanted};
 pub use sides::{GhostCell, Given, Kind, Points, Sides, Wall, nudge};
 
 use crate::Side;
 use crate::error::{ErrorKind, Result, fail, require};
+use crate::kernel::Step;
 use crate::stepping::Clock;
 use crate::storage::{COORDINATES, Domain, cells};
 use std::array::from_fn;
@@ -27,7 +29,8 @@ pub struct Walls<'a> {
     state: Rules,
     /// The same, for a line whose walls have no data.
     settled: Option<Table>,
-    /// That of an explicit step.
+    /// The form of an explicit step that suits them, for each case, and its edge.
+    pub steps: &'static [Step],
     pub edge: Option<Edge>,
     /// The cells that the value of one cell may depend on after a step or a system, to either side.
     pub reach: [usize; 3],
@@ -39,6 +42,7 @@ impl<'a> Walls<'a> {
             closures: Default::default(),
             state: Rules::default(),
             settled: None,
+            steps: domain.spec.steps,
             edge: None,
             reach: domain.spec.reach,
         };
@@ -55,11 +59,20 @@ impl<'a> Walls<'a> {
             })?;
         }
         walls.each().try_for_each(|(wall, closure)| check(domain, wall, closure))?;
-        let edges =
-            Vec::from_iter(domain.spec.recipes.iter().filter_map(|recipe| Edge::new(domain, &walls, recipe)));
-        walls.reach =
-            from_fn(|axis| edges.iter().map(|edge| edge.reach[axis]).fold(walls.reach[axis], usize::max));
-        walls.edge = edges.into_iter().find(|_| !domain.spec.is_implicit());
+        let spec = domain.spec;
+        if !spec.walled.is_empty() && walls.any(|_| true) {
+            walls.steps = spec.walled;
+        }
+        if !spec.is_implicit() {
+            walls.edge = spec.recipes.first().and_then(|recipe| Edge::new(domain, &walls, recipe));
+        }
+        let has_stages = spec.recipes.iter().any(|recipe| recipe.reaches.len() > 1) && walls.any(|_| true);
+        if spec.is_implicit() || walls.edge.is_some() || has_stages || domain.has_leads() {
+            for recipe in spec.recipes {
+                let reach = Edge::reach(domain, &walls, recipe);
+                walls.reach = from_fn(|axis| walls.reach[axis].max(reach[axis]));
+            }
+        }
         Ok(walls)
     }
 
@@ -71,7 +84,7 @@ impl<'a> Walls<'a> {
             false => [owned.lo[axis] == 0, owned.hi[axis] == domain.axes[axis].cells as isize],
         });
         let depths = from_fn(|axis| if axis == domain.major { domain.spec.reach[axis] } else { 0 });
-        let mut state = Rules::default();
+        let mut state = Rules::new(Customs::AndLeadsSkipped);
         state.plan(domain, self, owned, sides, depths, &|cell| domain.frame.place(cell));
         self.settled = (domain.major == 2 && state.has_no_data(self)).then(|| {
             let mut table = Table::default();

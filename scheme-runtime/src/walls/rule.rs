@@ -7,7 +7,7 @@ use crate::storage::{Domain, Index};
 use std::cell::Cell;
 
 /// The data that are asked for at once.
-const BATCH: usize = 64;
+pub const BATCH: usize = 128;
 
 #[derive(Clone, Copy)]
 pub struct Rule {
@@ -16,6 +16,8 @@ pub struct Rule {
     pub wall: [usize; 2],
     pub closure: usize,
     pub depth: usize,
+    /// Whether its cells are outside those that the state holds.
+    pub is_beyond: bool,
     /// The first cell, and its position.
     pub cell: Index,
     pub point: [f64; 3],
@@ -29,15 +31,14 @@ pub struct Rule {
     pub lines: [usize; 2],
 }
 
-/// Room for the data of some points, and for their coordinates.
+/// Room for the data of some points.
 pub struct Batch {
-    pub along: [f64; BATCH],
     data: [[f64; BATCH]; 2],
 }
 
 impl Default for Batch {
     fn default() -> Batch {
-        Batch { along: [0.0; BATCH], data: [[0.0; BATCH]; 2] }
+        Batch { data: [[0.0; BATCH]; 2] }
     }
 }
 
@@ -48,11 +49,10 @@ impl Batch {
         BATCH >> closure.wall.width.next_power_of_two().ilog2()
     }
 
-    /// Reads the data of the value, and of any slope, at the first `count` coordinates.
+    /// Reads the data of the value, and of any slope.
     #[inline]
-    pub fn read(&mut self, closure: &Closure, common: [f64; 4], axis: usize, count: usize) {
-        let points = Points { common, axis, along: &self.along[..count] };
-        closure.wall.data.iter().zip(&mut self.data).for_each(|(data, out)| data(&points, out));
+    pub fn read(&mut self, closure: &Closure, points: &Points) {
+        closure.wall.data.iter().zip(&mut self.data).for_each(|(data, out)| data(points, out));
     }
 
     /// The terms that a formula takes from the data of a field at point `k`.
@@ -61,6 +61,24 @@ impl Batch {
         let place = k * closure.wall.width + field - closure.first;
         let slope = if closure.wall.data.len() > 1 { self.data[1][place] } else { 0.0 };
         [formula.data[0] * self.data[0][place], formula.data[1] * slope]
+    }
+}
+
+/// Sets the cells of a line that are `stride` apart, each from its own in another line.
+#[inline(always)]
+fn set_each(to: &[Cell<f64>], from: &[Cell<f64>], stride: usize, value: impl Fn(f64) -> f64) {
+    let (from, mut k) = (&from[..to.len()], 0);
+    if stride == 1 {
+        // The lines may overlap, for all that the compiler knows. So it is told to read four cells before it writes one.
+        for (to, from) in to.as_chunks::<4>().0.iter().zip(from.as_chunks::<4>().0) {
+            let values = [value(from[0].get()), value(from[1].get()), value(from[2].get()), value(from[3].get())];
+            to.iter().zip(values).for_each(|(to, value)| to.set(value));
+        }
+        k = to.len() / 4 * 4;
+    }
+    while k < to.len() {
+        to[k].set(value(from[k].get()));
+        k += stride;
     }
 }
 
@@ -96,22 +114,20 @@ impl Rule {
             setting.apply(values, 0, terms);
             return;
         }
-        let (weight, length) = (setting.weights[0], (self.count - 1) * self.stride + 1);
-        for shift in (0..self.lines[0]).map(|line| line * self.lines[1]) {
-            if weight == 0.0 || setting.has_second {
-                (0..self.count).for_each(|k| _ = setting.apply(values, shift + k * self.stride, terms));
-                continue;
-            }
-            let (to, from) =
-                (&values[self.to + shift..][..length], &values[self.from[0] + shift..][..length]);
-            if self.stride == 1 {
-                to.iter().zip(from).for_each(|(to, from)| to.set(weight * from.get()));
-                continue;
-            }
-            let mut k = 0;
-            while k < length {
-                to[k].set(weight * from[k].get());
-                k += self.stride;
+        // Lines that continue each other are one.
+        let (count, lines) = match self.count * self.stride == self.lines[1] {
+            true => (self.count * self.lines[0], 1),
+            false => (self.count, self.lines[0]),
+        };
+        let (weight, length) = (setting.weights[0], (count - 1) * self.stride + 1);
+        for shift in (0..lines).map(|line| line * self.lines[1]) {
+            let (to, from) = (&values[self.to + shift..][..length], &values[self.from[0] + shift..][..length]);
+            if setting.has_second {
+                (0..count).for_each(|k| _ = setting.apply(values, shift + k * self.stride, terms));
+            } else if weight == 0.0 {
+                set_each(to, from, self.stride, |_| 0.0);
+            } else {
+                set_each(to, from, self.stride, |inside| weight * inside);
             }
         }
     }
@@ -153,8 +169,16 @@ impl Rule {
         while done < self.count {
             let count = Batch::room(closure).min(self.count - done);
             let (first, face) = (self.cell[self.along] + done as isize, closure.place.faces[self.along]);
-            domain.axes[self.along].positions(first, face, &mut batch.along[..count]);
-            batch.read(closure, [x, y, z, time], self.along, count);
+            let mut room;
+            let along = match domain.listed_positions(self.along, face, first, count) {
+                Some(listed) => listed,
+                None => {
+                    room = [0.0; BATCH];
+                    domain.axes[self.along].positions(first, face, &mut room[..count]);
+                    &room[..count]
+                }
+            };
+            batch.read(closure, &Points { common: [x, y, z, time], axis: self.along, along });
             for field in fields.clone() {
                 let (setting, values) = (self.setting(closure, field), arrays(field));
                 if !setting.has_second && self.depth > 0 {

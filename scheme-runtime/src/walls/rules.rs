@@ -4,9 +4,9 @@
 //! before it, which gives the corners. A value depends only on its place in the grid, never on the tile
 //! that computes it.
 
-use super::Walls;
+use super::{Points, Walls};
 use super::closure::{Closure, FieldSet, Formula};
-use super::rule::{Batch, Rule};
+use super::rule::{BATCH, Batch, Rule};
 use crate::kernel::Setting;
 use crate::stepping::Clock;
 use crate::storage::{Block, Domain, Index};
@@ -16,10 +16,12 @@ use std::ops::Range;
 /// What is done for a closure that the user wrote.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Customs {
-    /// The end cell is copied, since the cells that it would read may not be there. So it is for any wall on an
-    /// axis with a leading cell. The edge makes again all that reads these.
+    /// The end cell is copied, since the cells that it would read may not be there. The edge makes again all that
+    /// reads these.
     #[default]
     Skipped,
+    /// So it is for any wall on an axis with a leading cell too. In the state, that cell then holds nothing new.
+    AndLeadsSkipped,
     /// It is called. The layout is the natural one.
     Called,
 }
@@ -38,6 +40,20 @@ pub struct Table {
     pub data: Vec<[f64; 2]>,
 }
 
+/// The fields whose walls are filled, and those of them that are read beyond each side.
+#[derive(Clone, Copy, Default)]
+pub struct Wanted {
+    pub fields: FieldSet,
+    pub beyond: [[FieldSet; 2]; 3],
+}
+
+impl Wanted {
+    #[inline]
+    fn of(&self, rule: &Rule) -> FieldSet {
+        if rule.is_beyond { self.beyond[rule.wall[0]][rule.wall[1]] } else { self.fields }
+    }
+}
+
 /// The place of a cell in memory.
 type Place<'p> = &'p dyn Fn(Index) -> usize;
 
@@ -48,6 +64,11 @@ fn touched(domain: &Domain, sides: [[bool; 2]; 3]) -> impl Iterator<Item = [usiz
 impl Rules {
     pub fn new(customs: Customs) -> Rules {
         Rules { rules: Vec::new(), customs }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.rules.is_empty()
     }
 
     pub fn clear(&mut self) {
@@ -102,7 +123,7 @@ impl Rules {
     }
 
     /// Plans the layer of ghost cells that is so far beyond a side of `filled`.
-    pub fn add_layer(
+    fn add_layer(
         &mut self,
         domain: &Domain,
         walls: &Walls,
@@ -128,10 +149,10 @@ impl Rules {
         place: Place,
     ) {
         let (mut formula, along) = (closure.formulas[depth], if axis == 2 { 1 } else { 2 });
-        if depth > 0 && domain.axes[axis].lead > 0 && self.customs == Customs::Skipped {
+        if depth > 0 && domain.axes[axis].lead > 0 && self.customs == Customs::AndLeadsSkipped {
             formula = Formula { from: [closure.end; 2], weights: [1.0, 0.0], data: [0.0; 2], ..formula };
         }
-        let count = layer.shape()[along];
+        let (count, is_beyond) = (layer.shape()[along], !(0..domain.axes[axis].cells as isize).contains(&layer.lo[axis]));
         let needs_point = formula.data != [0.0; 2] || closure.wall.custom.is_some();
         let across = usize::from(axis == 0);
         let together = if needs_point { 1 } else { layer.shape()[across].max(1) };
@@ -149,6 +170,7 @@ impl Rules {
                 wall,
                 closure: index,
                 depth,
+                is_beyond,
                 cell,
                 point,
                 along,
@@ -165,16 +187,6 @@ impl Rules {
         self.rules.iter().all(|rule| !rule.has_data(&walls.at(rule.wall)[rule.closure]))
     }
 
-    /// Makes the rules of one section across the first axis those of another. The places stay as they are.
-    #[inline]
-    pub fn move_to(&mut self, domain: &Domain, walls: &Walls, section: isize) {
-        for rule in self.rules.iter_mut().filter(|rule| rule.formula.data != [0.0; 2]) {
-            let face = walls.at(rule.wall)[rule.closure].place.faces[domain.major];
-            rule.cell[domain.major] = section;
-            rule.point[domain.major] = domain.axes[domain.major].position(section, face);
-        }
-    }
-
     /// Fills the arrays of `fields` for the time of a level and its step, and tells whether their pinned cells are finite.
     #[inline]
     pub fn fill<'v>(
@@ -185,22 +197,83 @@ impl Rules {
         fields: FieldSet,
         time: [f64; 2],
     ) -> bool {
-        let (mut finite, mut batch) = (true, None);
+        self.fill_wanted((domain, walls), arrays, (&Wanted { fields, beyond: [[fields; 2]; 3] }, time), &mut None)
+    }
+
+    /// The same for what is wanted. `batch` is room that a caller may keep.
+    #[inline]
+    pub fn fill_wanted<'v>(
+        &self,
+        (domain, walls): (&Domain, &Walls),
+        arrays: impl Fn(usize) -> &'v [Cell<f64>] + Copy,
+        (wanted, time): (&Wanted, [f64; 2]),
+        batch: &mut Option<Batch>,
+    ) -> bool {
+        self.rules.iter().fold(true, |finite, rule| {
+            self.follow(rule, (domain, walls), arrays, (wanted.of(rule), time), batch) && finite
+        })
+    }
+
+    /// The same for the rules of one section across the first axis, in each of several that follow each other in memory,
+    /// `stride` apart. The arrays start with the first.
+    #[inline]
+    pub fn fill_sections<'v>(
+        &self,
+        (domain, walls): (&Domain, &Walls),
+        arrays: impl Fn(usize) -> &'v [Cell<f64>] + Copy,
+        (wanted, time): (&Wanted, [f64; 2]),
+        (sections, stride): (Range<isize>, usize),
+        batch: &mut Option<Batch>,
+    ) -> bool {
+        let (major, mut finite) = (domain.major, true);
         for rule in &self.rules {
-            let closure = &walls.at(rule.wall)[rule.closure];
-            let (fields, time) = (closure.fields.among(fields), closure.time(time));
-            if rule.has_data(closure) && rule.count == 1 {
-                finite &= rule.with_one_datum(closure, arrays, fields, time) || rule.depth > 0;
-            } else if rule.has_data(closure) {
-                let batch = batch.get_or_insert_default();
-                finite &= rule.with_data((domain, closure), arrays, fields, time, batch) || rule.depth > 0;
-            } else if self.customs == Customs::Called && closure.wall.custom.is_some() {
-                rule.with_custom(domain, closure, &arrays, fields, time);
+            let (closure, fields) = (&walls.at(rule.wall)[rule.closure], wanted.of(rule));
+            if closure.fields.among(fields).next().is_none() {
+                continue;
+            }
+            let (mut rule, has_data, mut calls) = (*rule, rule.has_data(closure), 1);
+            if rule.along == major {
+                (rule.count, rule.stride) = (sections.len(), stride);
+            } else if has_data {
+                calls = sections.len();
             } else {
-                fields.for_each(|field| rule.with_weights(closure, field, arrays(field)));
+                rule.lines = [sections.len(), stride];
+            }
+            for (k, section) in sections.clone().take(calls).enumerate() {
+                if has_data {
+                    rule.cell[major] = section;
+                    rule.point[major] = domain.axes[major].position(section, closure.place.faces[major]);
+                }
+                let arrays = |field| &arrays(field)[k * stride..];
+                finite &= self.follow(&rule, (domain, walls), arrays, (fields, time), batch);
             }
         }
         finite
+    }
+
+    #[inline]
+    fn follow<'v>(
+        &self,
+        rule: &Rule,
+        (domain, walls): (&Domain, &Walls),
+        arrays: impl Fn(usize) -> &'v [Cell<f64>] + Copy,
+        (fields, time): (FieldSet, [f64; 2]),
+        batch: &mut Option<Batch>,
+    ) -> bool {
+        let closure = &walls.at(rule.wall)[rule.closure];
+        let (fields, time, mut finite) = (closure.fields.among(fields), closure.time(time), true);
+        if fields.clone().next().is_none() {
+            return true;
+        } else if rule.has_data(closure) && rule.count == 1 {
+            finite = rule.with_one_datum(closure, arrays, fields, time);
+        } else if rule.has_data(closure) {
+            finite = rule.with_data((domain, closure), arrays, fields, time, batch.get_or_insert_default());
+        } else if self.customs == Customs::Called && closure.wall.custom.is_some() {
+            rule.with_custom(domain, closure, &arrays, fields, time);
+        } else {
+            fields.for_each(|field| rule.with_weights(closure, field, arrays(field)));
+        }
+        finite || rule.depth > 0
     }
 
     /// Tabulates the rules of a line, whose fields are `pitch` apart, for the levels so many `steps` from now. Tells
@@ -215,7 +288,7 @@ impl Rules {
     ) -> bool {
         let closure_of = |rule: &Rule| &walls.at(rule.wall)[rule.closure];
         let width: usize = self.rules.iter().map(|rule| closure_of(rule).fields.iter().count()).sum();
-        let (mut finite, mut batch) = (true, Batch::default());
+        let (mut finite, mut batch, mut times) = (true, Batch::default(), [0.0; BATCH]);
         table.settings.clear();
         table.data.resize(width * steps.len(), [0.0; 2]);
         for rule in &self.rules {
@@ -232,10 +305,11 @@ impl Rules {
             for (rows, first) in table.data.chunks_mut(room * width).zip(steps.clone().step_by(room)) {
                 let count = rows.len() / width;
                 if rule.has_data(closure) {
-                    let times = &mut batch.along[..count];
+                    let times = &mut times[..count];
                     clock.fill(first, times);
                     times.iter_mut().for_each(|time| *time = closure.time([*time, clock.dt]));
-                    batch.read(closure, [rule.point[0], rule.point[1], rule.point[2], 0.0], 3, count);
+                    let [x, y, z] = rule.point;
+                    batch.read(closure, &Points { common: [x, y, z, 0.0], axis: 3, along: times });
                 }
                 for (field, column) in closure.fields.iter().zip(column..) {
                     let cells = rows[column..].iter_mut().step_by(width);

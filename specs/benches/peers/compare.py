@@ -20,9 +20,9 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROWS = """W1:1024:1 W1:65536:1 W1:16777216:1 W1:16777216:2 W2:65536:1 W2:16777216:1 W2:16777216:2 W3:256:1
 W3:4096:2 W4:16777216:1 W5:256:1 W6:1048576:1 W7:256:1 W7:256:2 W8:65536:1 W9:8388608:2 W10:65536:1 W11:100:1
-W12:2000:2 W13:3000:2 W14:3000:2 W15:160:2 W16:2000:2 W17:2000:2 W18:1500:2 W1:1024:1:watched
-W1:65536:1:watched W1:16777216:1:watched W2:65536:1:watched W3:256:1:watched W1:65536:1:subnormal
-W3:256:1:subnormal""".split()
+W12:2000:2 W13:3000:2 W14:3000:2 W15:160:2 W16:2000:2 W17:2000:2 W18:1500:2 W19:160:2 W20:2000:2
+W1:1024:1:watched W1:65536:1:watched W1:16777216:1:watched W2:65536:1:watched W3:256:1:watched
+W1:65536:1:subnormal W3:256:1:subnormal""".split()
 # Each workload's axes, the operations of our kernel, and the values that one pass reads and writes.
 WORKLOADS = {
     "W1": (1, 5, 2),
@@ -43,6 +43,8 @@ WORKLOADS = {
     "W16": (2, 20, 10),
     "W17": (2, 24, 4),
     "W18": (2, 210, 8),
+    "W19": (3, 24, 12),
+    "W20": (2, 22, 2),
 }
 # The workloads that each tool states.
 TOOLS = {

@@ -8,7 +8,7 @@
 mod schemes;
 
 use scheme_runtime::__private::Tuning;
-use scheme_runtime::{Boundary, Builder, Grid, Scheme, Solver};
+use scheme_runtime::{Boundary, Builder, Grid, Scheme, Side, Solver};
 use scheme_specs::*;
 use schemes::*;
 use std::error::Error;
@@ -50,8 +50,10 @@ fn serve<S: Scheme<D>, const D: usize>(builder: Builder<S, D>, threads: usize, w
 }
 
 fn checksum<S: Scheme<D>, const D: usize>(solver: &Solver<S, D>) -> f64 {
-    let first = solver.part().start * solver.grid().shape()[1..].iter().product::<usize>();
-    solver.values().iter().zip(first..).map(|(value, index)| value * noise(index)).sum()
+    let (layer, part) = (solver.grid().shape()[1..].iter().product::<usize>(), solver.part());
+    // Faces on the lower wall along `x` are left out.
+    let (first, values) = (part.start * layer, solver.values());
+    values[values.len() - part.len() * layer..].iter().zip(first..).map(|(value, index)| value * noise(index)).sum()
 }
 
 /// Idle ranks spin, which would slow the other entries. So ranks take one count of steps, and end.
@@ -133,6 +135,15 @@ fn main() -> Outcome {
             run!(PeacemanRachford { alpha: 10.0 }, plane, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0))
         }
         "W18" => run!(Euler2d { gamma: 1.4 }, plane, Boundary::periodic(), [1.0, 0.5, 0.25, 2.65625]),
-        _ => Err("the workloads are W1 to W18".into()),
+        "W19" => {
+            let earlier = move |at, _| yee.map(|share| share * start(at, n));
+            let wall = |odd| Boundary::reflecting(odd);
+            let [x, y, z] = [&["ex", "hy", "hz"], &["ey", "hx", "hz"], &["ez", "hx", "hy"]];
+            run!(Yee3d { s: 0.5 }, volume, wall(x), yee; .earlier(earlier).time_step(1.0)
+                .boundary_at(Side::Bottom, wall(y)).boundary_at(Side::Top, wall(y))
+                .boundary_at(Side::Back, wall(z)).boundary_at(Side::Front, wall(z)))
+        }
+        "W20" => run!(Upwind3 { a: 0.4, b: 0.3 }, plane, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0)),
+        _ => Err("the workloads are W1 to W20".into()),
     }
 }

@@ -85,8 +85,8 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
         let expected = result(whole, 1, &vec![1; run.calls.iter().sum()]);
         assert_eq!(expected.0, Ok(()));
         let tile = std::array::from_fn(|axis| run.tile[(axis + D) % 3]);
-        for streamed in [false, true].into_iter().take(D) {
-            let tiled = Tuning { narrower, depth: Some(run.depth), tile: Some(tile), streamed, eager: true };
+        for [streamed, by_rows] in [[false; 2], [true, false], [true; 2]].into_iter().take(2 * D - 1) {
+            let tiled = Tuning { narrower, depth: Some(run.depth), tile: Some(tile), streamed, by_rows, eager: true };
             assert!(result(tiled, run.threads, &run.calls) == expected);
         }
         assert!(result(Tuning { narrower, ..Tuning::default() }, run.threads, &run.calls) == expected);

@@ -30,7 +30,7 @@ scheme! {
 }
 
 const SMALL_TILES: Tuning =
-    Tuning { tile: Some([1, 9, 23]), depth: Some(5), streamed: false, narrower: 0, eager: true };
+    Tuning { tile: Some([1, 9, 23]), depth: Some(5), streamed: false, by_rows: false, narrower: 0, eager: true };
 
 fn walls<const D: usize>() -> [Boundary<'static, D>; 3] {
     [Boundary::periodic(), Boundary::reflecting(&[]), Boundary::dirichlet(|at, t| at[0] + t)]

@@ -1,14 +1,15 @@
 //! A scheme's recipes: its step, or each of its systems, as a table of operations that is cut at its stages
 //! and its fluxes.
 //!
-//! The kernel takes a whole step at once, so a wall can only fill the ghost cells that the step starts
-//! from. The runtime follows the recipe in the cells where a wall must do more. It finds a
+//! Between two kernels a wall can only fill ghost cells. The runtime follows the recipe in the cells where a wall must do more. It finds a
 //! system's weights from its recipe too.
 
 mod balance;
-mod passes;
+mod phases;
 mod stages;
 mod stand_ins;
+
+pub use phases::{Made, Phase, fused};
 
 use super::kernel::{Kernels, Purpose, aligned, index, offset};
 use super::scalar::{constants, number};
@@ -30,10 +31,11 @@ fn family(value: Value) -> Value {
     Value { shift: [time, x.rem_euclid(2), y.rem_euclid(2), z.rem_euclid(2)], ..value }
 }
 
-/// An expression for the recipes, in the order in which they are followed.
-pub fn recipes(kernels: &mut Kernels) -> TokenStream {
+/// An expression for the recipes, in the order in which they are followed. With it come the phases of an explicit step
+/// that has stages.
+pub fn recipes(kernels: &mut Kernels) -> (TokenStream, Option<Vec<Phase>>) {
     let (model, solves) = (kernels.model, Solves::new(kernels.model));
-    let recipes = match &model.update {
+    let recipes: Vec<(TokenStream, Option<Vec<Phase>>)> = match &model.update {
         Update::Explicit(values, _) => vec![recipe(kernels, &solves, values, None)],
         Update::Implicit(systems) => {
             let root = |&unknown: &usize| model.residual.items[model.residual.roots[unknown]].value;
@@ -43,11 +45,12 @@ pub fn recipes(kernels: &mut Kernels) -> TokenStream {
             systems.iter().map(recipe).collect()
         }
     };
-    quote!(&[#(#recipes),*])
+    let (recipes, phases): (Vec<_>, Vec<_>) = recipes.into_iter().unzip();
+    (quote!(&[#(#recipes),*]), phases.into_iter().flatten().next())
 }
 
 /// `roots` are the new values, or the residuals of `system`.
-fn recipe(kernels: &mut Kernels, solves: &Solves, roots: &[Value], system: Option<&System>) -> TokenStream {
+fn recipe(kernels: &mut Kernels, solves: &Solves, roots: &[Value], system: Option<&System>) -> (TokenStream, Option<Vec<Phase>>) {
     let (model, tape) = (kernels.model, Tape::new(&kernels.graph, roots).unwrap_or_default());
     let unknowns = system.map_or_else(|| Vec::from_iter(0..roots.len()), |system| system.unknowns.clone());
     let stand_ins = stand_ins::stand_ins(model, solves, &tape, &unknowns);
@@ -82,10 +85,9 @@ fn recipe(kernels: &mut Kernels, solves: &Solves, roots: &[Value], system: Optio
         None => quote!(::core::option::Option::None),
     };
     let Table { nodes, results, .. } = table;
-    let programs = if is_explicit { passes::programs(kernels, &passes) } else { Vec::new() };
-    quote!(rt::Recipe {
-        nodes: &[#(#nodes),*], stages: &[#(#results),*], reaches: &[#(#reaches),*], programs: &[#(#programs),*], system: #system
-    })
+    let phases = if is_explicit { phases::cut(&mut kernels.graph, model.stored, &passes) } else { None };
+    let recipe = quote!(rt::Recipe { nodes: &[#(#nodes),*], stages: &[#(#results),*], reaches: &[#(#reaches),*], system: #system });
+    (recipe, phases)
 }
 
 /// Whether the weights of a system depend on nothing that changes but the step.
@@ -136,8 +138,9 @@ impl<'a, 'm> Table<'a, 'm> {
         let (coupling, steady) = (aligned(coupling, model.dimensions).map(offset), is_steady(model, system));
         let unknowns = system.unknowns.iter().map(|&unknown| index(unknown));
         let starts = Vec::from_iter(system.rows.iter().map(|row| self.at_start(row)));
+        let starts = self.kernels.fold(&starts);
         let program =
-            self.kernels.program(&format!("System{}", system.unknowns[0]), &starts, Purpose::Residuals);
+            self.kernels.kernel(&format!("System{}", system.unknowns[0]), &starts, Purpose::Residuals);
         quote!(::core::option::Option::Some(rt::System {
             unknowns: &[#(#unknowns),*], solves: &[#(#solves),*], coupling: [#(#coupling),*], steady: #steady,
             program: #program

@@ -80,7 +80,7 @@ impl<'a> Trial<'a> {
         let stepper = Stepper::new(spec, real.parameters.clone(), &problem)?;
 
         let recipes = || spec.recipes.iter().map(|recipe| 8 * recipe.nodes.len()).sum();
-        let operations = spec.steps.first().map_or_else(recipes, |step| step.operations)
+        let operations = spec.steps.first().map_or_else(recipes, |step| crate::kernel::operations(step))
             * if real.walls.edge.is_some() { 8 } else { 1 };
         let work = stepper.domain.whole().cells().saturating_mul(operations.max(1));
         let steps = (WORK / work).clamp(STEPS[0], STEPS[1]).next_multiple_of(4 * CHUNK);

@@ -27,8 +27,6 @@ pub struct Method {
     pub slot_count: usize,
     /// By stage.
     pub inflows: Vec<Inflow>,
-    /// Those of each pass's program, if the programs are used. They know of no `flux` wall.
-    pub weights: Vec<Vec<f64>>,
 
     /// The last node that reads each, the slots that are free, and the uniform values for two tiny steps.
     last_use: Vec<Option<usize>>,
@@ -55,6 +53,13 @@ fn evaluate(recipe: &Recipe, parameters: &[f64], steps: [f64; 4], values: &mut V
     }
 }
 
+/// The time of each stage, in steps.
+pub fn stage_times(recipe: &Recipe, parameters: &[f64]) -> Vec<f64> {
+    let mut values = Vec::new();
+    evaluate(recipe, parameters, [1.0; 4], &mut values);
+    recipe.stages.iter().map(|stage| values[stage.time].unwrap_or(f64::NAN)).collect()
+}
+
 /// The slot of a field, so many levels after `n`.
 pub fn level_slot(domain: &Domain, field: usize, level: isize) -> usize {
     let spec = domain.spec;
@@ -64,12 +69,9 @@ pub fn level_slot(domain: &Domain, field: usize, level: isize) -> usize {
 impl Method {
     pub fn new(recipe: &'static Recipe, balanced: FieldSet) -> Method {
         let (uniform, order, slots, inflows, last_use, free, tiny) = Default::default();
-        let weights =
-            vec![Vec::new(); if balanced == FieldSet::default() { recipe.programs.len() } else { 0 }];
         Method {
             recipe,
             balanced,
-            weights,
             uniform,
             order,
             slots,
@@ -86,9 +88,6 @@ impl Method {
         evaluate(recipe, parameters, domain.steps(dt), &mut self.uniform);
         self.find_uses(recipe);
         self.allot(domain);
-        for (program, weights) in recipe.programs.iter().zip(&mut self.weights) {
-            (program.weights)(parameters, domain.steps(dt), weights);
-        }
         if self.balanced != FieldSet::default() {
             for (values, factor) in self.tiny.iter_mut().zip([1.0, 2.0]) {
                 evaluate(recipe, parameters, domain.steps(factor * dt / TINY), values);

@@ -8,6 +8,7 @@ mod arithmetic;
 mod method;
 mod patch;
 
+pub use method::stage_times;
 pub use patch::{Inputs, Patch, Scratch};
 
 use super::{Closure, FieldSet, Kind, Walls};
@@ -40,22 +41,25 @@ pub struct Edge {
 }
 
 impl Edge {
-    /// `None` if ghost cells are all that these walls need.
-    pub fn new(domain: &Domain, walls: &Walls, recipe: &'static Recipe) -> Option<Edge> {
-        let (spec, passes) = (domain.spec, recipe.reaches);
-        let reach: [usize; 3] = from_fn(|axis| {
-            let total: usize = passes
+    /// The cells to either side that a cell beside a wall may depend on.
+    pub fn reach(domain: &Domain, walls: &Walls, recipe: &Recipe) -> [usize; 3] {
+        from_fn(|axis| {
+            let total: usize = (recipe.reaches)
                 .iter()
                 .map(|pass| pass[axis].max(walls.cells_read(axis) - 1) + domain.axes[axis].lead)
                 .sum();
-            if recipe.system.is_some() { total } else { total.max(spec.reach[axis]) }
-        });
+            if recipe.system.is_some() { total } else { total.max(domain.spec.reach[axis]) }
+        })
+    }
+
+    /// `None` if ghost cells are all that these walls need.
+    pub fn new(domain: &Domain, walls: &Walls, recipe: &'static Recipe) -> Option<Edge> {
+        let (spec, passes, reach) = (domain.spec, recipe.reaches, Edge::reach(domain, walls, recipe));
+        let hides_stages = walls.steps.first().is_none_or(|step| step.len() < passes.len());
         let is_flux = |closure: &Closure| closure.kind() == Kind::Flux;
         let mut widths = [[0; 2]; 3];
         for ([axis, side], closure) in walls.each() {
-            if passes.len() > 1
-                || domain.axes[axis].lead > 0
-                || is_flux(closure)
+            if hides_stages || is_flux(closure)
                 || closure.wall.custom.is_some()
             {
                 // A pinned stage is felt one cell further in.

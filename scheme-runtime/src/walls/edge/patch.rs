@@ -7,7 +7,7 @@ use super::Edge;
 use super::arithmetic::{Operand, apply};
 use super::method::level_slot;
 use crate::coefficients::Coefficients;
-use crate::kernel::{Array, FIELDS, Input, Node, Pass, Read, Simd, Solve, Stage, Tap};
+use crate::kernel::{FIELDS, Node, Read, Simd, Solve, Stage};
 use crate::stepping::Clock;
 use crate::storage::{Block, Buffer, Domain, Frame, LINE, cells, gather};
 use crate::walls::{Customs, FieldSet, Kind, Rules, Walls};
@@ -29,9 +29,9 @@ pub struct Inputs<'a> {
     pub simd: Simd,
 }
 
-/// The arrays of a patch, which one thread keeps for all of its patches, and those that a pass is writing.
+/// The arrays of a patch, which one thread keeps for all of its patches.
 #[derive(Default)]
-pub struct Scratch(Vec<Vec<f64>>, Vec<Vec<f64>>);
+pub struct Scratch(Vec<Vec<f64>>);
 
 pub struct Patch {
     /// The cells that it gives, those that it reads, and those with the ghost cells.
@@ -72,7 +72,7 @@ impl Patch {
     pub fn load(&self, inputs: &Inputs, scratch: &mut Scratch) {
         let (domain, length) = (inputs.domain, self.size + 2 * self.frame.origin);
         scratch.0.resize_with(
-            scratch.0.len().max(inputs.edge.method.slot_count + domain.spec.samples.len()),
+            scratch.0.len().max(inputs.edge.method.slot_count),
             Vec::new,
         );
         for array in scratch.0.iter_mut().filter(|array| array.len() < length) {
@@ -124,9 +124,6 @@ impl Patch {
             self.fill(inputs, scratch, slots, FieldSet::of([field]), method.uniform[time].unwrap_or(1.0));
         }
         let mut latest = slots_of(0);
-        if !method.weights.is_empty() {
-            return self.run_programs(inputs, scratch, &mut latest);
-        }
         for &node in &method.order {
             let mut array = std::mem::take(&mut scratch.0[method.slots[node]]);
             self.compute(inputs, scratch, node, &mut array);
@@ -136,53 +133,6 @@ impl Patch {
             let pass = recipe.stages[k].pass;
             if recipe.stages.get(k + 1).is_some_and(|next| next.pass > pass) {
                 self.finish_pass(inputs, scratch, pass, &mut latest);
-            }
-        }
-    }
-
-    /// Takes each pass by its kernel. The samples have the slots after all others.
-    fn run_programs(&self, inputs: &Inputs, scratch: &mut Scratch, latest: &mut [usize; FIELDS]) {
-        let (domain, method, recipe) = (inputs.domain, &inputs.edge.method, inputs.edge.recipe);
-        for (sample, array) in
-            scratch.0[method.slot_count..][..domain.spec.samples.len()].iter_mut().enumerate()
-        {
-            let source = (inputs.coefficients.values(sample), &inputs.coefficients.frame);
-            gather(inputs.simd, source, domain.periods(), self.extent, (array, &self.frame));
-        }
-        let stage_slot = |k: usize| method.slots[recipe.stages[k].node];
-        for (pass, (program, weights)) in recipe.programs.iter().zip(&method.weights).enumerate() {
-            let first = recipe.stages.partition_point(|stage| stage.pass < pass);
-            let own = first..recipe.stages.partition_point(|stage| stage.pass <= pass);
-            scratch.1.extend(own.clone().map(|k| std::mem::take(&mut scratch.0[stage_slot(k)])));
-            let (Scratch(arrays, results), mut outputs) = (&mut *scratch, [&[][..]; FIELDS]);
-            outputs
-                .iter_mut()
-                .zip(results)
-                .for_each(|(output, array)| *output = cells(&mut array[self.frame.origin..]));
-            let inputs_of = &|tap: &Tap| {
-                let slot = match tap.array {
-                    Array::Field { field, .. } if field >= domain.spec.fields.len() => {
-                        stage_slot(field - domain.spec.fields.len())
-                    }
-                    Array::Field { field, back } => level_slot(domain, field, -(back as isize)),
-                    Array::Sample(sample) => method.slot_count + sample,
-                };
-                Input::new(&arrays[slot], self.frame.origin).in_row(tap.row, self.frame.strides)
-            };
-            let (simd, count, outputs) = (inputs.simd, self.size, &|k: usize| (outputs[k], 0));
-            (program.run)(&Pass {
-                simd,
-                weights,
-                rows: 1,
-                count,
-                dropped: 0,
-                inputs: inputs_of,
-                outputs,
-                rings: &[],
-            });
-            own.zip(scratch.1.drain(..)).for_each(|(k, array)| scratch.0[stage_slot(k)] = array);
-            if pass + 1 < recipe.programs.len() {
-                self.finish_pass(inputs, scratch, pass, latest);
             }
         }
     }

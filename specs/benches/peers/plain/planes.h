@@ -34,13 +34,28 @@ static void w12_start(double *a) { stages[0] = field(), stages[1] = field(); }
 
 static inline void stage(double *restrict out, const double *q, double *u, double share) {
     const double cx = 0.4 / 6, cy = 0.3 / 6;
-    wrap_plane(u, 2);
     CELLS out[i] = (1 - share) * q[i] + share * (u[i] - cx * (2 * u[i + row] + 3 * u[i] - 6 * u[i - row] + u[i - 2 * row])
                                                       - cy * (2 * u[i + 1] + 3 * u[i] - 6 * u[i - 1] + u[i - 2]));
 }
 
 static void w12(double *restrict a, double *restrict b) {
-    stage(stages[0], a, a, 1), stage(stages[1], a, stages[0], 0.25), stage(b, a, stages[1], 2.0 / 3);
+    wrap_plane(a, 2), stage(stages[0], a, a, 1);
+    wrap_plane(stages[0], 2), stage(stages[1], a, stages[0], 0.25);
+    wrap_plane(stages[1], 2), stage(b, a, stages[1], 2.0 / 3);
+}
+
+/* The same between Dirichlet walls. Upwind the stencil reads two ghost cells. */
+static void upwind_walls(double *a) {
+    EACH for (long i = 0; i < n; i++) {
+        a[i - row] = 4 - a[i], a[i - 2 * row] = 4 - a[i + row], a[n * row + i] = 4 - a[(n - 1) * row + i];
+        a[i * row - 1] = 4 - a[i * row], a[i * row - 2] = 4 - a[i * row + 1], a[i * row + n] = 4 - a[i * row + n - 1];
+    }
+}
+
+static void w20(double *restrict a, double *restrict b) {
+    upwind_walls(a), stage(stages[0], a, a, 1);
+    upwind_walls(stages[0]), stage(stages[1], a, stages[0], 0.25);
+    upwind_walls(stages[1]), stage(b, a, stages[1], 2.0 / 3);
 }
 
 static void w13(double *restrict a, double *restrict b) {

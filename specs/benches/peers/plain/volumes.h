@@ -37,19 +37,50 @@ static void w7_start(double *a) {
             }
 }
 
-/* In place. */
-static void w15(double *restrict a, double *restrict b) {
-    double *ex = a, *ey = a + pitch, *ez = a + 2 * pitch, *hx = a + 3 * pitch, *hy = a + 4 * pitch, *hz = a + 5 * pitch;
-    wrap_volume(ex), wrap_volume(ey), wrap_volume(ez);
+#define YEE_FIELDS \
+    double *ex = a, *ey = a + pitch, *ez = a + 2 * pitch, *hx = a + 3 * pitch, *hy = a + 4 * pitch, *hz = a + 5 * pitch
+
+static void magnetic(double *a) {
+    YEE_FIELDS;
     VOLUME {
         hx[i] -= 0.5 * (ez[i + row] - ez[i] - ey[i + 1] + ey[i]);
         hy[i] -= 0.5 * (ex[i + 1] - ex[i] - ez[i + plane] + ez[i]);
         hz[i] -= 0.5 * (ey[i + plane] - ey[i] - ex[i + row] + ex[i]);
     }
-    wrap_volume(hx), wrap_volume(hy), wrap_volume(hz);
+}
+
+static void electric(double *a) {
+    YEE_FIELDS;
     VOLUME {
         ex[i] += 0.5 * (hz[i] - hz[i - row] - hy[i] + hy[i - 1]);
         ey[i] += 0.5 * (hx[i] - hx[i - 1] - hz[i] + hz[i - plane]);
         ez[i] += 0.5 * (hy[i] - hy[i - plane] - hx[i] + hx[i - row]);
     }
+}
+
+/* In place. */
+static void w15(double *restrict a, double *restrict b) {
+    YEE_FIELDS;
+    wrap_volume(ex), wrap_volume(ey), wrap_volume(ez), magnetic(a);
+    wrap_volume(hx), wrap_volume(hy), wrap_volume(hz), electric(a);
+}
+
+/* Zeroes the upper walls across x, y and z of two fields each. The lower ones are ghost cells, which stay zero. */
+static void close_volume(double *x1, double *x2, double *y1, double *y2, double *z1, double *z2) {
+    EACH for (long k = 0; k < n; k++)
+        for (long j = 0; j < n; j++) {
+            long x = (n - 1) * plane + k * row + j, y = k * plane + (n - 1) * row + j, z = k * plane + j * row + n - 1;
+            x1[x] = x2[x] = y1[y] = y2[y] = z1[z] = z2[z] = 0;
+        }
+}
+
+static void w19_start(double *a) {
+    YEE_FIELDS;
+    close_volume(ex, ex, ey, ey, ez, ez), close_volume(hy, hz, hx, hz, hx, hy);
+}
+
+/* A cavity. The normal electric field stays zero on a wall, since the tangential magnetic field is. */
+static void w19(double *restrict a, double *restrict b) {
+    YEE_FIELDS;
+    magnetic(a), close_volume(hy, hz, hx, hz, hx, hy), electric(a);
 }
