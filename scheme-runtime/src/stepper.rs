@@ -39,7 +39,9 @@ pub struct Stepper<'a> {
 struct Kernel {
     dt: f64,
     variant: usize,
+    /// With signals, there are others for each step of a block, and `signals` has the parameters and then the samples.
     weights: Vec<Vec<f64>>,
+    signals: Option<Vec<f64>>,
     stage_times: Vec<f64>,
 }
 
@@ -49,6 +51,8 @@ pub struct Extras<'e> {
     /// With these, the workers find the extremes of the new level's numbers.
     pub number_weights: Option<&'e [f64]>,
     pub resampling: Option<Resampling<'e>>,
+    /// With these, the signals follow the time. Otherwise they keep their values.
+    pub functions: Option<Functions<'e>>,
 }
 
 /// How a block of steps ended.
@@ -81,20 +85,18 @@ impl<'a> Stepper<'a> {
         walls.lay_out(&domain);
         let stage_times = spec.recipes.first().map_or(Vec::new(), |recipe| stage_times(recipe, &parameters));
         let weights = vec![Vec::new(); walls.steps.first().map_or(0, |step| step.len())];
+        let signals = spec.samples.iter().any(|sample| spec.is_signal(sample)).then(Vec::new);
+        let mut coefficients = Coefficients::new(&domain, walls.mirrors(), schedule.simd, schedule.plan.most_threads());
+        coefficients.spreads_signals = walls.edge.is_some();
         Ok(Stepper {
             team: problem.team.clone(),
             parameters,
             levels: Levels::new(&domain),
-            coefficients: Coefficients::new(
-                &domain,
-                walls.mirrors(),
-                schedule.simd,
-                schedule.plan.most_threads(),
-            ),
+            coefficients,
             solves: spec
                 .is_implicit()
                 .then(|| Solves::new(&domain, &walls, schedule.plan.threads(&domain, 1, SOLVE_WORK))),
-            kernel: Kernel { dt: f64::NAN, variant: 0, weights, stage_times },
+            kernel: Kernel { dt: f64::NAN, variant: 0, weights, signals, stage_times },
             schedule,
             walls,
             domain,
@@ -105,6 +107,9 @@ impl<'a> Stepper<'a> {
     #[inline]
     pub fn step(&mut self, clock: &mut Clock, depth: usize, extras: Extras) -> Result<Outcome> {
         self.prepare(clock.dt);
+        if self.kernel.signals.is_some() {
+            self.weigh_signals(clock, depth, extras.functions);
+        }
         self.team.exchange(&self.domain, &mut self.levels.current, depth * self.schedule.halo);
         let written = depth.min(self.levels.current.len());
         let mut finite =
@@ -123,7 +128,7 @@ impl<'a> Stepper<'a> {
 
     /// Writes the spare levels by explicit steps. Gives `false` if a value may not be finite.
     #[inline]
-    fn sweep(&mut self, clock: Clock, depth: usize, Extras { number_weights, resampling }: Extras) -> bool {
+    fn sweep(&mut self, clock: Clock, depth: usize, Extras { number_weights, resampling, .. }: Extras) -> bool {
         let Stepper { domain, levels, walls, coefficients, schedule, kernel, .. } = self;
         let Schedule { plan, simd, workers, .. } = schedule;
         let gauge = domain.spec.limits.watch.as_ref().zip(number_weights).map(|(watch, weights)| {
@@ -168,6 +173,7 @@ impl<'a> Stepper<'a> {
         (self.kernel.dt, self.kernel.variant) = (dt, (spec.variant)(&self.parameters, steps));
         match &mut self.solves {
             Some(solves) => solves.prepare(&self.domain, &self.parameters, dt),
+            None if self.kernel.signals.is_some() => {}
             None => {
                 for (phase, weights) in self.walls.steps[self.kernel.variant].iter().zip(&mut self.kernel.weights) {
                     (phase.program.weights)(&self.parameters, steps, weights);
@@ -176,6 +182,24 @@ impl<'a> Stepper<'a> {
         }
         if let Some(edge) = &mut self.walls.edge {
             edge.prepare(&self.domain, &self.parameters, dt);
+        }
+    }
+
+    /// Finds the weights of each step of a block.
+    fn weigh_signals(&mut self, clock: &Clock, depth: usize, functions: Option<Functions>) {
+        let Stepper { domain, parameters, walls, coefficients, kernel, .. } = self;
+        let (phases, values) = (walls.steps[kernel.variant], kernel.signals.get_or_insert_default());
+        kernel.weights.resize(kernel.weights.len().max(depth * phases.len()), Vec::new());
+        for (step, weights) in kernel.weights.chunks_mut(phases.len()).take(depth).enumerate() {
+            if let Some(functions) = functions.filter(|_| step > 0) {
+                let time = |half_steps: isize| clock.after(step as f64 + half_steps as f64 / 2.0);
+                coefficients.refresh_signals(domain, functions, time);
+            }
+            values.clone_from(parameters);
+            values.extend(coefficients.first_values(domain));
+            for (phase, weights) in phases.iter().zip(weights) {
+                (phase.program.weights)(values, domain.steps(clock.dt), weights);
+            }
         }
     }
 

@@ -75,8 +75,16 @@ fn commute(a: &Matrix, b: &Matrix) -> bool {
     (0..count).all(|i| (0..count).all(|j| entry(i, j).abs() <= tolerance))
 }
 
-/// An expression for the `Role` of a function parameter.
-pub fn role(model: &Model, function: usize) -> TokenStream {
+/// What a function does to the fields. The runtime has the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Source,
+    Signal,
+    Factor,
+    Divisor,
+}
+
+pub fn role(model: &Model, function: usize) -> Role {
     let items = &model.residual.items;
     let (mut weighs, mut divides) = (vec![false; items.len()], vec![false; items.len()]);
     for item in items.iter().rev() {
@@ -90,12 +98,22 @@ pub fn role(model: &Model, function: usize) -> TokenStream {
     }
     let reads = || items.iter().filter(|item| matches!(item.op, Op::Function(k, _) if k == function));
     if reads().any(|read| divides[read.index]) {
-        quote!(rt::Role::Divisor)
+        Role::Divisor
     } else if reads().any(|read| weighs[read.index]) {
-        quote!(rt::Role::Factor)
+        Role::Factor
+    } else if is_signal(model, function) {
+        Role::Signal
     } else {
-        quote!(rt::Role::Source)
+        Role::Source
     }
+}
+
+/// Whether a source depends on time alone, and only an explicit step reads it.
+fn is_signal(model: &Model, function: usize) -> bool {
+    let readings = model.numbers.iter().flat_map(|number| &number.readings);
+    let read = model.graph.reachable(&Vec::from_iter(readings.map(|reading| reading.value)));
+    let is_in_a_number = read.iter().any(|&node| matches!(model.graph[node].op, Op::Function(k, _) if k == function));
+    model.params[function].arguments == [0] && matches!(model.update, Update::Explicit(..)) && !is_in_a_number
 }
 
 /// Whether a value that is not finite always leaves one in its own cell, in whichever field it is. A

@@ -48,8 +48,8 @@ pub fn spec(model: &Model) -> TokenStream {
     let functions = functions.iter().map(|&k| {
         let (name, has) = (&model.params[k].name, |axis: usize| model.params[k].arguments.contains(&axis));
         let (timed, axes) = (has(0), aligned([1, 2, 3].map(has), model.dimensions));
-        let role = role(model, k);
-        quote!(rt::Function { name: #name, timed: #timed, axes: [#(#axes),*], role: #role })
+        let role = quote::format_ident!("{}", format!("{:?}", role(model, k)));
+        quote!(rt::Function { name: #name, timed: #timed, axes: [#(#axes),*], role: rt::Role::#role })
     });
     let parameters = constants(model).map(|k| &model.params[k].name);
     let (name, fields, levels) = (&model.name, &model.fields[..model.stored], index(model.levels));

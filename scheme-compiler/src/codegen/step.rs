@@ -1,13 +1,15 @@
 //! The kernels of an explicit step: those of its phases, for each outcome of the conditions on parameters.
 
-use super::character::keeps_failures;
+use super::character::{Role, keeps_failures, role};
 use super::kernel::{Kernels, Purpose, aligned, index, offset};
 use super::recipe::{Made, Phase, fused};
 use super::scalar::{self, comparison};
-use crate::model::{Op, Value};
+use super::schedule::Array;
+use crate::model::{Graph, Op, Value};
 use proc_macro2::TokenStream;
 use quote::quote;
 use scheme_algebra::Signs;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The most conditions on parameters that are lifted out of the loop. Others are tested in it.
 const LIFTED: usize = 3;
@@ -73,7 +75,51 @@ impl Kernels<'_> {
             }
             _ => args.is_empty().then_some(old),
         });
+        let roots = self.with_signals_as_weights(&roots);
         self.fold(&roots)
+    }
+
+    /// A signal is the same in every cell, so it is read as a parameter, and all that is made of it alone becomes a weight.
+    fn with_signals_as_weights(&mut self, roots: &[Value]) -> Vec<Value> {
+        let (model, signals) = (self.model, self.signals());
+        let mut has_signal = BTreeSet::new();
+        for node in self.graph.reachable(roots) {
+            let is_signal = matches!(self.graph[node].op, Op::Function(k, _) if signals.contains(&k));
+            if is_signal || self.graph[node].args.iter().any(|arg| has_signal.contains(&arg.node)) {
+                has_signal.insert(node.node);
+            }
+        }
+        // A node has an image for each time at which it is read. Arguments have lower numbers, so they come first.
+        let at_its_time = |value: Value| Value { shift: [value.shift[0], 0, 0, 0], ..value };
+        let (mut needed, mut open) = (BTreeSet::new(), roots.to_vec());
+        while let Some(value) = open.pop().map(at_its_time) {
+            if has_signal.contains(&value.node) && needed.insert(value) {
+                open.extend(self.graph.args(value));
+            }
+        }
+        let mut images: BTreeMap<Value, Value> = BTreeMap::new();
+        let image = |graph: &Graph, images: &BTreeMap<Value, Value>, value: Value| {
+            let [_, x, y, z] = value.shift;
+            images.get(&at_its_time(value)).map_or(value, |&image| graph.shifted(image, [0, x, y, z]))
+        };
+        for value in needed {
+            let args = Vec::from_iter(self.graph.args(value).into_iter().map(|arg| image(&self.graph, &images, arg)));
+            let new = match Array::of(&self.graph, value) {
+                Some(array) => {
+                    let place = model.params.len() + self.sample(array);
+                    self.graph.leaf(Op::Param(place))
+                }
+                None => self.graph.make(self.graph[value].op.clone(), &args),
+            };
+            self.graph.inherit_label(value, new);
+            images.insert(value, new);
+        }
+        roots.iter().map(|&root| image(&self.graph, &images, root)).collect()
+    }
+
+    fn signals(&self) -> Vec<usize> {
+        let is_signal = |&k: &usize| self.model.params[k].arguments == [0] && role(self.model, k) == Role::Signal;
+        (0..self.model.params.len()).filter(is_signal).collect()
     }
 
     fn step(&mut self, name: &str, phases: &[Phase], case: (&[Test], usize)) -> TokenStream {
@@ -86,7 +132,7 @@ impl Kernels<'_> {
         let (dimensions, mut total, mut items) = (self.model.dimensions, [[0; 3]; 2], Vec::new());
         for (k, (phase, roots)) in phases.iter().zip(&results).enumerate() {
             let (name, purpose) = match phases.len() {
-                1 if dimensions == 1 => (name.to_string(), Purpose::Line { keeps_failures }),
+                1 if dimensions == 1 && self.signals().is_empty() => (name.to_string(), Purpose::Line { keeps_failures }),
                 1 => (name.to_string(), Purpose::Phase { keeps_failures }),
                 _ => (format!("{name}Phase{k}"), Purpose::Phase { keeps_failures }),
             };

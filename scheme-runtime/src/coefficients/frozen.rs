@@ -1,7 +1,7 @@
 //! A copy of the coefficients at one time, on a grid that is shorter along the axes where they are constant.
 
 use super::Coefficients;
-use crate::kernel::{Role, with_simd};
+use crate::kernel::with_simd;
 use crate::storage::{Domain, Index};
 use std::array::from_fn;
 
@@ -72,7 +72,7 @@ impl Frozen {
                     found != 0
                 })
             };
-            function.timed && function.role != Role::Source && copy.block.lines(2).any(differs)
+            function.timed && function.is_factor() && copy.block.lines(2).any(differs)
         })
     }
 }

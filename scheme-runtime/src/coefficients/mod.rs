@@ -62,6 +62,8 @@ pub struct Coefficients {
     threads: usize,
     /// Whether the spreads are wanted.
     pub compares: bool,
+    /// Whether a signal is needed in every cell. If not, only the first that is owned has it.
+    pub spreads_signals: bool,
 }
 
 impl Coefficients {
@@ -110,6 +112,7 @@ impl Coefficients {
             simd,
             threads,
             compares: false,
+            spreads_signals: true,
         }
     }
 
@@ -159,14 +162,32 @@ impl Coefficients {
 
     /// Brings up to date each sample for which `time` gives the time of its half step.
     pub fn refresh(&mut self, domain: &Domain, functions: Functions, time: impl Fn(isize) -> Option<f64>) {
-        let samples = domain.spec.samples;
-        for (wanted, sample) in self.wanted.iter_mut().zip(samples) {
+        for (wanted, sample) in self.wanted.iter_mut().zip(domain.spec.samples) {
             *wanted = if domain.spec.functions[sample.function].timed {
                 time(sample.half_steps)
             } else {
                 Some(0.0)
             };
         }
+        self.sample_wanted(domain, functions);
+    }
+
+    /// The same for the signals alone.
+    pub fn refresh_signals(&mut self, domain: &Domain, functions: Functions, time: impl Fn(isize) -> f64) {
+        for (wanted, sample) in self.wanted.iter_mut().zip(domain.spec.samples) {
+            *wanted = domain.spec.is_signal(sample).then(|| time(sample.half_steps));
+        }
+        self.sample_wanted(domain, functions);
+    }
+
+    /// The value of each sample in the first cell that is owned.
+    pub fn first_values(&self, domain: &Domain) -> impl Iterator<Item = f64> {
+        let place = self.frame.place(domain.owned.lo);
+        (0..self.slots.len()).map(move |sample| self.values(sample)[place])
+    }
+
+    fn sample_wanted(&mut self, domain: &Domain, functions: Functions) {
+        let (samples, first) = (domain.spec.samples, domain.owned.lo);
         for (k, sample) in samples.iter().enumerate() {
             let Some(time) = self.wanted[k] else { continue };
             let kin = || {
@@ -185,12 +206,14 @@ impl Coefficients {
                 .min_by(|&a, &b| held(a).unwrap_or(f64::MIN).total_cmp(&held(b).unwrap_or(f64::MIN)))
                 .unwrap_or(k);
             self.current[k] = oldest;
+            let is_single = domain.spec.is_signal(sample) && !self.spreads_signals;
+            let block = if is_single { Block { lo: first, hi: first.map(|cell| cell + 1) } } else { self.block };
             let (slot, compares) = (&mut self.slots[oldest], self.compares);
             let sampling = Sampling { domain, sample, time, simd: self.simd, compares };
             let found = evaluate(
                 sampling,
                 (functions, self.threads),
-                (self.block, self.mirrors),
+                (block, self.mirrors),
                 (&mut slot.values, &self.frame),
             );
             slot.time = Some(time);

@@ -49,7 +49,7 @@ pub const fn is_modest(taps: &[Tap], warm_up: [usize; 3]) -> bool {
 pub const fn carries_loads(taps: &[Tap], lanes: usize) -> bool {
     let (mut carries, mut k) = (lanes == WIDEST, 0);
     while k < taps.len() {
-        carries |= taps.len() <= FEW_TAPS && taps[k].span[1] - taps[k].span[0] >= lanes as isize;
+        carries |= taps.len() <= FEW_TAPS && taps[k].span[1] - taps[k].span[0] >= 2;
         k += 1;
     }
     carries
@@ -293,20 +293,21 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
         unsafe { load(self.token, self.taps[tap].wrapping_offset(self.at as isize + offset * stride)) }
     }
 
-    /// A load that straddles two cache lines costs more than a shuffle, and every widest one does. But a
-    /// wide stencil would wait for its shuffles, so it takes the two in turn. Where registers allow, what the site
-    /// before has loaded is kept.
+    /// A load that straddles two cache lines costs more than a shuffle, and every widest one does. But a wide stencil would
+    /// wait for its shuffles, so it takes the two in turn. Narrower vectors are made from what the site before has loaded, if
+    /// that takes one shuffle at most and there are registers to spare.
     #[inline(always)]
     fn behind(&self, tap: usize, offset: isize, ahead: Lanes<S>, carry: &mut Lanes<S>) -> Lanes<S> {
-        let shuffled = S::f64s::LEN == WIDEST
-            && (offset % 2 != 0 || self.spans[tap].span[1] - self.spans[tap].span[0] < 4);
-        let before = offset + S::f64s::LEN as isize;
-        if LIFTED || shuffled {
+        let (lanes, [first, last]) = (S::f64s::LEN as isize, self.spans[tap].span);
+        if LIFTED || (S::f64s::LEN == WIDEST && (offset % 2 != 0 || last - first < 4)) {
             self.earlier(ahead, carry)
-        } else if T <= FEW_TAPS && before <= self.spans[tap].span[1] {
-            std::mem::replace(carry, self.load(tap, before))
-        } else {
+        } else if S::f64s::LEN == WIDEST || T > FEW_TAPS || offset % lanes == 0 || offset + 2 > last {
             self.load(tap, offset)
+        } else if offset + lanes <= last {
+            std::mem::replace(carry, self.load(tap, offset + lanes))
+        } else {
+            let later = self.load(tap, offset + 2);
+            Lanes(std::mem::replace(carry, later).0.slide::<2>(later.0), self.token)
         }
     }
 

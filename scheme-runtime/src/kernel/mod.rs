@@ -105,13 +105,19 @@ impl Spec {
         self.levels > 1 || self.is_staggered_in_time()
     }
 
+    /// Whether a kernel reads an array that changes with time.
     pub(crate) fn has_timed_samples(&self) -> bool {
-        self.samples.iter().any(|sample| self.functions[sample.function].timed)
+        self.samples.iter().any(|sample| self.functions[sample.function].timed && !self.is_signal(sample))
+    }
+
+    #[inline]
+    pub(crate) fn is_signal(&self, sample: &Sample) -> bool {
+        self.functions[sample.function].role == Role::Signal
     }
 
     /// The functions that are in the weights of the fields.
     pub(crate) fn factors(&self) -> impl Iterator<Item = &Function> {
-        self.functions.iter().filter(|function| function.role != Role::Source)
+        self.functions.iter().filter(|function| function.is_factor())
     }
 
     pub(crate) fn divides_by_function(&self) -> bool {
@@ -139,11 +145,19 @@ pub struct Function {
     pub role: Role,
 }
 
+impl Function {
+    pub(crate) fn is_factor(&self) -> bool {
+        matches!(self.role, Role::Factor | Role::Divisor)
+    }
+}
+
 /// What a function does to the fields.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     /// It is only added to them.
     Source,
+    /// So is this, and it depends on time alone. The weights of a step are made from its samples, which follow the parameters.
+    Signal,
     Factor,
     /// It is in the denominator of a weight.
     Divisor,

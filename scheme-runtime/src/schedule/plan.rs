@@ -80,7 +80,7 @@ impl Plan {
         let cached = caches.own / 2 / arrays(spec);
         let own = from_fn(|axis| if axis == major { shape[axis].div_ceil(sharing) } else { shape[axis] });
 
-        let ways = ways(domain, steps, own, caches, tuning);
+        let ways = ways(domain, steps, own, caches.shared / sharing, tuning);
         let model = |step| Model { domain, step, shape: own, threads: sharing, caches };
         let columns = [Some(1), tuning.depth].map(|depth| {
             let best =
@@ -171,10 +171,10 @@ fn arrays(spec: &Spec) -> usize {
     spec.levels * spec.fields.len() + spec.samples.len()
 }
 
-/// For one step and for several, on a thread's cells.
-fn ways(domain: &Domain, steps: &[Step], shape: [usize; 3], caches: Caches, tuning: Tuning) -> [Way; 2] {
+/// For one step and for several, on a thread's cells. It has so many values of the shared cache.
+fn ways(domain: &Domain, steps: &[Step], shape: [usize; 3], cache: usize, tuning: Tuning) -> [Way; 2] {
     let (spec, major) = (domain.spec, domain.major);
-    let is_small = shape.iter().product::<usize>() * arrays(spec) <= knob("SMALL", 2 * caches.own);
+    let is_small = shape.iter().product::<usize>() * arrays(spec) <= knob("SMALL", cache / 4);
     let copied = if major == 2 || (is_small && !tuning.streamed) { Way::Tiles } else { Way::Columns };
     // The grid has no room for stages, nor ghost cells before a leading one. A wide stencil has too many cells near the sides.
     let is_plain = steps.iter().all(|step| step.len() == 1 && !has_rings(step)) && !domain.has_leads();

@@ -17,7 +17,7 @@ pub struct Job<'a> {
     pub plan: &'a Plan,
     pub simd: Simd,
     pub step: Step,
-    /// Those of each phase.
+    /// Those of each phase: for every step, or for each in turn.
     pub weights: &'a [Vec<f64>],
     pub stage_times: &'a [f64],
     /// From the newest.
@@ -98,6 +98,12 @@ impl Job<'_> {
     /// The levels that the block gives.
     pub fn written(&self) -> usize {
         self.depth.min(self.levels.len())
+    }
+
+    #[inline]
+    pub fn weights(&self, step: usize, phase: usize) -> &[f64] {
+        let is_shared = self.weights.len() == self.step.len();
+        &self.weights[if is_shared { phase } else { (step - 1) * self.step.len() + phase }]
     }
 
     /// Writes the new levels. Gives `false` if a value may not be finite.

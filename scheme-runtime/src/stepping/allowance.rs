@@ -6,7 +6,7 @@
 use super::numbers::Numbers;
 use super::regions::allows;
 use crate::coefficients::Spread;
-use crate::kernel::{Array, Role};
+use crate::kernel::Array;
 use crate::stepper::Stepper;
 
 /// The share of its size by which a function's range is widened, where the operator does not ask for less. That is
@@ -54,7 +54,7 @@ impl Allowances {
                 ];
                 let size = if spec.divides_by_function() { lo.max(-hi).max(0.0) } else { largest };
                 let change = drift
-                    .filter(|_| function.timed && function.role != Role::Source)
+                    .filter(|_| function.timed && function.is_factor())
                     .map(|drift| drift * size);
                 *allowance = Spread {
                     range: if is_watched(k) { range } else { Spread::ANY.range },

@@ -5,6 +5,7 @@ use super::{GhostCell, Points};
 use crate::kernel::{FIELDS, Setting};
 use crate::storage::{Domain, Index};
 use std::cell::Cell;
+use std::ops::Range;
 
 /// The data that are asked for at once.
 pub const BATCH: usize = 128;
@@ -53,6 +54,24 @@ impl Batch {
     #[inline]
     pub fn read(&mut self, closure: &Closure, points: &Points) {
         closure.wall.data.iter().zip(&mut self.data).for_each(|(data, out)| data(points, out));
+    }
+
+    /// The same for some cells along an axis, whose other coordinates and time are `common`.
+    #[inline]
+    pub fn read_line(&mut self, (domain, closure): (&Domain, &Closure), common: [f64; 4], axis: usize, cells: Range<isize>) {
+        let (face, mut room) = (closure.place.faces[axis], None);
+        let along = domain.listed_positions(axis, face, cells.start, cells.len()).unwrap_or_else(|| {
+            let room = &mut room.insert([0.0; BATCH])[..cells.len()];
+            domain.axes[axis].positions(cells.start, face, room);
+            room
+        });
+        self.read(closure, &Points { common, axis, along });
+    }
+
+    /// The value of a field at point `k`.
+    #[inline]
+    pub fn value(&self, closure: &Closure, field: usize, k: usize) -> f64 {
+        self.data[0][k * closure.wall.width + field - closure.first]
     }
 
     /// The terms that a formula takes from the data of a field at point `k`.
@@ -168,17 +187,8 @@ impl Rule {
         let ([x, y, z], mut done, mut finite) = (self.point, 0, true);
         while done < self.count {
             let count = Batch::room(closure).min(self.count - done);
-            let (first, face) = (self.cell[self.along] + done as isize, closure.place.faces[self.along]);
-            let mut room;
-            let along = match domain.listed_positions(self.along, face, first, count) {
-                Some(listed) => listed,
-                None => {
-                    room = [0.0; BATCH];
-                    domain.axes[self.along].positions(first, face, &mut room[..count]);
-                    &room[..count]
-                }
-            };
-            batch.read(closure, &Points { common: [x, y, z, time], axis: self.along, along });
+            let first = self.cell[self.along] + done as isize;
+            batch.read_line((domain, closure), [x, y, z, time], self.along, first..first + count as isize);
             for field in fields.clone() {
                 let (setting, values) = (self.setting(closure, field), arrays(field));
                 if !setting.has_second && self.depth > 0 {

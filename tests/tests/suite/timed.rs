@@ -27,6 +27,36 @@ scheme! {
             + mx * (q[i+1, j] - 2 * q[i, j] + q[i-1, j]) + my * (q[i, j+1] - 2 * q[i, j] + q[i, j-1]);
         prove stable(mx in 0..=1/4, my in 0..=1/4);
     }
+
+    /// `w` and `sin(t)` depend on time alone, so they go into the weights.
+    scheme Driven {
+        field q;
+        param w(t), shape(x, y);
+        pde d_t(q) = d_xx(q) + d_yy(q) + w * shape + sin(t);
+        let f(u)[i+1/2, j] = (u[i+1, j] - u[i, j]) / dx;
+        let g(u)[i, j+1/2] = (u[i, j+1] - u[i, j]) / dy;
+        let rate(u)[i, j] = (f(u)[i+1/2, j] - f(u)[i-1/2, j]) / dx + (g(u)[i, j+1/2] - g(u)[i, j-1/2]) / dy;
+        let first[i, j] = q[i, j] + dt * (rate(q)[i, j] + w[n] * shape[i, j] + sin(t[n]));
+        step q[n+1, i, j] = (q[i, j] + first[i, j] + dt * (rate(first)[i, j] + w[n+1] * shape[i, j] + sin(t[n+1]))) / 2;
+    }
+
+    scheme DrivenByArrays {
+        field q;
+        param f(x, y, t);
+        pde d_t(q) = d_xx(q) + d_yy(q) + f;
+        let across(u)[i+1/2, j] = (u[i+1, j] - u[i, j]) / dx;
+        let along(u)[i, j+1/2] = (u[i, j+1] - u[i, j]) / dy;
+        let rate(u)[i, j] = (across(u)[i+1/2, j] - across(u)[i-1/2, j]) / dx + (along(u)[i, j+1/2] - along(u)[i, j-1/2]) / dy;
+        let first[i, j] = q[i, j] + dt * (rate(q)[i, j] + f[n, i, j]);
+        step q[n+1, i, j] = (q[i, j] + first[i, j] + dt * (rate(first)[i, j] + f[n+1, i, j])) / 2;
+    }
+
+    scheme Summed {
+        field q;
+        param w(t);
+        pde d_t(q) = w;
+        step q[n+1, i] = q[i] + dt/2 * (w[n] + w[n+1]);
+    }
 }
 
 const SMALL_TILES: Tuning =
@@ -69,6 +99,39 @@ fn parallel_functions_change_no_bit() {
         );
         assert_same_bits(|| Solver::builder(scheme, plane).boundary(wall.clone()).initial(|[x, y]| x - y));
     }
+}
+
+#[test]
+fn a_source_of_time_alone_gives_what_an_array_of_it_does() {
+    fn run<'a, S: Scheme<2, Value = f64>>(builder: Builder<'a, 'a, S, 2>, wall: &Boundary<'a, 2>, calls: [usize; 2]) -> Vec<f64> {
+        let builder = builder.boundary(wall.clone()).initial(|[x, y]| x - y);
+        let mut solver = builder.time_step(1e-3).allow_unproved().build().unwrap();
+        (0..calls[0]).try_for_each(|_| solver.step(calls[1])).unwrap();
+        solver.values().to_vec()
+    }
+    let (w, shape) = (|t: f64| (90.0 * t).cos(), |x: f64, y: f64| 1.0 + x * y);
+    let plane = Grid::plane([0.0..3.0, 0.0..4.0], [21, 40]);
+    let driven = || Solver::builder(Driven { w, shape }, plane);
+    for wall in walls().into_iter().chain([Boundary::flux(|_, t| t)]) {
+        let (together, f) = (run(driven(), &wall, [1, 23]), move |x, y, t: f64| w(t) * shape(x, y) + t.sin());
+        assert!(bits(&together) == bits(&run(driven(), &wall, [23, 1])));
+        assert!(bits(&together) == bits(&run(driven().tuning(SMALL_TILES).threads(3), &wall, [1, 23])));
+        let expected = run(Solver::builder(DrivenByArrays { f }, plane), &wall, [1, 23]);
+        assert!(together.iter().zip(expected).all(|(value, expected)| (value - expected).abs() < 1e-13));
+    }
+}
+
+#[test]
+fn a_source_of_time_alone_is_called_once_for_each_time() {
+    let calls = AtomicUsize::new(0);
+    let w = |t: f64| {
+        calls.fetch_add(1, Relaxed);
+        2.0 * t
+    };
+    let builder = Solver::builder(Summed { w }, Grid::line(0.0..1.0, 50)).tuning(SMALL_TILES).boundary(Boundary::periodic());
+    let mut solver = builder.initial(|_| 0.0).time_step(1.0).allow_unproved().build().unwrap();
+    solver.step(30).unwrap();
+    assert_eq!((solver.values(), calls.load(Relaxed)), (&[900.0; 50][..], 31));
 }
 
 #[test]

@@ -80,7 +80,7 @@ impl<'a> Column<'a> {
                 cell[major] = (at + ahead(tap, major)).max(lowest);
                 reading.input(sweep.step, tap.array, cell)
             };
-            let weights = &job.weights[sweep.phase];
+            let weights = job.weights(sweep.step, sweep.phase);
             let outputs = &|result| outputs(result);
             run(&Pass { simd: job.simd, weights, rows, count, dropped, inputs, outputs, rings })
         };

@@ -10,7 +10,7 @@ use crate::coefficients::Coefficients;
 use crate::kernel::{FIELDS, Node, Read, Simd, Solve, Stage};
 use crate::stepping::Clock;
 use crate::storage::{Block, Buffer, Domain, Frame, LINE, cells, gather};
-use crate::walls::{Customs, FieldSet, Kind, Rules, Walls};
+use crate::walls::{Batch, Customs, FieldSet, Kind, Rules, Walls};
 use std::array::from_fn;
 use std::cell::Cell;
 
@@ -192,12 +192,19 @@ impl Patch {
             if closure.kind() != Kind::Flux {
                 continue;
             }
-            let mut values = [0.0; FIELDS];
-            for cell in self.inside.with(axis, face, face + 1).each() {
+            let (along, mut batch) = (if axis == 2 { 1 } else { 2 }, Batch::default());
+            for mut cell in self.inside.with(axis, face, face + 1).lines(along) {
                 let mut point = domain.position(cell, closure.place.faces);
                 point[axis] = line.ends[side];
-                closure.data(point, time, &mut values);
-                faces[self.frame.place(cell)] = weight * values[field];
+                while cell[along] < self.inside.hi[along] {
+                    let cells = cell[along]..self.inside.hi[along].min(cell[along] + Batch::room(closure) as isize);
+                    batch.read_line((domain, closure), [point[0], point[1], point[2], time], along, cells.clone());
+                    let places = faces[self.frame.place(cell)..].iter_mut().step_by(self.frame.strides[along]);
+                    for (k, flux) in places.take(cells.len()).enumerate() {
+                        *flux = weight * batch.value(closure, field, k);
+                    }
+                    cell[along] = cells.end;
+                }
             }
         }
     }
