@@ -127,7 +127,8 @@ impl<'a> Engine<'a> {
             }
             _ => None,
         };
-        let extras = Extras { number_weights: self.control.number_weights(), resampling, functions: Some(functions) };
+        let extras =
+            Extras { number_weights: self.control.number_weights(), resampling, functions: Some(functions) };
         let outcome = self.stepper.step(&mut self.clock, depth, extras)?;
         if outcome != Outcome::Dropped {
             self.steps += depth as u64;

@@ -86,7 +86,8 @@ impl<'a> Stepper<'a> {
         let stage_times = spec.recipes.first().map_or(Vec::new(), |recipe| stage_times(recipe, &parameters));
         let weights = vec![Vec::new(); walls.steps.first().map_or(0, |step| step.len())];
         let signals = spec.samples.iter().any(|sample| spec.is_signal(sample)).then(Vec::new);
-        let mut coefficients = Coefficients::new(&domain, walls.mirrors(), schedule.simd, schedule.plan.most_threads());
+        let mut coefficients =
+            Coefficients::new(&domain, walls.mirrors(), schedule.simd, schedule.plan.most_threads());
         coefficients.spreads_signals = walls.edge.is_some();
         Ok(Stepper {
             team: problem.team.clone(),
@@ -128,7 +129,12 @@ impl<'a> Stepper<'a> {
 
     /// Writes the spare levels by explicit steps. Gives `false` if a value may not be finite.
     #[inline]
-    fn sweep(&mut self, clock: Clock, depth: usize, Extras { number_weights, resampling, .. }: Extras) -> bool {
+    fn sweep(
+        &mut self,
+        clock: Clock,
+        depth: usize,
+        Extras { number_weights, resampling, .. }: Extras,
+    ) -> bool {
         let Stepper { domain, levels, walls, coefficients, schedule, kernel, .. } = self;
         let Schedule { plan, simd, workers, .. } = schedule;
         let gauge = domain.spec.limits.watch.as_ref().zip(number_weights).map(|(watch, weights)| {
@@ -175,7 +181,9 @@ impl<'a> Stepper<'a> {
             Some(solves) => solves.prepare(&self.domain, &self.parameters, dt),
             None if self.kernel.signals.is_some() => {}
             None => {
-                for (phase, weights) in self.walls.steps[self.kernel.variant].iter().zip(&mut self.kernel.weights) {
+                for (phase, weights) in
+                    self.walls.steps[self.kernel.variant].iter().zip(&mut self.kernel.weights)
+                {
                     (phase.program.weights)(&self.parameters, steps, weights);
                 }
             }

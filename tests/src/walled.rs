@@ -58,6 +58,26 @@ scheme! {
         assume stable(mx in 0..=1/2, my in 0..=1/2 - mx);
     }
 
+    /// Its last phase needs the slopes of all the others.
+    pub scheme Rk4Burgers2d {
+        field q;
+        param k;
+        pde d_t(q) + d_x(q^2 / 2) = k * d_yy(q);
+        let rate(u)[i, j] = -(u[i, j]^2 - u[i-1, j]^2) / (2 * dx) + k * (u[i, j+1] - 2 * u[i, j] + u[i, j-1]) / dy^2;
+        let a[i, j] = q[i, j] + dt/2 * rate(q)[i, j];
+        let b[i, j] = q[i, j] + dt/2 * rate(a)[i, j];
+        let c[i, j] = q[i, j] + dt * rate(b)[i, j];
+        step q[n+1, i, j] = q[i, j] + dt/6 * (rate(q)[i, j] + 2 * rate(a)[i, j] + 2 * rate(b)[i, j] + rate(c)[i, j]);
+    }
+
+    /// Only a limiter reads its stage, which has a root.
+    pub scheme RootInAStage {
+        field q;
+        pde d_t(q) = sqrt(q);
+        let next[i, j] = q[i, j] + dt * sqrt(q[i, j]);
+        step q[n+1, i, j] = q[i, j] + minmod(next[i+1, j] - q[i+1, j], dt * sqrt(abs(q[i, j])));
+    }
+
     pub scheme Midpoint3d {
         field q;
         param k;

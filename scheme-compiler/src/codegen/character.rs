@@ -112,7 +112,8 @@ pub fn role(model: &Model, function: usize) -> Role {
 fn is_signal(model: &Model, function: usize) -> bool {
     let readings = model.numbers.iter().flat_map(|number| &number.readings);
     let read = model.graph.reachable(&Vec::from_iter(readings.map(|reading| reading.value)));
-    let is_in_a_number = read.iter().any(|&node| matches!(model.graph[node].op, Op::Function(k, _) if k == function));
+    let is_in_a_number =
+        read.iter().any(|&node| matches!(model.graph[node].op, Op::Function(k, _) if k == function));
     model.params[function].arguments == [0] && matches!(model.update, Update::Explicit(..)) && !is_in_a_number
 }
 

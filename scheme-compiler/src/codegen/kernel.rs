@@ -131,7 +131,10 @@ impl Kernels<'_> {
         let [warm_up, delays] =
             [stream.warm_up, stream.delays].map(|cells| aligned(cells, dimensions).map(offset));
         let (name, operations) = (Ident::new(name, Span::call_site()), index(stream.lines.len()));
-        let slow = stream.lines.iter().any(|line| matches!(&line.instruction, Instruction::Apply(op, _) if is_slow(op)));
+        let slow = stream
+            .lines
+            .iter()
+            .any(|line| matches!(&line.instruction, Instruction::Apply(op, _) if is_slow(op)));
         self.is_risky |= slow;
         self.items.extend(quote! {
             struct #name;

@@ -127,7 +127,9 @@ pub fn evaluate(model: &Model, graph: &Graph, roots: &[Value]) -> (TokenStream, 
                 (Op::Param(k), _) => {
                     // The samples follow the parameters.
                     let sample = k.saturating_sub(model.params.len());
-                    let place = Literal::usize_unsuffixed(constants(model).take_while(|other| other < k).count() + sample);
+                    let place = Literal::usize_unsuffixed(
+                        constants(model).take_while(|other| other < k).count() + sample,
+                    );
                     (quote!(parameters[#place]), 2)
                 }
                 (Op::Pow(power), [a]) => {

@@ -119,9 +119,16 @@ struct Scheduler<'a> {
 }
 
 /// With `pointwise`, nothing is kept from one site to the next. The fields from `first_risky` on may hold a NaN.
-pub fn schedule(graph: &Graph, roots: &[Value], dimensions: usize, pointwise: bool, first_risky: usize) -> Stream {
+pub fn schedule(
+    graph: &Graph,
+    roots: &[Value],
+    dimensions: usize,
+    pointwise: bool,
+    first_risky: usize,
+) -> Stream {
     let (leads, front, places, stream) = Default::default();
-    let mut scheduler = Scheduler { graph, last: dimensions, pointwise, first_risky, leads, front, places, stream };
+    let mut scheduler =
+        Scheduler { graph, last: dimensions, pointwise, first_risky, leads, front, places, stream };
     roots.iter().for_each(|&root| scheduler.need(root));
     // Arguments have lower numbers, so each lead is final when its turn comes.
     let mut below = Value { node: usize::MAX, shift: [0; 4] };

@@ -103,7 +103,9 @@ impl Kernels<'_> {
             images.get(&at_its_time(value)).map_or(value, |&image| graph.shifted(image, [0, x, y, z]))
         };
         for value in needed {
-            let args = Vec::from_iter(self.graph.args(value).into_iter().map(|arg| image(&self.graph, &images, arg)));
+            let args = Vec::from_iter(
+                self.graph.args(value).into_iter().map(|arg| image(&self.graph, &images, arg)),
+            );
             let new = match Array::of(&self.graph, value) {
                 Some(array) => {
                     let place = model.params.len() + self.sample(array);
@@ -118,7 +120,8 @@ impl Kernels<'_> {
     }
 
     fn signals(&self) -> Vec<usize> {
-        let is_signal = |&k: &usize| self.model.params[k].arguments == [0] && role(self.model, k) == Role::Signal;
+        let is_signal =
+            |&k: &usize| self.model.params[k].arguments == [0] && role(self.model, k) == Role::Signal;
         (0..self.model.params.len()).filter(is_signal).collect()
     }
 
@@ -132,7 +135,9 @@ impl Kernels<'_> {
         let (dimensions, mut total, mut items) = (self.model.dimensions, [[0; 3]; 2], Vec::new());
         for (k, (phase, roots)) in phases.iter().zip(&results).enumerate() {
             let (name, purpose) = match phases.len() {
-                1 if dimensions == 1 && self.signals().is_empty() => (name.to_string(), Purpose::Line { keeps_failures }),
+                1 if dimensions == 1 && self.signals().is_empty() => {
+                    (name.to_string(), Purpose::Line { keeps_failures })
+                }
                 1 => (name.to_string(), Purpose::Phase { keeps_failures }),
                 _ => (format!("{name}Phase{k}"), Purpose::Phase { keeps_failures }),
             };

@@ -109,7 +109,15 @@ impl Sampling<'_> {
                     (k - last.lead as isize + isize::from(sample.faces[2]), last.inside() as isize);
                 let count = if last.periodic { count.rem_euclid(cells) } else { count };
                 let first = count as f64 + if sample.faces[2] { 0.0 } else { 0.5 };
-                let mut line = Line { point, start: last.ends[0], spacing: last.spacing(), first, simd, compares, spread: Cell::new(Spread::NONE) };
+                let mut line = Line {
+                    point,
+                    start: last.ends[0],
+                    spacing: last.spacing(),
+                    first,
+                    simd,
+                    compares,
+                    spread: Cell::new(Spread::NONE),
+                };
                 // A line ends where the axis wraps. The face on the far wall is exactly there.
                 if count >= cells && sample.faces[2] {
                     (line.start, line.first) = (last.ends[1], (count - cells) as f64);

@@ -207,7 +207,8 @@ impl Coefficients {
                 .unwrap_or(k);
             self.current[k] = oldest;
             let is_single = domain.spec.is_signal(sample) && !self.spreads_signals;
-            let block = if is_single { Block { lo: first, hi: first.map(|cell| cell + 1) } } else { self.block };
+            let block =
+                if is_single { Block { lo: first, hi: first.map(|cell| cell + 1) } } else { self.block };
             let (slot, compares) = (&mut self.slots[oldest], self.compares);
             let sampling = Sampling { domain, sample, time, simd: self.simd, compares };
             let found = evaluate(

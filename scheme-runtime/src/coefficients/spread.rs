@@ -43,7 +43,12 @@ impl<S: Simd> Tally<S> {
     #[inline(always)]
     pub fn new(token: S) -> Self {
         let splat = |value: f64| S::f64s::splat(token, value);
-        Tally { token, range: [splat(f64::INFINITY), splat(f64::NEG_INFINITY)], change: splat(0.0), sum: splat(0.0) }
+        Tally {
+            token,
+            range: [splat(f64::INFINITY), splat(f64::NEG_INFINITY)],
+            change: splat(0.0),
+            sum: splat(0.0),
+        }
     }
 
     #[inline(always)]
@@ -60,6 +65,10 @@ impl<S: Simd> Tally<S> {
     #[inline(always)]
     pub fn spread(&self) -> Spread {
         let range = [self.range[0].reduce_min(), self.range[1].reduce_max()];
-        if self.sum.reduce_sum().is_finite() { Spread { range, change: self.change.reduce_max() } } else { Spread::ANY }
+        if self.sum.reduce_sum().is_finite() {
+            Spread { range, change: self.change.reduce_max() }
+        } else {
+            Spread::ANY
+        }
     }
 }

@@ -104,7 +104,8 @@ where
     let span_of = |rows: usize, stride: usize| {
         rows.checked_mul(stride).filter(|&span| span < LARGEST).expect("the rows fit")
     };
-    let warm_up = if const { carries_loads(&K::TAPS, S::f64s::LEN) } { K::WARM_UP[2] } else { K::DELAYS[2] }.next_multiple_of(lanes);
+    let warm_up = if const { carries_loads(&K::TAPS, S::f64s::LEN) } { K::WARM_UP[2] } else { K::DELAYS[2] }
+        .next_multiple_of(lanes);
     let read = count.next_multiple_of(lanes);
 
     let (mut starts, mut rings) = ([null(); T], [null_mut(); R]);

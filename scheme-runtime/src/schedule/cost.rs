@@ -45,7 +45,10 @@ impl Model<'_> {
         };
         let mut best = (f64::INFINITY, Columns { shape: [LONGEST; 3], depth: 1 });
         for &depth in depth.as_ref().map_or(&DEPTHS[..], std::slice::from_ref) {
-            route.plan(self.domain, Request { step: self.step, depth, layout: Layout::Rows { copies_samples: false } });
+            route.plan(
+                self.domain,
+                Request { step: self.step, depth, layout: Layout::Rows { copies_samples: false } },
+            );
             for shape in widths(1).flat_map(|rows| widths(2).map(move |row| [LONGEST, rows, row])) {
                 let cost = self.cost(&route, Columns { shape, depth });
                 if cost < best.0 {
@@ -66,18 +69,25 @@ impl Model<'_> {
             let line = &self.domain.axes[axis];
             width(axis) < line.cells as f64 || (axis == major && line.periodic)
         };
-        let share = |stencils: f64| (0..3).filter(|&axis| is_cut(axis)).map(|axis| widened(axis, stencils) / width(axis)).product::<f64>();
+        let share = |stencils: f64| {
+            (0..3)
+                .filter(|&axis| is_cut(axis))
+                .map(|axis| widened(axis, stencils) / width(axis))
+                .product::<f64>()
+        };
         let (fields, samples) = (spec.fields.len() as f64, spec.samples.len() as f64);
         let rings: usize = self.step.iter().map(|phase| phase.program.rings.len()).sum();
-        let touched: usize = self.step.iter().map(|phase| phase.program.taps.len() + phase.results.len()).sum();
+        let touched: usize =
+            self.step.iter().map(|phase| phase.program.taps.len() + phase.results.len()).sum();
 
-        let section: f64 = (major + 1..3).map(|axis| widened(axis, if is_cut(axis) { steps } else { 1.0 })).product();
-        let held = section * (route.slots() * (route.window + 1) + depth * rings + spec.samples.len() * route.window) as f64;
+        let section: f64 =
+            (major + 1..3).map(|axis| widened(axis, if is_cut(axis) { steps } else { 1.0 })).product();
+        let held = section
+            * (route.slots() * (route.window + 1) + depth * rings + spec.samples.len() * route.window) as f64;
         let missed = |cache: f64| (1.0 - 0.5 * cache / held).clamp(0.0, 1.0);
         let shared = self.caches.shared as f64 / self.threads as f64;
         let revisit = 0.1 * MOVE[0] * missed(self.caches.own as f64) + MOVE[1] * missed(shared);
-        let arithmetic =
-            OPERATION * operations(self.step) as f64 + revisit * (touched + 2 * rings) as f64;
+        let arithmetic = OPERATION * operations(self.step) as f64 + revisit * (touched + 2 * rings) as f64;
 
         let (read, written) = (spec.levels as f64 * fields + samples, spec.levels.min(depth) as f64 * fields);
         let is_cached = self.shape.iter().product::<usize>() as f64 * (read + written) < 0.7 * shared;

@@ -106,7 +106,11 @@ impl Tile<'_> {
         for (level, back) in job.levels.iter().zip(0..) {
             let (fields, start) = (0..domain.spec.fields.len(), |field| layout.field(-back, field));
             for field in fields.clone() {
-                self.copy_in((&level[field * domain.pitch..], &domain.frame), layout.piece.inside, start(field));
+                self.copy_in(
+                    (&level[field * domain.pitch..], &domain.frame),
+                    layout.piece.inside,
+                    start(field),
+                );
             }
             let (arrays, time) = (cells(self.arrays), [job.clock.after(-back as f64), job.clock.dt]);
             self.rules.fill(domain, job.walls, |field| &arrays[start(field)..], FieldSet::ALL, time);
@@ -146,7 +150,12 @@ impl Tile<'_> {
     /// Some cells of a field, in the level so many steps from now.
     fn lowered(&mut self, step: usize, field: usize, block: Block) -> &[f64] {
         let layout = &self.layout;
-        lower(self.job.simd, &self.arrays[layout.field(step as isize, field)..], self.natural, layout.vectors);
+        lower(
+            self.job.simd,
+            &self.arrays[layout.field(step as isize, field)..],
+            self.natural,
+            layout.vectors,
+        );
         &self.natural[layout.frame.place(block.lo)..][..block.cells()]
     }
 
@@ -158,10 +167,12 @@ impl Tile<'_> {
     }
 
     fn store(&mut self, core: Block, target: &mut Target) -> bool {
-        let (job, fields, strides) = (self.job, self.job.domain.spec.fields.len(), self.job.domain.frame.strides);
+        let (job, fields, strides) =
+            (self.job, self.job.domain.spec.fields.len(), self.job.domain.frame.strides);
         (0..job.written() * fields).fold(true, |finite, array| {
             let values = self.lowered(job.depth.wrapping_sub(array / fields), array % fields, core);
-            copy(job.simd, core.shape(), (values, strides), (target.starting_at(array, core.lo), strides)) && finite
+            copy(job.simd, core.shape(), (values, strides), (target.starting_at(array, core.lo), strides))
+                && finite
         })
     }
 }

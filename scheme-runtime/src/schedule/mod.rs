@@ -41,7 +41,8 @@ impl Schedule {
     ) -> Result<Schedule> {
         let (spec, major, whole, ranks) = (domain.spec, domain.major, domain.owned, team.size());
         let (rows, is_singly) = (whole.shape()[major], walls.edge.is_some() || spec.is_implicit());
-        let halo = (spec.reach[major] + domain.axes[major].lead).max(if is_singly { walls.reach[major] } else { 0 });
+        let halo =
+            (spec.reach[major] + domain.axes[major].lead).max(if is_singly { walls.reach[major] } else { 0 });
         let least = halo.max(walls.cells_read(major)).max(2) + domain.axes[major].lead;
         require(ranks == 1 || rows / ranks >= least, || {
             format!(
@@ -57,8 +58,13 @@ impl Schedule {
             None => std::thread::available_parallelism().map_or(1, usize::from),
         };
         domain.halo = (ranks > 1).then_some(0);
-        let mut plan =
-            Plan::new(domain, walls.steps, whole.with(major, 0, (rows / ranks) as isize), threads.min(rows), tuning);
+        let mut plan = Plan::new(
+            domain,
+            walls.steps,
+            whole.with(major, 0, (rows / ranks) as isize),
+            threads.min(rows),
+            tuning,
+        );
         if is_singly {
             // The edge and the solve need the whole of the level before.
             plan.depth = 1;

@@ -51,10 +51,6 @@ const SHORT_ROW: usize = 96;
 /// The cells of a round, which repay the start of each sweep.
 const ROUND: usize = 1 << 15;
 
-pub fn knob(name: &str, usual: usize) -> usize {
-    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
-}
-
 pub struct Plan {
     /// The most steps at once.
     pub depth: usize,
@@ -63,7 +59,6 @@ pub struct Plan {
     tile: [usize; 3],
     columns: [Columns; 2],
     has_short_rows: bool,
-    round: usize,
     /// The cells of which a step can keep every array in cache.
     pub cached: usize,
     threads: usize,
@@ -83,10 +78,10 @@ impl Plan {
         let ways = ways(domain, steps, own, caches.shared / sharing, tuning);
         let model = |step| Model { domain, step, shape: own, threads: sharing, caches };
         let columns = [Some(1), tuning.depth].map(|depth| {
-            let best =
-                steps.first().filter(|_| ways.contains(&Way::Columns)).map_or(Columns { shape, depth: 1 }, |&step| model(step).best(depth));
-            let best = Columns { shape: [best.shape[0], knob("CY", best.shape[1]), knob("CZ", best.shape[2])], depth: knob("DEPTH", best.depth) };
-            if knob("SHOW", 0) > 0 { eprintln!("{:?} {} {:?}", best.shape, best.depth, ways.map(|way| way as u8)); }
+            let best = steps
+                .first()
+                .filter(|_| ways.contains(&Way::Columns))
+                .map_or(Columns { shape, depth: 1 }, |&step| model(step).best(depth));
             Columns { shape: tuning.tile.unwrap_or(best.shape), ..best }
         });
         let (tile, tile_depth) = tiles(
@@ -105,8 +100,7 @@ impl Plan {
             ways,
             tile: tuning.tile.unwrap_or(tile),
             columns,
-            has_short_rows: major == 2 || shape[2] < knob("SHORT", SHORT_ROW),
-            round: knob("ROUND", ROUND),
+            has_short_rows: major == 2 || shape[2] < SHORT_ROW,
             cached,
             threads,
             tuning,
@@ -152,13 +146,17 @@ impl Plan {
 
     /// The cells that a column takes in one round. A tile takes all.
     pub fn round(&self, depth: usize) -> Option<usize> {
-        let cells = self.tuning.tile.map_or(self.round, |tile| tile[2].min(self.round));
+        let cells = self.tuning.tile.map_or(ROUND, |tile| tile[2].min(ROUND));
         (self.way(depth) == Way::Columns).then_some(cells)
     }
 
     pub fn layout(&self, step: Step, depth: usize, resamples: bool) -> Layout {
         let is_short = self.way(depth) != Way::Columns || (self.has_short_rows && !self.tuning.by_rows);
-        if is_short && !has_rings(step) { Layout::Compact } else { Layout::Rows { copies_samples: resamples } }
+        if is_short && !has_rings(step) {
+            Layout::Compact
+        } else {
+            Layout::Rows { copies_samples: resamples }
+        }
     }
 }
 
@@ -174,7 +172,7 @@ fn arrays(spec: &Spec) -> usize {
 /// For one step and for several, on a thread's cells. It has so many values of the shared cache.
 fn ways(domain: &Domain, steps: &[Step], shape: [usize; 3], cache: usize, tuning: Tuning) -> [Way; 2] {
     let (spec, major) = (domain.spec, domain.major);
-    let is_small = shape.iter().product::<usize>() * arrays(spec) <= knob("SMALL", cache / 4);
+    let is_small = shape.iter().product::<usize>() * arrays(spec) <= cache / 4;
     let copied = if major == 2 || (is_small && !tuning.streamed) { Way::Tiles } else { Way::Columns };
     // The grid has no room for stages, nor ghost cells before a leading one. A wide stencil has too many cells near the sides.
     let is_plain = steps.iter().all(|step| step.len() == 1 && !has_rings(step)) && !domain.has_leads();

@@ -207,7 +207,9 @@ impl Job<'_> {
         let width = (self.domain.spec.reach[axis] as isize).min(end);
         let mut redo = |lo: isize, hi: isize| {
             let strips = self.plan.pieces(slab.with(axis, lo, hi), 1);
-            strips.fold(true, |finite, strip| worker.columns.advance(self, strip, target, &mut |_, _| ()) & finite)
+            strips.fold(true, |finite, strip| {
+                worker.columns.advance(self, strip, target, &mut |_, _| ()) & finite
+            })
         };
         if line.periodic && 2 * width < end {
             redo(-width, width)

@@ -53,9 +53,8 @@ impl Allowances {
                     if hi <= 0.0 { (hi + margin).min(0.0) } else { hi + margin },
                 ];
                 let size = if spec.divides_by_function() { lo.max(-hi).max(0.0) } else { largest };
-                let change = drift
-                    .filter(|_| function.timed && function.is_factor())
-                    .map(|drift| drift * size);
+                let change =
+                    drift.filter(|_| function.timed && function.is_factor()).map(|drift| drift * size);
                 *allowance = Spread {
                     range: if is_watched(k) { range } else { Spread::ANY.range },
                     change: change.unwrap_or(f64::INFINITY),

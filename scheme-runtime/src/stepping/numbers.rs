@@ -74,7 +74,8 @@ impl Numbers {
             read_fields = watch.program.any_tap(|tap| matches!(tap.array, Array::Field { .. }));
         }
         let is_timed = read_timed(&|_| true);
-        let is_redone = walls.edge.is_some() || domain.has_leads() || spec.is_implicit() || walls.any(|wall| wall.pins);
+        let is_redone =
+            walls.edge.is_some() || domain.has_leads() || spec.is_implicit() || walls.any(|wall| wall.pins);
         Numbers {
             ranges: uniform.into_iter().map(|value| [value; 2]).collect(),
             change: read_fields || is_timed || limits.stencils.is_some(),

@@ -118,7 +118,8 @@ impl Domain {
         let owned = Block { lo: [0; 3], hi: from_fn(|axis| axes[axis].cells as isize) };
         let positions = axes.map(|line| {
             let count = if major < 2 && line.cells <= LISTED { line.cells + 2 * MARGIN } else { 0 };
-            [false, true].map(|face| (0..count).map(|k| line.position(k as isize - MARGIN as isize, face)).collect())
+            [false, true]
+                .map(|face| (0..count).map(|k| line.position(k as isize - MARGIN as isize, face)).collect())
         });
         Ok(Domain { spec, axes, major, owned, halo: None, frame: Frame::default(), pitch: 0, positions })
     }

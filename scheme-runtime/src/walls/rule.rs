@@ -58,7 +58,13 @@ impl Batch {
 
     /// The same for some cells along an axis, whose other coordinates and time are `common`.
     #[inline]
-    pub fn read_line(&mut self, (domain, closure): (&Domain, &Closure), common: [f64; 4], axis: usize, cells: Range<isize>) {
+    pub fn read_line(
+        &mut self,
+        (domain, closure): (&Domain, &Closure),
+        common: [f64; 4],
+        axis: usize,
+        cells: Range<isize>,
+    ) {
         let (face, mut room) = (closure.place.faces[axis], None);
         let along = domain.listed_positions(axis, face, cells.start, cells.len()).unwrap_or_else(|| {
             let room = &mut room.insert([0.0; BATCH])[..cells.len()];
@@ -90,7 +96,8 @@ fn set_each(to: &[Cell<f64>], from: &[Cell<f64>], stride: usize, value: impl Fn(
     if stride == 1 {
         // The lines may overlap, for all that the compiler knows. So it is told to read four cells before it writes one.
         for (to, from) in to.as_chunks::<4>().0.iter().zip(from.as_chunks::<4>().0) {
-            let values = [value(from[0].get()), value(from[1].get()), value(from[2].get()), value(from[3].get())];
+            let values =
+                [value(from[0].get()), value(from[1].get()), value(from[2].get()), value(from[3].get())];
             to.iter().zip(values).for_each(|(to, value)| to.set(value));
         }
         k = to.len() / 4 * 4;
@@ -133,14 +140,16 @@ impl Rule {
             setting.apply(values, 0, terms);
             return;
         }
-        // Lines that continue each other are one.
-        let (count, lines) = match self.count * self.stride == self.lines[1] {
-            true => (self.count * self.lines[0], 1),
-            false => (self.count, self.lines[0]),
+        // Lines that continue each other are one. So are the rows of a plane, with the ghost cells that are filled later.
+        let (count, lines) = match self.lines {
+            [lines, gap] if self.count * self.stride == gap => (self.count * lines, 1),
+            [lines, gap] if self.wall[0] == 0 && self.along == 2 => ((lines - 1) * gap + self.count, 1),
+            [lines, _] => (self.count, lines),
         };
         let (weight, length) = (setting.weights[0], (count - 1) * self.stride + 1);
         for shift in (0..lines).map(|line| line * self.lines[1]) {
-            let (to, from) = (&values[self.to + shift..][..length], &values[self.from[0] + shift..][..length]);
+            let (to, from) =
+                (&values[self.to + shift..][..length], &values[self.from[0] + shift..][..length]);
             if setting.has_second {
                 (0..count).for_each(|k| _ = setting.apply(values, shift + k * self.stride, terms));
             } else if weight == 0.0 {

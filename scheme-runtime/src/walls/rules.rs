@@ -4,9 +4,9 @@
 //! before it, which gives the corners. A value depends only on its place in the grid, never on the tile
 //! that computes it.
 
-use super::{Points, Walls};
 use super::closure::{Closure, FieldSet, Formula};
 use super::rule::{BATCH, Batch, Rule};
+use super::{Points, Walls};
 use crate::kernel::Setting;
 use crate::stepping::Clock;
 use crate::storage::{Block, Domain, Index};
@@ -152,7 +152,8 @@ impl Rules {
         if depth > 0 && domain.axes[axis].lead > 0 && self.customs == Customs::AndLeadsSkipped {
             formula = Formula { from: [closure.end; 2], weights: [1.0, 0.0], data: [0.0; 2], ..formula };
         }
-        let (count, is_beyond) = (layer.shape()[along], !(0..domain.axes[axis].cells as isize).contains(&layer.lo[axis]));
+        let (count, is_beyond) =
+            (layer.shape()[along], !(0..domain.axes[axis].cells as isize).contains(&layer.lo[axis]));
         let needs_point = formula.data != [0.0; 2] || closure.wall.custom.is_some();
         let across = usize::from(axis == 0);
         let together = if needs_point { 1 } else { layer.shape()[across].max(1) };
@@ -197,7 +198,12 @@ impl Rules {
         fields: FieldSet,
         time: [f64; 2],
     ) -> bool {
-        self.fill_wanted((domain, walls), arrays, (&Wanted { fields, beyond: [[fields; 2]; 3] }, time), &mut None)
+        self.fill_wanted(
+            (domain, walls),
+            arrays,
+            (&Wanted { fields, beyond: [[fields; 2]; 3] }, time),
+            &mut None,
+        )
     }
 
     /// The same for what is wanted. `batch` is room that a caller may keep.

@@ -53,7 +53,11 @@ fn checksum<S: Scheme<D>, const D: usize>(solver: &Solver<S, D>) -> f64 {
     let (layer, part) = (solver.grid().shape()[1..].iter().product::<usize>(), solver.part());
     // Faces on the lower wall along `x` are left out.
     let (first, values) = (part.start * layer, solver.values());
-    values[values.len() - part.len() * layer..].iter().zip(first..).map(|(value, index)| value * noise(index)).sum()
+    values[values.len() - part.len() * layer..]
+        .iter()
+        .zip(first..)
+        .map(|(value, index)| value * noise(index))
+        .sum()
 }
 
 /// Idle ranks spin, which would slow the other entries. So ranks take one count of steps, and end.

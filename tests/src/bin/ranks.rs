@@ -68,7 +68,13 @@ fn same_bits<'a, S: Scheme<D>, const D: usize>(
         let mut shared = setup()
             .communicator(world)
             .threads(threads)
-            .tuning(Tuning { depth, streamed: depth.is_some(), by_rows: true, eager: true, ..Tuning::default() })
+            .tuning(Tuning {
+                depth,
+                streamed: depth.is_some(),
+                by_rows: true,
+                eager: true,
+                ..Tuning::default()
+            })
             .build()
             .unwrap();
         shared.step(2).and_then(|()| shared.advance_to(alone.time())).unwrap();

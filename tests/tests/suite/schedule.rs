@@ -86,7 +86,8 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
         assert_eq!(expected.0, Ok(()));
         let tile = std::array::from_fn(|axis| run.tile[(axis + D) % 3]);
         for [streamed, by_rows] in [[false; 2], [true, false], [true; 2]].into_iter().take(2 * D - 1) {
-            let tiled = Tuning { narrower, depth: Some(run.depth), tile: Some(tile), streamed, by_rows, eager: true };
+            let tiled =
+                Tuning { narrower, depth: Some(run.depth), tile: Some(tile), streamed, by_rows, eager: true };
             assert!(result(tiled, run.threads, &run.calls) == expected);
         }
         assert!(result(Tuning { narrower, ..Tuning::default() }, run.threads, &run.calls) == expected);
@@ -127,6 +128,7 @@ proptest! {
         same_bits(Wave2dEighth { s: 1.0 }, grid, Some(0.005), &run);
         same_bits(Leapfrog2d { a: 1.0, b: -2.0 }, grid, Some(0.005), &run);
         same_bits(Heun2d { k: 0.3 }, grid, Some(0.005), &run);
+        same_bits(Rk4Burgers2d { k: 0.1 }, grid, Some(0.005), &run);
         same_bits(Mixed2d { a: 0.5, k: |x: f64, y: f64| 0.01 * (x * y).cos(), g: |y: f64| y }, grid, Some(0.005), &run);
     }
 }

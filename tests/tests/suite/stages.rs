@@ -1,7 +1,8 @@
 //! Each stage has its field's wall, with data for its own time.
 
+use crate::kernels::{Cell, has_past, rough};
 use approx::assert_abs_diff_eq;
-use scheme_runtime::{Boundary, Grid, Scheme, Solver};
+use scheme_runtime::{Boundary, ErrorKind, Ghost, Grid, Scheme, Solver};
 use scheme_specs::*;
 use scheme_tests::schemes::{Forced, Staggered};
 use scheme_tests::walled::*;
@@ -136,4 +137,48 @@ fn stages_have_walls_in_a_plane_and_in_a_volume() {
     let volume = run(Midpoint3d { k: 1.0 }, Grid::volume([0.0..1.2, 0.0..5.0, 0.0..9.0], [CELLS, 5, 6]));
     assert_abs_diff_eq!(plane[..], on_line(1.0)[..], epsilon = 1e-13);
     assert_abs_diff_eq!(volume[..], on_line(0.5)[..], epsilon = 1e-13);
+}
+
+/// Beside a `custom` wall the declaration is followed one operation at a time, and beside any other its phases run.
+#[test]
+fn phases_agree_with_the_recipe_at_every_wall() {
+    fn compare<S: Scheme<D, Value: Cell> + Copy, const D: usize>(scheme: S, grid: Grid<D>) {
+        let state = |at, time| S::Value::new(|field| rough(field, at, time));
+        let copied = Boundary::custom(1, |ghost: &Ghost<D, S::Value>| ghost.inside(0));
+        let given = Boundary::custom(1, move |ghost| state(ghost.centre(), ghost.time()));
+        for walls in [[Boundary::outflow(), copied], [Boundary::ghost(state), given]] {
+            let [phases, recipe] = walls.map(|wall| {
+                let builder = Solver::builder(scheme, grid).boundary(wall).initial(|at| state(at, 0.0));
+                let builder = if has_past::<S, D>() { builder.earlier(state) } else { builder };
+                let mut solver = builder.time_step(0.004).allow_unproved().build().unwrap();
+                solver.step(7).unwrap();
+                Vec::from_iter((0..S::SPEC.fields.len()).flat_map(|k| solver.field(k).to_vec()))
+            });
+            assert_abs_diff_eq!(phases[..], recipe[..], epsilon = 1e-12);
+        }
+    }
+    let (plane, volume) = (
+        Grid::plane([0.0..3.0, 1.0..5.0], [11, 14]),
+        Grid::volume([0.0..3.0, 1.0..5.0, 0.0..2.0], [6, 7, 9]),
+    );
+    compare(Yee1d { s: 1.0 }, Grid::line(0.0..3.0, 20));
+    compare(Rk4Burgers2d { k: 0.3 }, plane);
+    compare(Elastic2d { p: 1.0, s: 0.5 }, plane);
+    compare(Midpoint3d { k: 0.3 }, volume);
+    compare(Yee3d { s: 1.0 }, volume);
+}
+
+#[test]
+fn a_slope_is_computed_once_for_all_the_phases_that_use_it() {
+    let results = <Rk4Burgers2d as Scheme<2>>::SPEC.steps[0].iter().map(|phase| phase.results.len());
+    assert_eq!(Vec::from_iter(results), [2, 2, 2, 1]);
+}
+
+#[test]
+fn a_limiter_does_not_hide_a_failure_in_a_stage() {
+    let builder = Solver::builder(RootInAStage, Grid::plane([0.0..8.0, 0.0..8.0], [8, 8]))
+        .boundary(Boundary::periodic());
+    let builder = builder.initial(|at| if at == [3.5, 4.5] { -1.0 } else { 1.0 });
+    let mut solver = builder.time_step(0.1).allow_unproved().build().unwrap();
+    assert_eq!((solver.step(9).unwrap_err().kind(), solver.steps()), (ErrorKind::NotFinite, 1));
 }

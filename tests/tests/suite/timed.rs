@@ -59,8 +59,14 @@ scheme! {
     }
 }
 
-const SMALL_TILES: Tuning =
-    Tuning { tile: Some([1, 9, 23]), depth: Some(5), streamed: false, by_rows: false, narrower: 0, eager: true };
+const SMALL_TILES: Tuning = Tuning {
+    tile: Some([1, 9, 23]),
+    depth: Some(5),
+    streamed: false,
+    by_rows: false,
+    narrower: 0,
+    eager: true,
+};
 
 fn walls<const D: usize>() -> [Boundary<'static, D>; 3] {
     [Boundary::periodic(), Boundary::reflecting(&[]), Boundary::dirichlet(|at, t| at[0] + t)]
@@ -103,7 +109,11 @@ fn parallel_functions_change_no_bit() {
 
 #[test]
 fn a_source_of_time_alone_gives_what_an_array_of_it_does() {
-    fn run<'a, S: Scheme<2, Value = f64>>(builder: Builder<'a, 'a, S, 2>, wall: &Boundary<'a, 2>, calls: [usize; 2]) -> Vec<f64> {
+    fn run<'a, S: Scheme<2, Value = f64>>(
+        builder: Builder<'a, 'a, S, 2>,
+        wall: &Boundary<'a, 2>,
+        calls: [usize; 2],
+    ) -> Vec<f64> {
         let builder = builder.boundary(wall.clone()).initial(|[x, y]| x - y);
         let mut solver = builder.time_step(1e-3).allow_unproved().build().unwrap();
         (0..calls[0]).try_for_each(|_| solver.step(calls[1])).unwrap();
@@ -128,7 +138,9 @@ fn a_source_of_time_alone_is_called_once_for_each_time() {
         calls.fetch_add(1, Relaxed);
         2.0 * t
     };
-    let builder = Solver::builder(Summed { w }, Grid::line(0.0..1.0, 50)).tuning(SMALL_TILES).boundary(Boundary::periodic());
+    let builder = Solver::builder(Summed { w }, Grid::line(0.0..1.0, 50))
+        .tuning(SMALL_TILES)
+        .boundary(Boundary::periodic());
     let mut solver = builder.initial(|_| 0.0).time_step(1.0).allow_unproved().build().unwrap();
     solver.step(30).unwrap();
     assert_eq!((solver.values(), calls.load(Relaxed)), (&[900.0; 50][..], 31));

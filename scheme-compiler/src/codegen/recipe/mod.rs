@@ -50,7 +50,12 @@ pub fn recipes(kernels: &mut Kernels) -> (TokenStream, Option<Vec<Phase>>) {
 }
 
 /// `roots` are the new values, or the residuals of `system`.
-fn recipe(kernels: &mut Kernels, solves: &Solves, roots: &[Value], system: Option<&System>) -> (TokenStream, Option<Vec<Phase>>) {
+fn recipe(
+    kernels: &mut Kernels,
+    solves: &Solves,
+    roots: &[Value],
+    system: Option<&System>,
+) -> (TokenStream, Option<Vec<Phase>>) {
     let (model, tape) = (kernels.model, Tape::new(&kernels.graph, roots).unwrap_or_default());
     let unknowns = system.map_or_else(|| Vec::from_iter(0..roots.len()), |system| system.unknowns.clone());
     let stand_ins = stand_ins::stand_ins(model, solves, &tape, &unknowns);

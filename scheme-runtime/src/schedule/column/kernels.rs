@@ -19,7 +19,8 @@ impl<'a> Column<'a> {
         } else if self.layout != Layout::Compact && program.keeps_failures && !is_written_out {
             // Whole, aligned vectors are quicker. But their other cells hold anything, so they cannot be looked at.
             let (start, lanes) = (self.core.lo[2], job.simd.lanes() as isize);
-            let [lo, hi] = [block.lo[2], block.hi[2] + lanes - 1].map(|cell| start + ((cell - start) & -lanes));
+            let [lo, hi] =
+                [block.lo[2], block.hi[2] + lanes - 1].map(|cell| start + ((cell - start) & -lanes));
             block = block.with(2, lo, hi);
         }
         let (mut finite, mut is_first) = (true, is_first);
@@ -86,7 +87,8 @@ impl<'a> Column<'a> {
         };
         if is_first && major < 2 {
             let rows = if major == 0 { rows } else { 1 };
-            (section - phase.program.warm_up[major] as isize..section).for_each(|at| _ = pass(at, rows, rows));
+            (section - phase.program.warm_up[major] as isize..section)
+                .for_each(|at| _ = pass(at, rows, rows));
         }
         pass(section, rows, dropped)
     }
@@ -95,7 +97,8 @@ impl<'a> Column<'a> {
     pub(super) fn is_finite(&self, sweep: &Sweep, block: Block) -> bool {
         let mut levels = sweep.results.clone().filter(|&array| self.route.arrays[array].is_level);
         levels.all(|array| {
-            let row = |first| &self.room[self.sections.place(self.route.slot(array), first)..][..block.shape()[2]];
+            let row =
+                |first| &self.room[self.sections.place(self.route.slot(array), first)..][..block.shape()[2]];
             block.lines(2).all(|first| all_finite(self.job.simd, row(first)))
         })
     }
@@ -113,8 +116,10 @@ impl<'a> Reading<'a> {
     fn input(&self, step: usize, array: Array, cell: Index) -> Input<'a> {
         let (job, domain) = (self.job, self.job.domain);
         match (self.route.arrays[self.route.read(step, array)].home, array) {
-            (Home::Slot { slot, shift }, _) => Input::shared(self.room, self.sections.place((slot, shift), cell))
-                .in_row([0; 2], self.sections.frame.strides),
+            (Home::Slot { slot, shift }, _) => {
+                Input::shared(self.room, self.sections.place((slot, shift), cell))
+                    .in_row([0; 2], self.sections.frame.strides)
+            }
             (_, Array::Sample(sample)) => job.coefficients.input(sample, cell, [0; 2]),
             (_, Array::Field { field, back }) => {
                 let place = field * domain.pitch + domain.frame.place(cell);

@@ -58,9 +58,11 @@ impl Workspace {
         finished: &mut dyn FnMut(Block, &Target),
     ) -> bool {
         let (major, route) = (job.domain.major, &mut self.routes[usize::from(job.depth > 1)]);
-        let (layout, round) = (job.plan.layout(job.step, job.depth, job.resampling.is_some()), job.plan.round(job.depth));
+        let (layout, round) =
+            (job.plan.layout(job.step, job.depth, job.resampling.is_some()), job.plan.round(job.depth));
         route.plan(job.domain, Request { step: job.step, depth: job.depth, layout });
-        let piece = Piece::new(job, core, route.halo, route.ghosts, if round.is_some() { major + 1 } else { 0 });
+        let piece =
+            Piece::new(job, core, route.halo, route.ghosts, if round.is_some() { major + 1 } else { 0 });
         let sections = Sections::new(job, route, layout, (&piece, core), round);
         let ring_sets = if round.is_some() { route.sweeps.len() } else { 1 };
         self.room.fit(sections.kernel_rings + ring_sets * sections.kernel_ring_size);
@@ -68,7 +70,8 @@ impl Workspace {
         self.changes.clear();
         self.changes.resize(job.domain.spec.samples.len(), 0.0);
         let (walls, room, changes) = (&mut self.walls, &mut self.room[..], &mut self.changes[..]);
-        let mut column = Column { job, route, layout, core, piece, sections, walls, room, changes, ring_sets };
+        let mut column =
+            Column { job, route, layout, core, piece, sections, walls, room, changes, ring_sets };
 
         let (mut front, mut is_sound) = (-FAR, true);
         while front < FAR {
@@ -94,7 +97,12 @@ impl Column<'_> {
         if is_tile || least > end || (next >= end && !upper) { FAR } else { next.min(end) }
     }
 
-    fn round(&mut self, fronts: Range<isize>, target: &mut Target, finished: &mut dyn FnMut(Block, &Target)) -> bool {
+    fn round(
+        &mut self,
+        fronts: Range<isize>,
+        target: &mut Target,
+        finished: &mut dyn FnMut(Block, &Target),
+    ) -> bool {
         let (job, major, route, mut is_sound) = (self.job, self.job.domain.major, self.route, true);
         self.load(fronts.clone());
         for (k, sweep) in route.sweeps.iter().enumerate() {
@@ -143,7 +151,9 @@ impl Column<'_> {
         for array in route.loaded.clone() {
             let Home::Slot { slot, shift } = route.arrays[array].home else { continue };
             let (source, block) = match array.checked_sub(samples) {
-                None => ((job.coefficients.values(array), &job.coefficients.frame), reached(self.piece.extent)),
+                None => {
+                    ((job.coefficients.values(array), &job.coefficients.frame), reached(self.piece.extent))
+                }
                 Some(k) => ((&job.levels[k / fields][k % fields * domain.pitch..], &domain.frame), inside),
             };
             for run in self.runs(shift, block) {
@@ -163,7 +173,13 @@ impl Column<'_> {
             let Home::Slot { slot, shift } = self.route.arrays[sample].home else { continue };
             let frame = Frame { first: extent.lo, origin: 0, ..self.sections.frame };
             let values = (&mut self.room[self.sections.place((slot, shift), extent.lo)..], &frame, extent);
-            is_allowed &= job.coefficients.resample(job.domain, resampling, (sample, time), values, &mut self.changes[sample]);
+            is_allowed &= job.coefficients.resample(
+                job.domain,
+                resampling,
+                (sample, time),
+                values,
+                &mut self.changes[sample],
+            );
         }
         is_allowed
     }
@@ -177,11 +193,19 @@ impl Column<'_> {
         }
         let (domain, mut finite) = (self.job.domain, true);
         for array in sweep.results.clone() {
-            let (Some(place), home) = (self.route.arrays[array].target, self.route.slot(array)) else { continue };
+            let (Some(place), home) = (self.route.arrays[array].target, self.route.slot(array)) else {
+                continue;
+            };
             for run in self.runs(home.1, block) {
-                let first = std::array::from_fn(|axis| run.lo[axis].rem_euclid(domain.axes[axis].cells as isize));
+                let first =
+                    std::array::from_fn(|axis| run.lo[axis].rem_euclid(domain.axes[axis].cells as isize));
                 let from = (&self.room[self.sections.place(home, run.lo)..], self.sections.frame.strides);
-                finite &= copy(self.job.simd, run.shape(), from, (target.starting_at(place, first), domain.frame.strides));
+                finite &= copy(
+                    self.job.simd,
+                    run.shape(),
+                    from,
+                    (target.starting_at(place, first), domain.frame.strides),
+                );
             }
         }
         finite

@@ -107,7 +107,9 @@ impl Route {
     /// The slot and the shift of an array that has them.
     #[inline]
     pub fn slot(&self, array: usize) -> (usize, usize) {
-        let Home::Slot { slot, shift } = self.arrays[array].home else { unreachable!("the array is in a slot") };
+        let Home::Slot { slot, shift } = self.arrays[array].home else {
+            unreachable!("the array is in a slot")
+        };
         (slot, shift)
     }
 
@@ -150,17 +152,26 @@ impl Route {
 
     fn list_arrays(&mut self, domain: &Domain, Request { step, depth, .. }: Request) {
         let (spec, results) = (domain.spec, || step.iter().flat_map(|phase| phase.results));
-        (self.samples, self.fields, self.results) = (spec.samples.len(), spec.fields.len(), results().count());
+        (self.samples, self.fields, self.results) =
+            (spec.samples.len(), spec.fields.len(), results().count());
         for (result, made) in results().enumerate() {
             if let Made::New(field) = *made {
                 self.new[field] = result;
             }
         }
         self.loaded = 0..self.samples + spec.levels * self.fields;
-        let blank = Held { home: Home::None, target: None, is_level: false, last_read: None, beyond: [[false; 2]; 3] };
+        let blank = Held {
+            home: Home::None,
+            target: None,
+            is_level: false,
+            last_read: None,
+            beyond: [[false; 2]; 3],
+        };
         self.arrays.clear();
         self.arrays.resize(self.loaded.end + depth * self.results, blank);
-        for (level, field) in (1..=depth).flat_map(|level| (0..spec.fields.len()).map(move |field| (level, field))) {
+        for (level, field) in
+            (1..=depth).flat_map(|level| (0..spec.fields.len()).map(move |field| (level, field)))
+        {
             let (array, back) = (self.level(level as isize, field), depth - level);
             self.arrays[array].is_level = true;
             self.arrays[array].target = (back < spec.levels).then_some(back * self.fields + field);
@@ -206,7 +217,8 @@ impl Route {
         for array in self.loaded.clone() {
             let held = self.arrays[array];
             let is_there = if array < self.samples {
-                layout == Layout::Rows { copies_samples: false } && (!wraps || self.sweeps.len() == phases.len())
+                layout == Layout::Rows { copies_samples: false }
+                    && (!wraps || self.sweeps.len() == phases.len())
             } else {
                 let is_central = held.beyond[major + 1..].iter().all(|sides| *sides == [false; 2]);
                 has_rows && is_central && !domain.has_leads() && (is_one_sweep || !wraps)
@@ -221,7 +233,8 @@ impl Route {
         for k in 0..self.sweeps.len() {
             let Sweep { step, phase, lag, ref results, .. } = self.sweeps[k];
             for array in results.clone() {
-                let is_written_out = has_rows && k + 1 == self.sweeps.len() && self.arrays[array].target.is_some();
+                let is_written_out =
+                    has_rows && k + 1 == self.sweeps.len() && self.arrays[array].target.is_some();
                 self.arrays[array].home = match is_written_out {
                     true => Home::Grid,
                     false => self.free_slot(array, k, (&phases[phase], step), major),
@@ -242,7 +255,9 @@ impl Route {
     /// A home for a result of sweep `k`. That of an array which the sweep reads is best, and then the one with the least shift.
     fn free_slot(&mut self, array: usize, k: usize, (phase, step): (&Phase, usize), major: usize) -> Home {
         let offer = |(slot, &tenant): (usize, &usize)| {
-            let Held { home: Home::Slot { shift, .. }, last_read, .. } = self.arrays[tenant] else { return None };
+            let Held { home: Home::Slot { shift, .. }, last_read, .. } = self.arrays[tenant] else {
+                return None;
+            };
             if self.sweeps[k].results.contains(&tenant) || last_read > Some(k) || tenant < self.samples {
                 return None;
             }
@@ -262,7 +277,9 @@ impl Route {
         self.fills.clear();
         for level in (1 - domain.spec.levels as isize..=0).rev() {
             let first = self.fills.len();
-            (0..self.fields).for_each(|field| self.add_fill(first, self.level(level, field), field, (level, None), |_| true));
+            (0..self.fields).for_each(|field| {
+                self.add_fill(first, self.level(level, field), field, (level, None), |_| true)
+            });
         }
         self.first_fills = 0..self.fills.len();
         for k in 0..self.sweeps.len() {
@@ -289,7 +306,9 @@ impl Route {
         (level, stage): (isize, Option<usize>),
         has_its_time: impl Fn(&Fill) -> bool,
     ) {
-        let Held { home: Home::Slot { .. }, last_read: Some(_), beyond, .. } = self.arrays[array] else { return };
+        let Held { home: Home::Slot { .. }, last_read: Some(_), beyond, .. } = self.arrays[array] else {
+            return;
+        };
         let suits = |&k: &usize| has_its_time(&self.fills[k]) && !self.fills[k].wanted.fields.has(field);
         let k = (first..self.fills.len()).find(suits).unwrap_or(self.fills.len());
         if k == self.fills.len() {

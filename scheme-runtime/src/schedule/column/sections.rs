@@ -31,7 +31,13 @@ pub struct Sections {
 
 impl Sections {
     /// A round takes about so many cells. With `None` it takes all.
-    pub fn new(job: &Job, route: &Route, layout: Layout, (piece, core): (&Piece, Block), round: Option<usize>) -> Sections {
+    pub fn new(
+        job: &Job,
+        route: &Route,
+        layout: Layout,
+        (piece, core): (&Piece, Block),
+        round: Option<usize>,
+    ) -> Sections {
         let (major, reach, extent) = (job.domain.major, job.domain.spec.reach, piece.extent);
         // Odd numbers of cache lines keep rows, sections and slots out of each other's cache sets.
         let odd = |values: usize| (values.div_ceil(LINE) | 1) * LINE;
@@ -39,7 +45,8 @@ impl Sections {
         let (before, row, size) = match layout {
             _ if major == 2 => (0, 1, 1),
             Layout::Compact => {
-                let row = if cells < 16 * LINE { cells.next_multiple_of(job.simd.lanes()) } else { odd(cells) };
+                let row =
+                    if cells < 16 * LINE { cells.next_multiple_of(job.simd.lanes()) } else { odd(cells) };
                 (0, row, rows * row)
             }
             Layout::Rows { .. } => {
@@ -57,14 +64,28 @@ impl Sections {
         let thickness = round.map_or(extent.shape()[major], |cells| cells.div_ceil(size));
         let [lower, upper] = piece.sides[major];
         let head = if lower { mirrored } else { first };
-        let tail = if upper { piece.inside.hi[major] - mirrored - route.shift as isize } else { extent.hi[major] };
+        let tail =
+            if upper { piece.inside.hi[major] - mirrored - route.shift as isize } else { extent.hi[major] };
         let (tail, ring) = (tail.max(head), ((tail - head).max(0) as usize).min(route.window + thickness));
         let pitch = odd((extent.hi[major] - first - (tail - head)) as usize * size + ring * size);
 
-        let rings = |phase: &crate::kernel::Phase| phase.program.ring_cells(rows + phase.program.warm_up[1], row);
+        let rings =
+            |phase: &crate::kernel::Phase| phase.program.ring_cells(rows + phase.program.warm_up[1], row);
         let (kernel_rings, kernel_ring_size) =
             (route.slots() * pitch + 2 * slack + LINE, job.step.iter().map(rings).max().unwrap_or(0));
-        Sections { major, frame, size, pitch, thickness, first, head, tail, ring, kernel_rings, kernel_ring_size }
+        Sections {
+            major,
+            frame,
+            size,
+            pitch,
+            thickness,
+            first,
+            head,
+            tail,
+            ring,
+            kernel_rings,
+            kernel_ring_size,
+        }
     }
 
     /// The place of a section in a slot, and how many follow it there in order, itself included.

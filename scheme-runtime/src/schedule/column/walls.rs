@@ -56,28 +56,35 @@ impl Column<'_> {
     /// Gives some arrays their walls around the sections that have just been made. Tells whether pinned cells are finite.
     pub(super) fn fill_walls(&mut self, fills: Range<usize>, made: Range<isize>) -> bool {
         let (route, is_open) = (self.route, self.piece.sides == [[false; 2]; 3]);
-        is_open || route.fills[fills].iter().fold(true, |finite, fill| self.fill(fill, made.clone()) && finite)
+        is_open
+            || route.fills[fills].iter().fold(true, |finite, fill| self.fill(fill, made.clone()) && finite)
     }
 
     fn fill(&mut self, fill: &Fill, made: Range<isize>) -> bool {
         let (job, major, route, sections) = (self.job, self.job.domain.major, self.route, &self.sections);
         let (Piece { inside, extent, sides, .. }, room) = (self.piece, cells(self.room));
         let steps = fill.level as f64 + fill.stage.map_or(0.0, |stage| job.stage_times[stage]);
-        let (time, home) = ([job.clock.after(steps), job.clock.dt], |field: usize| route.slot(fill.arrays[field]));
+        let (time, home) =
+            ([job.clock.after(steps), job.clock.dt], |field: usize| route.slot(fill.arrays[field]));
         let from = |section: isize| {
             let mut starts = [0; FIELDS];
             fill.wanted.fields.iter().for_each(|field| starts[field] = sections.start(home(field), section));
             starts
         };
-        let (ColumnWalls { ends, sides: others, batch }, setting) = (&mut *self.walls, (job.domain, job.walls));
+        let (ColumnWalls { ends, sides: others, batch }, setting) =
+            (&mut *self.walls, (job.domain, job.walls));
         let reached = [made.start == inside.lo[major], made.end == inside.hi[major]];
         let reached = [0, 1].map(|end| reached[end] && sides[major][end]);
 
         let across = |rules: fn(&Side) -> &Rules, batch: &mut Option<Batch>| {
-            let ends = ends.iter().zip(reached).filter(|((side, _), is_reached)| *is_reached && !rules(side).is_empty());
+            let ends = ends
+                .iter()
+                .zip(reached)
+                .filter(|((side, _), is_reached)| *is_reached && !rules(side).is_empty());
             ends.fold(true, |finite, ((side, anchor), _)| {
                 let starts = &from(*anchor);
- rules(side).fill_wanted(setting, |field| &room[starts[field]..], (&fill.wanted, time), batch) && finite
+                rules(side).fill_wanted(setting, |field| &room[starts[field]..], (&fill.wanted, time), batch)
+                    && finite
             })
         };
         let along = |rules: &Rules, mut left: Range<isize>, batch: &mut Option<Batch>| {
@@ -87,7 +94,13 @@ impl Column<'_> {
                 let run = left.start..left.start + runs.fold(left.len(), usize::min) as isize;
                 left.start = run.end;
                 let (starts, run) = (&from(run.start), (run, sections.size));
-                finite &= rules.fill_sections(setting, |field| &room[starts[field]..], (&fill.wanted, time), run, batch);
+                finite &= rules.fill_sections(
+                    setting,
+                    |field| &room[starts[field]..],
+                    (&fill.wanted, time),
+                    run,
+                    batch,
+                );
             }
             finite
         };

@@ -69,18 +69,7 @@ pub fn level_slot(domain: &Domain, field: usize, level: isize) -> usize {
 impl Method {
     pub fn new(recipe: &'static Recipe, balanced: FieldSet) -> Method {
         let (uniform, order, slots, inflows, last_use, free, tiny) = Default::default();
-        Method {
-            recipe,
-            balanced,
-            uniform,
-            order,
-            slots,
-            slot_count: 0,
-            inflows,
-            last_use,
-            free,
-            tiny,
-        }
+        Method { recipe, balanced, uniform, order, slots, slot_count: 0, inflows, last_use, free, tiny }
     }
 
     pub fn prepare(&mut self, domain: &Domain, parameters: &[f64], dt: f64) {

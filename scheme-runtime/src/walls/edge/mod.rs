@@ -59,9 +59,7 @@ impl Edge {
         let is_flux = |closure: &Closure| closure.kind() == Kind::Flux;
         let mut widths = [[0; 2]; 3];
         for ([axis, side], closure) in walls.each() {
-            if hides_stages || is_flux(closure)
-                || closure.wall.custom.is_some()
-            {
+            if hides_stages || is_flux(closure) || closure.wall.custom.is_some() {
                 // A pinned stage is felt one cell further in.
                 let width = reach[axis] + usize::from(closure.pins);
                 widths[axis][side] = widths[axis][side].max(width);

@@ -71,10 +71,7 @@ impl Patch {
     /// Copies the levels in.
     pub fn load(&self, inputs: &Inputs, scratch: &mut Scratch) {
         let (domain, length) = (inputs.domain, self.size + 2 * self.frame.origin);
-        scratch.0.resize_with(
-            scratch.0.len().max(inputs.edge.method.slot_count),
-            Vec::new,
-        );
+        scratch.0.resize_with(scratch.0.len().max(inputs.edge.method.slot_count), Vec::new);
         for array in scratch.0.iter_mut().filter(|array| array.len() < length) {
             array.resize(length, 0.0);
         }
@@ -197,9 +194,16 @@ impl Patch {
                 let mut point = domain.position(cell, closure.place.faces);
                 point[axis] = line.ends[side];
                 while cell[along] < self.inside.hi[along] {
-                    let cells = cell[along]..self.inside.hi[along].min(cell[along] + Batch::room(closure) as isize);
-                    batch.read_line((domain, closure), [point[0], point[1], point[2], time], along, cells.clone());
-                    let places = faces[self.frame.place(cell)..].iter_mut().step_by(self.frame.strides[along]);
+                    let cells =
+                        cell[along]..self.inside.hi[along].min(cell[along] + Batch::room(closure) as isize);
+                    batch.read_line(
+                        (domain, closure),
+                        [point[0], point[1], point[2], time],
+                        along,
+                        cells.clone(),
+                    );
+                    let places =
+                        faces[self.frame.place(cell)..].iter_mut().step_by(self.frame.strides[along]);
                     for (k, flux) in places.take(cells.len()).enumerate() {
                         *flux = weight * batch.value(closure, field, k);
                     }
