@@ -25,9 +25,9 @@ fn seconds(folder: &Path, source: &str, arguments: &[&str]) -> io::Result<f64> {
         .env("CARGO_INCREMENTAL", "0")
         .output()?;
     let (seconds, messages) = (clock.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stderr));
-    // A claim that is not proved has cost its time all the same.
+    // A claim that is not proved has cost its time all the same. Rust's own errors have a code.
     assert!(
-        output.status.success() || messages.contains("refuted") || messages.contains("undecided"),
+        output.status.success() || (messages.contains(" prove ") && !messages.contains("error[E")),
         "{messages}"
     );
     Ok(seconds)

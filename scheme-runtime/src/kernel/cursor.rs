@@ -299,15 +299,30 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
     #[inline(always)]
     fn behind(&self, tap: usize, offset: isize, ahead: Lanes<S>, carry: &mut Lanes<S>) -> Lanes<S> {
         let (lanes, [first, last]) = (S::f64s::LEN as isize, self.spans[tap].span);
-        if LIFTED || (S::f64s::LEN == WIDEST && (offset % 2 != 0 || last - first < 4)) {
-            self.earlier(ahead, carry)
-        } else if S::f64s::LEN == WIDEST || T > FEW_TAPS || offset % lanes == 0 || offset + 2 > last {
+        // The constant tests keep the other branches out of an unoptimised build, whose stack would hold them all.
+        if const { LIFTED || S::f64s::LEN == WIDEST } {
+            if LIFTED || offset % 2 != 0 || last - first < 4 {
+                self.earlier(ahead, carry)
+            } else {
+                self.load(tap, offset)
+            }
+        } else if const { T > FEW_TAPS } {
             self.load(tap, offset)
-        } else if offset + lanes <= last {
-            std::mem::replace(carry, self.load(tap, offset + lanes))
         } else {
-            let later = self.load(tap, offset + 2);
-            Lanes(std::mem::replace(carry, later).0.slide::<2>(later.0), self.token)
+            let by = if offset % lanes == 0 || offset + 2 > last {
+                0
+            } else if offset + lanes <= last {
+                lanes
+            } else {
+                2
+            };
+            let later = self.load(tap, offset + by);
+            let before = std::mem::replace(carry, later);
+            match by {
+                0 => later,
+                _ if by == lanes => before,
+                _ => Lanes(before.0.slide::<2>(later.0), self.token),
+            }
         }
     }
 

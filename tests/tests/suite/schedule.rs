@@ -21,7 +21,11 @@ struct Run {
 }
 
 fn runs(most: [usize; 3]) -> impl Strategy<Value = Run> {
-    let (cells, tile) = (most.map(|most| 9..most.max(10)), most.map(|most| 1..most.max(2)));
+    runs_from(9, most)
+}
+
+fn runs_from(least: usize, most: [usize; 3]) -> impl Strategy<Value = Run> {
+    let (cells, tile) = (most.map(|most| least..most.max(least + 1)), most.map(|most| 1..most.max(2)));
     (cells, [const { 0..11usize }; 6], tile, 1..9usize, 1..5usize, prop::collection::vec(1..12usize, 1..4))
         .prop_map(|(cells, walls, tile, depth, threads, calls)| Run {
             cells,
@@ -144,6 +148,16 @@ proptest! {
         same_bits(GalerkinP1 { a: 1.0 }, line, None, &run);
         same_bits(Elastic2d { p: 1.0, s: 0.5 }, plane, Some(0.01), &run);
         same_bits(CGrid { g: 1.0, depth: |x: f64, y: f64| 2.0 + (x * y).cos() }, plane, Some(0.01), &run);
+    }
+
+    /// A wall's ghost cells are then made from cells that are beside the other wall.
+    #[test]
+    fn on_grids_about_as_narrow_as_the_stencil(run in runs_from(4, [9, 9, 0])) {
+        let plane = Grid::plane([0.0..3.0, 1.0..5.0], [run.cells[0], run.cells[1]]);
+        same_bits(Yee1d { s: 1.0 }, Grid::line(0.0..3.0, run.cells[0]), None, &run);
+        same_bits(Wave2dEighth { s: 1.0 }, plane, Some(0.005), &run);
+        same_bits(Rk4Burgers2d { k: 0.1 }, plane, Some(0.005), &run);
+        same_bits(Elastic2d { p: 1.0, s: 0.5 }, plane, Some(0.01), &run);
     }
 
     #[test]
