@@ -138,16 +138,16 @@ pub struct Search {
     /// A Rust file, a folder, or `-` for standard input
     pub file: PathBuf,
     /// The scheme, if there are several
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = name)]
     pub scheme: Option<String>,
     /// The number to search along
-    #[arg(long = "for")]
+    #[arg(long = "for", value_parser = name)]
     pub number: String,
     /// The claim whose limit is wanted
     #[arg(long, value_enum, default_value = "stable")]
     pub claim: Bounded,
     /// The ranges of the other numbers, and any `bound` or `of`, as in the claim
-    #[arg(long = "where")]
+    #[arg(long = "where", value_parser = name)]
     pub region: Option<String>,
     /// Search below zero
     #[arg(long, alias = "downward")]
@@ -164,6 +164,11 @@ pub struct Pair {
     /// The same. Leave it out to compare two schemes of OLD
     pub new: Option<PathBuf>,
     /// Compare only this scheme. Given twice, it names the old one and the new one
-    #[arg(long = "scheme", value_name = "NAME")]
+    #[arg(long = "scheme", value_name = "NAME", value_parser = name)]
     pub schemes: Vec<String>,
+}
+
+/// Text that holds names, spelt as they are in a declaration.
+fn name(text: &str) -> Result<String, std::convert::Infallible> {
+    Ok(crate::spelling::composed(text))
 }

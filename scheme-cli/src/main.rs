@@ -10,6 +10,7 @@ mod output;
 mod page;
 mod rename;
 mod source;
+mod spelling;
 mod typeset;
 
 use arguments::{Arguments, Command, ExportFormat, Format};

@@ -68,17 +68,11 @@ pub fn write(path: &Path, text: &str) -> Result<(), Failure> {
             "name a page, as in `-o report.html`".to_string(),
         ));
     }
-    let (target, old) = (fs::canonicalize(path).unwrap_or(path.into()), fs::metadata(path).ok());
-    let replace = || -> io::Result<()> {
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return fs::write(path, text);
-        }
-        let mut draft = tempfile::Builder::new()
-            .make_in(target.parent().unwrap_or(Path::new(".")), |path| fs::File::create_new(path))?;
-        old.iter().try_for_each(|old| draft.as_file().set_permissions(old.permissions()))?;
-        draft.write_all(text.as_bytes())?;
-        draft.as_file().sync_all()?;
-        Ok(draft.persist(&target).map(drop)?)
+    // A device or a pipe, such as `/dev/stdout`, cannot be replaced.
+    let written = if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
+        fs::write(path, text)
+    } else {
+        scheme_io::replace(path, |out| out.write_all(text.as_bytes()))
     };
-    replace().map_err(|cause| Failure::new(format!("cannot write `{}`: {cause}", path.display()), None))
+    written.map_err(|cause| Failure::new(format!("cannot write `{}`: {cause}", path.display()), None))
 }

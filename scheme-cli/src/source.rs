@@ -1,6 +1,7 @@
 //! Finds the `scheme!` blocks of Rust files, however those were saved.
 
 use crate::output::{Failure, Outcome, show};
+use crate::spelling::with_composed_names;
 use annotate_snippets::{AnnotationKind, Level, Snippet};
 use proc_macro2::{TokenStream, TokenTree};
 use scheme_compiler::report::Report;
@@ -154,28 +155,8 @@ fn read(path: &Path) -> io::Result<String> {
     if input.take(FILE_SIZE + 1).read_to_end(&mut bytes)? as u64 > FILE_SIZE {
         return Err(io::Error::other(format!("it passes the limit of {} MiB", FILE_SIZE >> 20)));
     }
-    let text = decode(&bytes);
-    if text.contains('\0') {
-        return Err(io::Error::other("it is not text in UTF-8, UTF-16 or Latin-1"));
-    }
-    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// UTF-16, with or without a mark, or else UTF-8 in which any stray byte is Latin-1.
-fn decode(bytes: &[u8]) -> String {
-    let wide = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().map(|&pair| unit(pair))))
-    };
-    match bytes {
-        [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => wide(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => wide(u16::from_be_bytes),
-        _ => bytes
-            .utf8_chunks()
-            .flat_map(|chunk| {
-                chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| char::from(byte)))
-            })
-            .collect(),
-    }
+    scheme_io::decode(&bytes)
+        .ok_or_else(|| io::Error::other("it is not text in UTF-8, UTF-16 or Windows-1252"))
 }
 
 /// Each token with its depth, in order. It does not recurse, so any nesting is safe.
@@ -241,7 +222,8 @@ impl Source {
                             format!("this passes the limit of {} levels of nesting", limits::NESTING),
                         ));
                     } else {
-                        self.blocks.push(Block { tokens: group.stream(), checked: check(group.stream()) });
+                        let tokens = with_composed_names(group.stream());
+                        self.blocks.push(Block { checked: check(tokens.clone()), tokens });
                     }
                     0
                 }

@@ -263,3 +263,20 @@ fn export() {
     assert!(decaying.contains("(echo \"not exported: Upwind: stable(c in 0..=1): `exp`"), "{decaying}");
     Folder::new(&[("field q;", "field")]).run("export new.rs --format smtlib", 2);
 }
+
+#[test]
+fn two_spellings_of_a_name_are_one_as_in_rustc() {
+    let (composed, apart) = ("\u{e9}", "e\u{301}");
+    let named = |declared: &str, used: &str| {
+        let text = UPWIND
+            .replace("Upwind", &format!("Cal{declared}"))
+            .replace("number c", &format!("number {declared}"));
+        text.replace("- c *", &format!("- {used} *")).replace("(c in", &format!("({used} in"))
+    };
+    let folder = Folder::new(&[]);
+    folder.write("old.rs", named(composed, composed));
+    folder.write("new.rs", named(apart, composed));
+    assert_eq!(folder.run("check new.rs", 0), folder.run("check old.rs", 0));
+    let limit = |name: &str| folder.run(&format!("limit new.rs --scheme Cal{name} --for {name}"), 0);
+    assert_eq!(limit(apart), limit(composed));
+}

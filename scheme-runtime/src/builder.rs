@@ -1,15 +1,15 @@
 //! Setting up a run.
 
 use crate::boundary::erase;
-use crate::engine::{Engine, History, Sampler};
+use crate::engine::{Engine, History, Position, Sampler};
 use crate::error::{Error, Result, require};
+use crate::files::checkpoint::Checkpoint;
 use crate::kernel::Spec;
 use crate::schedule::Tuning;
 use crate::scheme::sealed::Fields;
 use crate::scheme::{Sharing, with_functions};
 use crate::stepper::{Problem, Stepper};
 use crate::stepping::Options;
-use crate::storage::Axis;
 use crate::walls::{Given, Sides};
 use crate::{Boundary, Grid, Scheme, Side, Solver, files};
 use std::path::PathBuf;
@@ -24,12 +24,19 @@ enum Initial<'b, V> {
     Function(Box<Values<'b>>),
     Values(Vec<V>),
     File(PathBuf),
+    Checkpoint(PathBuf),
 }
 
 /// The earlier levels, before the grid is checked.
 enum Earlier<'a> {
     Given(History<'a>),
     Starter(&'static Spec, Vec<f64>, Box<Sampler<'a>>),
+}
+
+struct Prepared<'a> {
+    stepper: Stepper<'a>,
+    history: Option<History<'a>>,
+    resumed: Option<(Checkpoint, Position)>,
 }
 
 /// The settings of a [`Solver`]. A boundary for every side and initial values are required.
@@ -42,7 +49,7 @@ pub struct Builder<'a, 'b, S: Scheme<D>, const D: usize = 1> {
     sharing: Sharing<S, D>,
     grid: Grid<D>,
     problem: Problem<'a>,
-    start: f64,
+    start: Option<f64>,
     options: Options,
     fraction: Option<f64>,
     initial: Vec<Initial<'b, S::Value>>,
@@ -55,9 +62,8 @@ pub struct Builder<'a, 'b, S: Scheme<D>, const D: usize = 1> {
 
 impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     pub(crate) fn new(scheme: S, grid: Grid<D>) -> Self {
-        let axis = |k: usize| Axis { ends: grid.ends[k], cells: grid.shape()[k], periodic: false, lead: 0 };
         let problem = Problem {
-            axes: (0..D).map(axis).collect(),
+            axes: grid.axes().to_vec(),
             sides: Sides(vec![Default::default(); D]),
             threads: None,
             tuning: Tuning::default(),
@@ -68,7 +74,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
             sharing: None,
             grid,
             problem,
-            start: 0.0,
+            start: None,
             options: Options { fraction: FRACTION, fixed: None, checked: true },
             fraction: None,
             initial: Vec::new(),
@@ -135,22 +141,33 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
 
     /// The initial values from a CSV or NumPy `.npy` file, such as a solver writes.
     ///
-    /// The file holds no time: to resume a run, give [`start_time`](Builder::start_time) too.
+    /// The file holds no time, so give [`start_time`](Builder::start_time) too. To go on with a run, use [`resume`](Builder::resume).
     pub fn initial_file(mut self, path: impl Into<PathBuf>) -> Self {
         self.initial.push(Initial::File(path.into()));
         self
     }
 
+    /// Goes on from a [`checkpoint`](Solver::checkpoint), in place of initial values. With the same settings the run has the
+    /// same bits, on any number of ranks.
+    ///
+    /// The scheme and the grid must be the same. Walls and parameters are given again, and may differ. Without
+    /// [`cfl`](Builder::cfl) or [`time_step`](Builder::time_step), the checkpoint's own are taken.
+    pub fn resume(mut self, path: impl Into<PathBuf>) -> Self {
+        self.initial.push(Initial::Checkpoint(path.into()));
+        self
+    }
+
     /// The time of the initial values. It is 0 by default.
     pub fn start_time(mut self, time: f64) -> Self {
-        self.start = time;
+        self.start = Some(time);
         self
     }
 
     /// For a scheme with several time levels: the solution before the start, as `|[x], t|`. A field that
     /// is staggered in time takes its first level from this too.
     pub fn earlier(mut self, f: impl Fn([f64; D], f64) -> S::Value + Send + 'a) -> Self {
-        self.earlier.push(Earlier::Given(History::Given(Box::new(erase(f)))));
+        let first = usize::from(!S::SPEC.is_staggered_in_time());
+        self.earlier.push(Earlier::Given(History::Given { values: Box::new(erase(f)), first }));
         self
     }
 
@@ -221,7 +238,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     }
 
     fn check(&self) -> Result {
-        let (start, options, name) = (self.start, self.options, S::SPEC.name);
+        let (start, options, name) = (self.start.unwrap_or(0.0), self.options, S::SPEC.name);
         self.stray
             .iter()
             .try_for_each(|side| require(false, || format!("a {D}-D grid has no Side::{side:?}")))?;
@@ -241,14 +258,19 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
             })?;
         }
         require(self.initial.len() == 1, || {
-            "give the initial values once, with `.initial(...)`, `.initial_values(...)` or `.initial_file(...)`".into()
+            "give the initial values once, with `.initial(...)`, `.initial_values(...)`, `.initial_file(...)` or `.resume(...)`".into()
+        })?;
+        let is_resumed = matches!(self.initial[0], Initial::Checkpoint(_));
+        require(!is_resumed || self.start.is_none(), || {
+            "a checkpoint has its own time, so `.start_time(...)` has no effect beside `.resume(...)`".into()
         })?;
         match S::SPEC.levels {
+            _ if is_resumed && self.earlier.is_empty() => Ok(()),
             _ if S::SPEC.is_staggered_in_time() => {
-                let is_resumed = S::SPEC.levels == 1
+                let is_stored = S::SPEC.levels == 1
                     && self.earlier.is_empty()
                     && !matches!(self.initial[0], Initial::Function(_));
-                require(is_resumed || matches!(self.earlier[..], [Earlier::Given(_)]), || {
+                require(is_stored || matches!(self.earlier[..], [Earlier::Given(_)]), || {
                     format!(
                         "`{name}` holds a field half a step from the others; give it once, with `.earlier(...)`"
                     )
@@ -265,6 +287,17 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
                 )
             }),
         }
+    }
+
+    /// Opens the checkpoint, if there is one, and takes its settings where there are none.
+    fn open(&mut self) -> Result<Option<(Checkpoint, Position)>> {
+        let Initial::Checkpoint(path) = &self.initial[0] else { return Ok(None) };
+        let checkpoint = Checkpoint::open(path)?;
+        let position = Position::read(&checkpoint)?;
+        if self.fraction.is_none() && self.options.fixed.is_none() {
+            (self.fraction, self.options.fixed) = (Some(position.fraction), position.given);
+        }
+        Ok(Some((checkpoint, position)))
     }
 
     /// Settles what follows from the other settings.
@@ -302,7 +335,16 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
             Initial::Function(values) => {
                 levels.sample(domain, 0, |_| true, |point, _, out| values(point, out))
             }
-            Initial::File(path) => files::read(&path, domain, levels)?,
+            Initial::File(path) => {
+                let first = files::first_cell(domain);
+                files::read(&path, files::Content::of(domain), &mut |field, cell, value| {
+                    if let Some(own) = levels.field_mut(domain, field).get_mut(cell.wrapping_sub(first)) {
+                        *own = value;
+                    }
+                })?
+            }
+            // The ranks read it together.
+            Initial::Checkpoint(_) => {}
             Initial::Values(values) => {
                 let (cells, first) = (domain.whole().cells(), files::first_cell(domain));
                 require(values.len() == cells, || {
@@ -321,34 +363,43 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     }
 
     /// All that a rank does without the others.
-    fn prepare(&mut self) -> Result<(Stepper<'a>, Option<History<'a>>)> {
+    fn prepare(&mut self) -> Result<Prepared<'a>> {
         self.check()?;
+        let resumed = self.open()?;
         self.complete();
         let mut stepper = Stepper::new(S::SPEC, self.scheme.parameters(), &self.problem)?;
         let history = self.history()?;
+        if let Some((checkpoint, position)) = &resumed {
+            checkpoint.check_identity(&stepper.domain)?;
+            if position.missing.is_some() && S::SPEC.levels > 1 && history.is_none() {
+                let cause = "it was written before the run had its earlier levels; give `.earlier(...)` or `.starter(...)` again";
+                return Err(checkpoint.refusal(cause));
+            }
+        }
         self.fill(&mut stepper)?;
-        Ok((stepper, history))
+        Ok(Prepared { stepper, history, resumed })
     }
 
     /// Checks the settings, fills the grid, and chooses the first step.
     ///
     /// # Errors
     /// If a setting is missing or invalid, a wall makes no sense for the scheme, an initial value is not
-    /// finite, or no time step fits.
+    /// finite, a file is refused, or no time step fits.
     pub fn build(mut self) -> std::result::Result<Solver<'a, S, D>, Error> {
         let prepared = self.prepare();
-        let (stepper, history) = self.problem.team.agree(prepared)?;
-        let mut engine = Engine::new(stepper, history, &self.problem, self.options, self.start)?;
-        with_functions(&self.scheme, self.sharing, |functions| engine.choose_step(functions))?;
-        if S::SPEC.is_staggered_in_time() {
-            engine.stagger()?;
-        }
-        Ok(Solver {
-            scheme: self.scheme,
-            sharing: self.sharing,
-            grid: self.grid,
-            engine,
-            compact: Default::default(),
-        })
+        let Prepared { stepper, history, resumed } = self.problem.team.agree(prepared)?;
+        let Builder { scheme, sharing, grid, problem, start, options, .. } = self;
+        let engine = with_functions(&scheme, sharing, |functions| {
+            if let Some(resumed) = resumed {
+                return Engine::resume((stepper, history), (problem, options), resumed, functions);
+            }
+            let mut engine = Engine::new(stepper, history, problem, options, start.unwrap_or(0.0))?;
+            engine.choose_step(functions)?;
+            if S::SPEC.is_staggered_in_time() {
+                engine.stagger()?;
+            }
+            Ok(engine)
+        })?;
+        Ok(Solver { scheme, sharing, grid, engine, compact: Default::default(), edits: Default::default() })
     }
 }

@@ -1,5 +1,6 @@
 //! Uniform grids of cells.
 
+use crate::storage::Axis;
 use std::ops::Range;
 
 /// A box cut into equal cells, with values at their centres. In memory the last axis is contiguous.
@@ -35,6 +36,11 @@ impl Grid<3> {
 impl<const D: usize> Grid<D> {
     fn new(intervals: [Range<f64>; D], cells: [usize; D]) -> Grid<D> {
         Grid { ends: intervals.map(|interval| [interval.start, interval.end]), cells }
+    }
+
+    /// With walls, and no cell before them.
+    pub(crate) fn axes(&self) -> [Axis; D] {
+        std::array::from_fn(|k| Axis { ends: self.ends[k], cells: self.cells[k], periodic: false, lead: 0 })
     }
 
     /// The number of cells along each axis.

@@ -26,11 +26,13 @@
 //! # Ok::<(), scheme_runtime::Error>(())
 //! ```
 //!
-//! [`scheme!`] lists the language, and [`Builder`] the ways to set up a run.
+//! [`scheme!`] lists the language, and [`Builder`] the ways to set up a run. [`Kernel`] takes a step on your own arrays.
 
 mod boundary;
 mod builder;
 mod coefficients;
+mod data;
+mod embed;
 mod engine;
 mod error;
 mod files;
@@ -48,7 +50,10 @@ mod walls;
 
 pub use boundary::{Boundary, Ghost, Side};
 pub use builder::Builder;
+pub use data::CellData;
+pub use embed::Kernel;
 pub use error::{Error, ErrorKind};
+pub use files::Series;
 pub use grid::Grid;
 pub use norms::{Convergence, Errors, Norms};
 pub use num_complex::Complex64;
@@ -58,6 +63,8 @@ pub use stepping::StepLimit;
 
 #[cfg(feature = "mpi")]
 pub use mpi;
+#[cfg(feature = "ndarray")]
+pub use ndarray;
 
 /// Declares schemes, and proves their claims while the crate compiles.
 ///

@@ -65,12 +65,20 @@ pub enum Outcome {
     Dropped,
 }
 
+pub fn check_parameters(spec: &Spec, parameters: &[f64]) -> Result {
+    spec.parameters.iter().zip(parameters).try_for_each(|(name, value)| {
+        require(value.is_finite(), || format!("the parameter `{name}` of `{}` is {value}", spec.name))
+    })
+}
+
+fn times_of_stages(spec: &Spec, parameters: &[f64]) -> Vec<f64> {
+    spec.recipes.first().map_or(Vec::new(), |recipe| stage_times(recipe, parameters))
+}
+
 impl<'a> Stepper<'a> {
     /// One whose values are all zero.
     pub fn new(spec: &'static Spec, parameters: Vec<f64>, problem: &Problem<'a>) -> Result<Stepper<'a>> {
-        for (name, value) in spec.parameters.iter().zip(&parameters) {
-            require(value.is_finite(), || format!("the parameter `{name}` of `{}` is {value}", spec.name))?;
-        }
+        check_parameters(spec, &parameters)?;
         let mut domain = Domain::new(spec, &problem.axes)?;
         let mut walls = Walls::new(&domain, &problem.sides)?;
         Solves::check(&domain, problem.team.size())?;
@@ -83,7 +91,7 @@ impl<'a> Stepper<'a> {
         )?;
 
         walls.lay_out(&domain);
-        let stage_times = spec.recipes.first().map_or(Vec::new(), |recipe| stage_times(recipe, &parameters));
+        let stage_times = times_of_stages(spec, &parameters);
         let weights = vec![Vec::new(); walls.steps.first().map_or(0, |step| step.len())];
         let signals = spec.samples.iter().any(|sample| spec.is_signal(sample)).then(Vec::new);
         let mut coefficients =
@@ -102,6 +110,15 @@ impl<'a> Stepper<'a> {
             walls,
             domain,
         })
+    }
+
+    /// Forgets all that was made from the parameters and the functions, and gives the old parameters.
+    pub fn replace_parameters(&mut self, parameters: Vec<f64>) -> Result<Vec<f64>> {
+        self.team.agree(check_parameters(self.domain.spec, &parameters))?;
+        (self.kernel.dt, self.kernel.stage_times) =
+            (f64::NAN, times_of_stages(self.domain.spec, &parameters));
+        self.coefficients.forget();
+        Ok(std::mem::replace(&mut self.parameters, parameters))
     }
 
     /// Takes `depth` steps from the clock's time, with the coefficients as they were last sampled.
@@ -152,6 +169,7 @@ impl<'a> Stepper<'a> {
             weights,
             stage_times: &kernel.stage_times,
             levels: old,
+            lent: None,
             coefficients,
             clock,
             depth,
@@ -231,13 +249,16 @@ impl<'a> Stepper<'a> {
 
     /// An error on every rank, if a value of a level is not finite.
     pub fn check_finite(&self, back: usize, time: f64, advice: &str) -> Result {
-        let found = self.levels.failure(&self.domain, back).map_or(Ok(()), |(cell, field, value)| {
-            let (name, cell) = (self.domain.spec.fields[field], self.domain.describe(cell));
-            fail(
-                ErrorKind::NotFinite,
-                format!("`{name}` is not finite at t = {time}: it is {value} in {cell}{advice}"),
-            )
-        });
+        let found = self.levels.failure(&self.domain, self.schedule.simd, back).map_or(
+            Ok(()),
+            |(cell, field, value)| {
+                let (name, cell) = (self.domain.spec.fields[field], self.domain.describe(cell));
+                fail(
+                    ErrorKind::NotFinite,
+                    format!("`{name}` is not finite at t = {time}: it is {value} in {cell}{advice}"),
+                )
+            },
+        );
         self.team.agree(found)
     }
 }

@@ -1,7 +1,5 @@
 //! ADER on 2^16 periodic cells and one thread, beside the plain C sweep. It needs `cc`.
-#![allow(missing_docs, reason = "criterion's macros define public items")]
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use scheme_runtime::{Boundary, Grid, Solver};
 use scheme_specs::Ader;
 use std::io::{BufRead, BufReader, Write};
@@ -11,7 +9,7 @@ use std::time::{Duration, Instant};
 const CELLS: usize = 1 << 16;
 const STEPS: u64 = 256;
 
-fn sweep(criterion: &mut Criterion) {
+fn main() {
     let (source, program) = (
         concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/plain/main.c"),
         concat!(env!("CARGO_TARGET_TMPDIR"), "/plain"),
@@ -46,12 +44,6 @@ fn sweep(criterion: &mut Criterion) {
         clock.elapsed()
     };
 
-    let mut group = criterion.benchmark_group("W1");
-    group.throughput(Throughput::Elements(CELLS as u64 * STEPS));
-    group.bench_function("scheme", |bencher| bencher.iter_custom(&mut ours));
-    group.bench_function("plain C", |bencher| bencher.iter_custom(&mut plain));
-    group.finish();
-
     let mut ratios: Vec<f64> = (0..21).map(|_| plain(16).div_duration_f64(ours(16))).collect();
     ratios.sort_by(f64::total_cmp);
     println!(
@@ -61,6 +53,3 @@ fn sweep(criterion: &mut Criterion) {
     drop(plain);
     child.wait().unwrap();
 }
-
-criterion_group!(benches, sweep);
-criterion_main!(benches);

@@ -28,6 +28,7 @@ pub mod declarations {
 #[doc = include_str!("../../docs/tutorial.md")]
 #[doc = include_str!("../../docs/language.md")]
 #[doc = include_str!("../../docs/running.md")]
+#[doc = include_str!("../../docs/embedding.md")]
 mod manual {}
 
 use proc_macro2::{TokenStream, TokenTree};

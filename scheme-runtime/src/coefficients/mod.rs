@@ -133,6 +133,11 @@ impl Coefficients {
         own.fold(Spread::NONE, |all, (slot, _)| all.or(slot.spread))
     }
 
+    /// The functions have been replaced.
+    pub fn forget(&mut self) {
+        self.slots.iter_mut().for_each(|slot| (slot.time, slot.spread) = (None, Spread::ANY));
+    }
+
     pub fn forget_changes(&mut self) {
         self.slots.iter_mut().for_each(|slot| slot.spread.change = 0.0);
     }

@@ -1,36 +1,41 @@
-//! Fields in files. A file is written under another name and then renamed, so it is whole or absent.
+//! Fields in files: from bytes to tables of values, and back.
 
+pub mod checkpoint;
 mod csv;
 mod npy;
+mod series;
+mod table;
 mod vtk;
 
+pub use series::Series;
 pub(crate) use {csv::write as write_csv, npy::write as write_npy, vtk::write as write_vtk};
 
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::schedule::Team;
-use crate::storage::{Block, Domain, Index, Levels};
+use crate::storage::{Axis, Block, Domain, Index};
+use scheme_io::Draft;
 use std::array::from_fn;
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Read};
+use std::path::Path;
 
-/// What a file is written from.
+/// One level of the fields, which a file is written from.
 pub(crate) struct Fields<'a> {
     pub domain: &'a Domain,
-    pub levels: &'a Levels,
+    /// Each field's cells in this process. Those that hold only faces of a wall may have anything for the other fields.
+    pub values: Vec<&'a [f64]>,
     pub team: &'a Team,
     pub time: f64,
 }
 
 impl Fields<'_> {
-    /// The value in a cell. One that holds only faces of a wall has NaN for the other fields.
+    /// The value in a cell, or NaN if the field has none there.
     fn value(&self, field: usize, cell: Index) -> f64 {
-        let Fields { domain, levels, .. } = self;
+        let domain = self.domain;
         let is_own = (0..3).all(|axis| {
             domain.spec.places[field].faces[axis] || cell[axis] >= domain.axes[axis].lead as isize
         });
-        if is_own { levels.current[0][field * domain.pitch + domain.frame.place(cell)] } else { f64::NAN }
+        if is_own { self.values[field][domain.frame.place(cell) - domain.frame.origin] } else { f64::NAN }
     }
 
     /// The value at a cell's centre: for a field on faces, the mean of those around it.
@@ -46,100 +51,108 @@ impl Fields<'_> {
     }
 }
 
+/// What a file holds: some named values in each stored cell of a whole grid.
+#[derive(Clone, Copy)]
+pub(crate) struct Content<'a> {
+    pub axes: &'a [Axis],
+    pub names: &'a [&'a str],
+}
+
+impl Content<'_> {
+    pub fn of(domain: &Domain) -> Content<'_> {
+        Content { axes: &domain.axes[domain.major..], names: domain.spec.fields }
+    }
+
+    fn shape(&self) -> Vec<usize> {
+        self.axes.iter().map(|axis| axis.cells).collect()
+    }
+
+    fn cells(&self) -> usize {
+        self.axes.iter().map(|axis| axis.cells).product()
+    }
+
+    /// The names of the coordinates. One that is also a field's is marked.
+    fn coordinates(&self) -> Vec<String> {
+        let name = |axis: &&str| {
+            if self.names.iter().any(|name| name.eq_ignore_ascii_case(axis)) {
+                format!("{axis} (centre)")
+            } else {
+                axis.to_string()
+            }
+        };
+        crate::storage::COORDINATES[..self.axes.len()].iter().map(name).collect()
+    }
+}
+
 /// The index in the whole grid of this process's first cell.
 pub(crate) fn first_cell(domain: &Domain) -> usize {
     domain.owned.lo[domain.major] as usize * domain.frame.strides[domain.major]
-}
-
-/// The stored cells along each of the scheme's axes.
-fn shape(domain: &Domain) -> Vec<usize> {
-    domain.axes[domain.major..].iter().map(|axis| axis.cells).collect()
 }
 
 fn file_error(verb: &str, path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::File, format!("cannot {verb} `{}`: {cause}", path.display()))
 }
 
-/// Sets the fields from a file, whose format is told by its content.
-pub(crate) fn read(path: &Path, domain: &Domain, levels: &mut Levels) -> Result {
-    let mut load = || -> io::Result<()> {
-        let mut file = BufReader::new(File::open(path)?);
-        if file.fill_buf()?.starts_with(npy::MAGIC) {
-            npy::read(file, domain, levels)
-        } else {
-            csv::read(file, domain, levels)
-        }
-    };
-    load().map_err(|cause| file_error("read", path, cause))
-}
-
 fn invalid<T>(cause: impl Into<String>) -> io::Result<T> {
     Err(io::Error::new(io::ErrorKind::InvalidData, cause.into()))
 }
 
-/// A number that no other writer on this machine has.
-fn ticket() -> u64 {
-    static COUNT: AtomicU32 = AtomicU32::new(0);
-    u64::from(std::process::id()) << 20 | u64::from(COUNT.fetch_add(1, Ordering::Relaxed) % (1 << 20))
-}
-
-/// A file beside its target. It is removed unless it is finished.
-struct Draft {
-    path: PathBuf,
-    target: PathBuf,
-}
-
-impl Draft {
-    /// A link is followed, so that its target is replaced and the link stays.
-    fn new(target: &Path, ticket: u64) -> Draft {
-        let target = fs::canonicalize(target).unwrap_or(target.into());
-        Draft { path: target.with_file_name(format!(".scheme-{ticket:x}.tmp")), target }
-    }
-
-    fn create(&self) -> io::Result<File> {
-        let old = fs::metadata(&self.target).ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return invalid("it is not a regular file");
+/// Gives `put` the place of each name, the index of each cell, and the value. The format is told by the content.
+pub(crate) fn read(path: &Path, content: Content, put: &mut dyn FnMut(usize, usize, f64)) -> Result {
+    let mut load = || -> io::Result<()> {
+        let mut file = BufReader::new(File::open(path)?);
+        match file.fill_buf()? {
+            start if start.starts_with(npy::MAGIC) => return npy::read(file, content, put),
+            start if start.starts_with(checkpoint::MAGIC) => {
+                return invalid("it is a checkpoint, which `.resume(...)` reads");
+            }
+            [b'P', b'K', 3, 4, ..] => {
+                return invalid("it is an archive, such as `.xlsx` or `.npz`; save it as CSV or `.npy`");
+            }
+            _ => {}
         }
-        let file = File::create_new(&self.path)?;
-        old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
-        Ok(file)
-    }
-
-    fn finish(&self) -> io::Result<()> {
-        fs::rename(&self.path, &self.target)
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
-    }
-}
-
-fn fill(file: File, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> io::Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, file);
-    content(&mut out)?;
-    out.flush()?;
-    out.get_ref().sync_all()
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes)?;
+        let Some(text) = scheme_io::decode(&bytes) else {
+            return invalid("it is neither CSV text nor a `.npy` array");
+        };
+        drop(bytes);
+        for (name, values) in table::read(&text, content)?.into_iter().enumerate() {
+            values.into_iter().enumerate().for_each(|(cell, value)| put(name, cell, value));
+        }
+        Ok(())
+    };
+    load().map_err(|cause| file_error("read", path, cause))
 }
 
 /// Writes a file that one process holds all of.
 fn write_alone(
     path: &Path,
-    fields: &Fields,
+    team: &Team,
     content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result {
-    if fields.team.size() > 1 {
+    if team.size() > 1 {
         return fail(
             ErrorKind::Unsupported,
             "a grid that is divided among ranks is written with `write_npy`",
         );
     }
-    let draft = Draft::new(path, ticket());
-    draft
-        .create()
-        .and_then(|file| fill(file, content))
-        .and_then(|()| draft.finish())
-        .map_err(|cause| file_error("write", path, cause))
+    scheme_io::replace(path, content).map_err(|cause| file_error("write", path, cause))
+}
+
+/// Writes a file of which each rank has a part.
+fn write_together(
+    path: &Path,
+    team: &Team,
+    part: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result {
+    let failed = |cause| file_error("write", path, cause);
+    let created = if team.rank() == 0 { Draft::create(path).map(Some) } else { Ok(None) };
+    let created = team.agree(created.map_err(failed))?;
+    let mut ticket = [created.as_ref().map_or(0.0, |draft| f64::from(draft.ticket()))];
+    team.max(&mut ticket);
+    let draft = created.map_or_else(|| Draft::join(path, ticket[0] as u32), Ok);
+    let filled = draft.and_then(|draft| draft.fill(part).map(|()| draft));
+    let draft = team.agree(filled.map_err(failed))?;
+    team.agree(draft.finish().map_err(failed))
 }

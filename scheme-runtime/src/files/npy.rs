@@ -1,11 +1,9 @@
-//! NumPy's `.npy` format, for plain arrays of floats.
+//! NumPy's `.npy` format, for plain arrays of numbers.
 //!
-//! A library for it would bring a parser of Python, which adds a third to every user's first build.
+//! A library for it would bring a parser of Python into every user's first build.
 
-use super::{Draft, Fields, file_error, fill, first_cell, invalid, shape, ticket};
+use super::{Content, Fields, first_cell, invalid, write_together};
 use crate::error::Result;
-use crate::storage::{Domain, Levels};
-use std::fs::File;
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
@@ -14,40 +12,30 @@ pub const MAGIC: &[u8] = b"\x93NUMPY";
 const HEADER: u32 = 4096;
 
 /// The grid's shape, after the number of fields if there are several.
-fn array_shape(domain: &Domain) -> Vec<usize> {
-    let fields = domain.spec.fields.len();
-    (fields > 1).then_some(fields).into_iter().chain(shape(domain)).collect()
+fn array_shape(content: Content) -> Vec<usize> {
+    let fields = content.names.len();
+    (fields > 1).then_some(fields).into_iter().chain(content.shape()).collect()
 }
 
 /// Each rank writes at its own offsets, which a streaming writer cannot.
 pub(crate) fn write(path: &Path, state: &Fields) -> Result {
     let (domain, team) = (state.domain, state.team);
-    let sizes: String = array_shape(domain).iter().map(|size| format!("{size}, ")).collect();
+    let sizes: String = array_shape(Content::of(domain)).iter().map(|size| format!("{size}, ")).collect();
     let text = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}), }}", sizes.trim_end());
     let width = (text.len() + 11).next_multiple_of(64) - 11;
     let header =
         [MAGIC, &[1, 0], &(width as u16 + 1).to_le_bytes(), format!("{text:width$}\n").as_bytes()].concat();
 
-    let first = team.rank() == 0;
-    let mut shared = [if first { ticket() as f64 } else { 0.0 }];
-    team.max(&mut shared);
-    let draft = Draft::new(path, shared[0] as u64);
-    let together =
-        |result: io::Result<()>| team.agree(result.map_err(|cause| file_error("write", path, cause)));
-    together(if first { draft.create().and_then(|mut file| file.write_all(&header)) } else { Ok(()) })?;
-    let cells: usize = shape(domain).iter().product();
-    together(File::options().write(true).open(&draft.path).and_then(|file| {
-        fill(file, |out| {
-            (0..domain.spec.fields.len()).try_for_each(|field| {
-                out.seek(SeekFrom::Start((header.len() + 8 * (field * cells + first_cell(domain))) as u64))?;
-                domain
-                    .owned
-                    .each()
-                    .try_for_each(|cell| out.write_all(&state.value(field, cell).to_le_bytes()))
-            })
+    let cells = domain.whole().cells();
+    write_together(path, team, |out| {
+        if team.rank() == 0 {
+            out.write_all(&header)?;
+        }
+        (0..domain.spec.fields.len()).try_for_each(|field| {
+            out.seek(SeekFrom::Start((header.len() + 8 * (field * cells + first_cell(domain))) as u64))?;
+            domain.owned.each().try_for_each(|cell| out.write_all(&state.value(field, cell).to_le_bytes()))
         })
-    }))?;
-    together(if first { draft.finish() } else { Ok(()) })
+    })
 }
 
 /// What a header says.
@@ -89,32 +77,71 @@ impl Header {
     }
 }
 
-/// Reads every value, and keeps those of this process.
-pub fn read(mut file: impl BufRead, domain: &Domain, levels: &mut Levels) -> io::Result<()> {
+/// The type of an array's values.
+#[derive(Clone, Copy)]
+struct Element {
+    /// NumPy's letter for it, and its bytes.
+    letter: u8,
+    width: usize,
+    is_big_endian: bool,
+}
+
+impl Element {
+    fn parse(code: &str) -> Option<Element> {
+        let &[order @ (b'<' | b'>' | b'|' | b'='), letter, width] = code.as_bytes() else { return None };
+        let is_known = matches!(
+            (letter, width),
+            (b'f', b'4' | b'8') | (b'i' | b'u', b'1' | b'2' | b'4' | b'8') | (b'b', b'1')
+        );
+        is_known.then(|| Element { letter, width: usize::from(width - b'0'), is_big_endian: order == b'>' })
+    }
+
+    fn read(self, file: &mut impl Read) -> io::Result<f64> {
+        let mut bytes = [0; 8];
+        file.read_exact(&mut bytes[..self.width])?;
+        if self.is_big_endian {
+            bytes[..self.width].reverse();
+        }
+        let (bits, unused) = (u64::from_le_bytes(bytes), 64 - 8 * self.width);
+        let whole = match (self.letter, self.width) {
+            (b'f', 8) => return Ok(f64::from_bits(bits)),
+            (b'f', _) => return Ok(f32::from_bits(bits as u32).into()),
+            (b'i', _) => i128::from((bits << unused) as i64 >> unused),
+            _ => i128::from(bits),
+        };
+        if whole as f64 as i128 == whole {
+            Ok(whole as f64)
+        } else {
+            invalid(format!(
+                "it holds the integer {whole}, which an f64 would round; convert it with `.astype(float)`"
+            ))
+        }
+    }
+}
+
+pub fn read(
+    mut file: impl BufRead,
+    content: Content,
+    put: &mut dyn FnMut(usize, usize, f64),
+) -> io::Result<()> {
     let Header { kind, fortran, shape: found } =
         Header::read(&mut file).or_else(|cause| ended(cause, "in its header"))?;
-    let wanted = array_shape(domain);
+    let wanted = array_shape(content);
     let long = |shape: &[usize]| shape.iter().copied().filter(|&size| size != 1).collect::<Vec<_>>();
     if long(&found) != long(&wanted) {
         return invalid(format!(
             "the array has the shape {found:?}, but the fields have the shape {wanted:?}"
         ));
     }
-    let (width, decode): (usize, fn([u8; 8]) -> f64) = match kind.as_str() {
-        "<f8" => (8, f64::from_le_bytes),
-        ">f8" => (8, f64::from_be_bytes),
-        "<f4" => (4, |[a, b, c, d, ..]| f32::from_le_bytes([a, b, c, d]).into()),
-        ">f4" => (4, |[a, b, c, d, ..]| f32::from_be_bytes([a, b, c, d]).into()),
-        _ => {
-            return invalid(format!(
-                "the array holds '{kind}', not float64 or float32; convert it with `.astype(float)`"
-            ));
-        }
+    let Some(element) = Element::parse(&kind) else {
+        return invalid(format!(
+            "the array holds '{kind}', not float64, float32 or integers; convert it with `.astype(float)`"
+        ));
     };
-    let (first, cells) = (first_cell(domain), shape(domain).iter().product::<usize>());
-    let (total, mut bytes) = (wanted.iter().product(), [0; 8]);
+    let (total, cells) = (wanted.iter().product(), content.cells());
     for mut index in 0..total {
-        file.read_exact(&mut bytes[..width])
+        let value = element
+            .read(&mut file)
             .or_else(|cause| ended(cause, &format!("after {index} of its {total} values")))?;
         if fortran {
             index = wanted
@@ -122,11 +149,7 @@ pub fn read(mut file: impl BufRead, domain: &Domain, levels: &mut Levels) -> io:
                 .fold((0, index), |(place, rest), size| (place * size + rest % size, rest / size))
                 .0;
         }
-        if let Some(cell) =
-            levels.field_mut(domain, index / cells).get_mut((index % cells).wrapping_sub(first))
-        {
-            *cell = decode(bytes);
-        }
+        put(index / cells, index % cells, value);
     }
     if file.fill_buf()?.is_empty() { Ok(()) } else { invalid("there is more after the array") }
 }

@@ -22,7 +22,7 @@ pub(crate) fn write(path: &Path, state: &Fields) -> Result {
     };
     let ([nx, ny, nz], cells) =
         ([0, 1, 2].map(|k| shape.get(k).copied().unwrap_or(1)), shape.iter().product::<usize>());
-    write_alone(path, state, |out| {
+    write_alone(path, state.team, |out| {
         writeln!(
             out,
             "# vtk DataFile Version 3.0\nfields at t = {:?}\nBINARY\nDATASET STRUCTURED_POINTS",

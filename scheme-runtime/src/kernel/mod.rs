@@ -23,6 +23,9 @@ pub(crate) use vector::{Simd, with_simd};
 
 /// The most fields in a scheme.
 pub(crate) const FIELDS: usize = 16;
+/// The most levels that it stores.
+#[cfg(feature = "ndarray")]
+pub(crate) const LEVELS: usize = 9;
 
 /// A scheme, as the solver sees it.
 pub struct Spec {
@@ -108,6 +111,15 @@ impl Spec {
     /// Whether a kernel reads an array that changes with time.
     pub(crate) fn has_timed_samples(&self) -> bool {
         self.samples.iter().any(|sample| self.functions[sample.function].timed && !self.is_signal(sample))
+    }
+
+    /// Whether a number of the regions reads a function of time, at a half step that passes the test.
+    pub(crate) fn numbers_read_time(&self, test: impl Fn(isize) -> bool) -> bool {
+        let is_such = |tap: Tap| {
+            let Array::Sample(k) = tap.array else { return false };
+            self.functions[self.samples[k].function].timed && test(self.samples[k].half_steps)
+        };
+        self.limits.watch.iter().chain(&self.limits.stencils).any(|watch| watch.program.any_tap(is_such))
     }
 
     #[inline]

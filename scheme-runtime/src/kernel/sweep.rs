@@ -47,7 +47,7 @@ pub(crate) struct Pass<'a> {
     pub count: usize,
     /// The first rows, which only fill the rings.
     pub dropped: usize,
-    /// Each needs room for its span and the warm-up before a row, and a vector after it.
+    /// It is asked for each tap in turn. Each needs room for its span and the warm-up before a row, and a vector after it.
     pub inputs: &'a dyn Fn(&Tap) -> Input<'a>,
     /// Each result's memory from the first row that is kept, and the distance to the next.
     pub outputs: &'a dyn Fn(usize) -> (&'a [Cell<f64>], usize),

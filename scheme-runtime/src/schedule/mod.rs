@@ -13,7 +13,7 @@ mod team;
 
 pub use gauge::{CHUNK, Extremes, Gauge, NOTHING};
 pub use lift::{lift, lower};
-pub use plan::{Plan, Tuning, Way};
+pub use plan::{Plan, Tuning, Way, is_plain};
 pub use sweep::{Job, Worker};
 pub use team::Team;
 

@@ -165,6 +165,11 @@ fn has_rings(step: Step) -> bool {
     step.iter().any(|phase| !phase.program.rings.is_empty())
 }
 
+/// Whether each case of a step is one sweep, which needs no room of its own.
+pub fn is_plain(steps: &[Step]) -> bool {
+    steps.iter().all(|step| step.len() == 1 && !has_rings(step))
+}
+
 fn arrays(spec: &Spec) -> usize {
     spec.levels * spec.fields.len() + spec.samples.len()
 }
@@ -175,7 +180,7 @@ fn ways(domain: &Domain, steps: &[Step], shape: [usize; 3], cache: usize, tuning
     let is_small = shape.iter().product::<usize>() * arrays(spec) <= cache / 4;
     let copied = if major == 2 || (is_small && !tuning.streamed) { Way::Tiles } else { Way::Columns };
     // The grid has no room for stages, nor ghost cells before a leading one. A wide stencil has too many cells near the sides.
-    let is_plain = steps.iter().all(|step| step.len() == 1 && !has_rings(step)) && !domain.has_leads();
+    let is_plain = is_plain(steps) && !domain.has_leads();
     let is_direct = is_plain && (major == 2 || (!tuning.streamed && (major == 1 || spec.reach[2] <= 2)));
     [if is_direct { Way::Whole } else { copied }, if spec.has_timed_samples() { Way::Tiles } else { copied }]
 }

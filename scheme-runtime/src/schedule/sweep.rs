@@ -22,6 +22,8 @@ pub struct Job<'a> {
     pub stage_times: &'a [f64],
     /// From the newest.
     pub levels: &'a [Buffer],
+    /// A caller's arrays in their place: each field of each level.
+    pub lent: Option<&'a [&'a [f64]]>,
     pub coefficients: &'a Coefficients,
     pub clock: Clock,
     pub depth: usize,
@@ -97,7 +99,16 @@ impl<'a> Target<'a> {
 impl Job<'_> {
     /// The levels that the block gives.
     pub fn written(&self) -> usize {
-        self.depth.min(self.levels.len())
+        self.depth.min(self.domain.spec.levels)
+    }
+
+    /// A field so many steps back, in the domain's frame.
+    #[inline]
+    pub fn old(&self, back: usize, field: usize) -> &[f64] {
+        match self.lent {
+            Some(lent) => lent[back * self.domain.spec.fields.len() + field],
+            None => &self.levels[back][field * self.domain.pitch..],
+        }
     }
 
     #[inline]
@@ -122,6 +133,17 @@ impl Job<'_> {
             return self.sweep(&domain.owned, &|field| (&level[domain.field(field)], 0));
         }
         self.divide(domain.owned, &mut Target::new(domain, levels), workers)
+    }
+
+    /// The same for a caller's arrays, on this thread and in columns.
+    pub fn run_on_lent(&self, new: &mut [&mut [f64]], worker: &mut Worker) -> bool {
+        let frame = self.domain.frame;
+        let mut target =
+            Target { arrays: Default::default(), count: new.len(), frame: Frame { origin: 0, ..frame } };
+        for (array, new) in target.arrays.iter_mut().zip(new) {
+            *array = &mut new[frame.origin..];
+        }
+        self.columns(self.domain.owned, &mut target, worker)
     }
 
     fn divide(&self, block: Block, target: &mut Target, workers: &mut [Worker]) -> bool {

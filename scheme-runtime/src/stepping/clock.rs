@@ -23,6 +23,16 @@ impl Clock {
         Clock { origin, count, dt, now, landing: None }
     }
 
+    /// As a checkpoint stores it.
+    pub fn numbers(self) -> [f64; 4] {
+        [self.origin, self.count, self.dt, self.now]
+    }
+
+    pub fn from_numbers(numbers @ [origin, count, dt, now]: [f64; 4]) -> Option<Clock> {
+        let is_valid = dt > 0.0 && numbers.iter().all(|number| number.is_finite());
+        is_valid.then_some(Clock { origin, count, dt, now, landing: None })
+    }
+
     pub fn set_step(&mut self, dt: f64) {
         if dt != self.dt {
             *self = Clock::new(self.now, dt);

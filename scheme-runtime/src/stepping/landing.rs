@@ -90,7 +90,7 @@ impl Control<'_> {
             dt = (target - clock.now) / (count as f64 + 1.0);
             self.check_step(dt, clock.now, "the time step", WHOLE_STEPS)?;
         }
-        (self.options.fixed, self.chosen) = (Some(dt), Some(dt));
+        (self.options.fixed, self.chosen, self.is_kept) = (Some(dt), Some(dt), true);
         clock.set_step(dt);
         Ok(())
     }

@@ -7,16 +7,19 @@ mod allowance;
 mod clock;
 mod landing;
 mod limit;
+mod memory;
 mod numbers;
 mod operator;
-mod regions;
+pub mod regions;
 mod stencils;
 mod trial;
 
 pub use clock::Clock;
 pub use landing::{Goal, Leg};
 pub use limit::StepLimit;
-pub use numbers::Past;
+pub use memory::{Memory, Origin, Tried};
+pub use numbers::{Past, record};
+pub use stencils::Stencils;
 
 use crate::coefficients::{Functions, Spread};
 use crate::error::{ErrorKind, Result, fail};
@@ -69,18 +72,29 @@ pub struct Control<'a> {
     chosen: Option<f64>,
     limit: Limit,
     stale: bool,
+    /// Whether the numbers have been measured, and whether the step was fixed because the levels span it.
+    is_measured: bool,
+    pub is_kept: bool,
+    pub origin: Origin,
     allowances: Allowances,
+    /// Whether they are used.
+    compares: bool,
 }
 
 impl<'a> Control<'a> {
-    pub fn new(stepper: &mut Stepper, problem: &Problem<'a>, options: Options, start: f64) -> Control<'a> {
+    pub fn new(
+        stepper: &mut Stepper,
+        problem: &Problem<'a>,
+        options: Options,
+        origin: Origin,
+    ) -> Control<'a> {
         let spec = stepper.domain.spec;
-        let operator = if options.uses_claims() { Operator::new(stepper, problem, start) } else { None };
+        let operator = if options.uses_claims() { Operator::new(stepper, problem, &origin) } else { None };
         let numbers = Numbers::new(stepper);
         let is_checked =
             options.checked && (numbers.change || operator.as_ref().is_some_and(|operator| operator.timed));
-        stepper.coefficients.compares =
-            is_checked && options.fixed.is_some() && numbers.follow_functions(stepper);
+        let compares = is_checked && options.fixed.is_some() && numbers.follow_functions(stepper);
+        stepper.coefficients.compares = compares;
         Control {
             spec,
             options,
@@ -89,7 +103,11 @@ impl<'a> Control<'a> {
             chosen: None,
             limit: Limit::Given,
             stale: true,
+            is_measured: false,
+            is_kept: false,
+            origin,
             allowances: Allowances::new(stepper),
+            compares,
         }
     }
 
@@ -137,6 +155,13 @@ impl<'a> Control<'a> {
         self.numbers.renew(false);
     }
 
+    /// Another control has had the stepper for a while, and its samples are forgotten.
+    pub fn reinstate(&mut self, stepper: &mut Stepper) {
+        self.allowances.hold = false;
+        stepper.coefficients.compares = self.compares;
+        self.numbers.renew(false);
+    }
+
     /// Sets the clock's step to the next full one.
     #[inline]
     pub fn choose(
@@ -165,8 +190,9 @@ impl<'a> Control<'a> {
         [now, dt]: [f64; 2],
         past: Past,
     ) -> Result {
-        if self.numbers.change || self.chosen.is_none() {
+        if self.numbers.change || !self.is_measured {
             self.numbers.measure(stepper, functions, [now, dt], past);
+            self.is_measured = true;
         }
         match self.numbers.ranges.iter().position(|range| !(range[1] - range[0]).is_finite()) {
             Some(k) => {

@@ -39,7 +39,7 @@ pub struct Numbers {
 }
 
 /// Widens the range of each name of a watch to what has been seen.
-fn record(ranges: &mut [[f64; 2]], watch: &Watch, extremes: &Extremes) {
+pub fn record(ranges: &mut [[f64; 2]], watch: &Watch, extremes: &Extremes) {
     for (&name, [lo, hi]) in watch.names.iter().zip(&extremes.seen) {
         ranges[name] = [ranges[name][0].min(*lo), ranges[name][1].max(*hi)];
     }
@@ -54,38 +54,30 @@ fn share(stepper: &Stepper, ranges: &mut [[f64; 2]]) {
 
 impl Numbers {
     pub fn new(stepper: &Stepper) -> Numbers {
-        let Stepper { domain, walls, parameters, .. } = stepper;
+        let Stepper { domain, walls, coefficients, parameters, .. } = stepper;
         let (spec, limits) = (domain.spec, &domain.spec.limits);
-        let read_timed = |test: &dyn Fn(isize) -> bool| {
-            let is_such = |array: Array| {
-                let Array::Sample(k) = array else { return false };
-                spec.functions[spec.samples[k].function].timed && test(spec.samples[k].half_steps)
-            };
-            limits
-                .watch
-                .iter()
-                .chain(&limits.stencils)
-                .any(|watch| watch.program.any_tap(|tap| is_such(tap.array)))
-        };
         let (mut uniform, mut weights, mut read_fields) = (vec![0.0; limits.names.len()], Vec::new(), false);
         (limits.uniform)(parameters, domain.steps(1.0), &mut uniform);
         if let Some(watch) = &limits.watch {
             (watch.program.weights)(parameters, domain.steps(1.0), &mut weights);
             read_fields = watch.program.any_tap(|tap| matches!(tap.array, Array::Field { .. }));
         }
-        let is_timed = read_timed(&|_| true);
+        let is_timed = spec.numbers_read_time(|_| true);
         let is_redone =
             walls.edge.is_some() || domain.has_leads() || spec.is_implicit() || walls.any(|wall| wall.pins);
         Numbers {
             ranges: uniform.into_iter().map(|value| [value; 2]).collect(),
             change: read_fields || is_timed || limits.stencils.is_some(),
-            read_other_times: read_timed(&|half_steps| half_steps != 0),
+            read_other_times: spec.numbers_read_time(|half_steps| half_steps != 0),
             read_fields,
             follow_sweep: read_fields && !is_timed && !is_redone,
             swept: false,
             weights,
             extremes: Extremes::new(limits.watch.as_ref()),
-            stencils: limits.stencils.as_ref().map(|watch| Stencils::new(stepper, watch)),
+            stencils: limits
+                .stencils
+                .as_ref()
+                .map(|watch| Stencils::new((domain, walls, coefficients), parameters, watch)),
             widened: Vec::new(),
         }
     }
@@ -123,7 +115,8 @@ impl Numbers {
             let gauge = Gauge { domain, watch, weights: &[], coefficients, simd: schedule.simd };
             for back in 0..levels.current.len() {
                 let held = if past == Past::Missing { 0 } else { back };
-                stencils.load(&gauge, walls, back, &levels.current[held], now - held as f64 * dt);
+                let level = |field: usize| &levels.current[held][field * domain.pitch..];
+                stencils.load(&gauge, walls, back, &level, now - held as f64 * dt);
             }
             stencils.observe(&gauge);
             record(&mut self.ranges, watch, &stencils.extremes);

@@ -7,7 +7,7 @@
 use super::limit::Limit;
 use super::regions::{Ranges, growth, holding};
 use super::trial::{Growth, Trial};
-use super::{Clock, Options, UNPROVED};
+use super::{Clock, Options, Origin, Tried, UNPROVED};
 use crate::coefficients::Functions;
 use crate::error::{ErrorKind, Result, fail};
 use crate::kernel::Claim;
@@ -44,8 +44,9 @@ pub struct Operator<'a> {
     /// The step that was tried last, and what came of it.
     tried: f64,
     shortened: Shortened,
-    /// The checks since.
+    /// The checks since, and the clock whose next step has the coefficients of that trial.
     age: usize,
+    frozen: Option<Clock>,
 }
 
 /// What a search for a stable step found.
@@ -59,7 +60,7 @@ enum Search {
 impl<'a> Operator<'a> {
     /// `None` if the scheme is not linear, or if it has neither walls nor weights that vary, or if a trial
     /// would take too long.
-    pub fn new(stepper: &Stepper, problem: &Problem<'a>, start: f64) -> Option<Operator<'a>> {
+    pub fn new(stepper: &Stepper, problem: &Problem<'a>, origin: &Origin) -> Option<Operator<'a>> {
         let spec = stepper.domain.spec;
         if !spec.character.linear
             || (spec.factors().next().is_none() && stepper.walls.each().next().is_none())
@@ -73,21 +74,39 @@ impl<'a> Operator<'a> {
         {
             return None;
         }
-        // A closure that the user wrote is linearised about the largest values, where it is likely stiffest.
-        let mut state = vec![0.0; spec.fields.len()];
-        if stepper.walls.any(|closure| closure.wall.custom.is_some()) {
-            for (field, value) in state.iter_mut().enumerate() {
-                let values = stepper.field(field).iter();
-                let mut sizes =
-                    values.fold([f64::MIN; 2], |[up, down], value| [up.max(*value), down.max(-value)]);
-                stepper.team.max(&mut sizes);
-                *value = if sizes[0] >= sizes[1] { sizes[0] } else { -sizes[1] };
-            }
-        }
-        let problem =
-            Problem { sides: problem.sides.clone().homogeneous(spec, &state, start), ..problem.clone() };
+        let problem = Problem {
+            sides: problem.sides.clone().homogeneous(spec, &origin.state, origin.time),
+            ..problem.clone()
+        };
         let timed = spec.factors().any(|function| function.timed);
-        Some(Operator { problem, trial: None, timed, tried: 0.0, shortened: None, age: 0 })
+        Some(Operator { problem, trial: None, timed, tried: 0.0, shortened: None, age: 0, frozen: None })
+    }
+
+    pub fn tried(&self) -> Option<Tried> {
+        let shortened = self.shortened.map(|(step, _)| step);
+        self.frozen.map(|clock| Tried { clock, step: self.tried, shortened, age: self.age })
+    }
+
+    /// Becomes as it was after an earlier trial.
+    pub fn restore(&mut self, stepper: &mut Stepper, functions: Functions, tried: Tried) -> Result {
+        let limit = self.shortened.map_or(Limit::Cell([0; 3]), |(_, limit)| limit);
+        self.shortened = tried.shortened.map(|step| (step, limit));
+        (self.tried, self.age, self.frozen) = (tried.step, tried.age, Some(tried.clock));
+        if self.timed {
+            stepper.sample(functions, &tried.clock);
+            let mut trial = self.frozen_trial(stepper)?;
+            trial.be_brief();
+            self.trial = Some(trial);
+        }
+        Ok(())
+    }
+
+    /// One with the coefficients that the stepper holds.
+    fn frozen_trial(&mut self, stepper: &Stepper) -> Result<Trial<'a>> {
+        let trial = self.trial.take().map_or_else(|| Trial::new(stepper, &self.problem), Ok);
+        let mut trial = stepper.team.agree(trial)?;
+        trial.freeze(stepper);
+        Ok(trial)
     }
 
     /// The share by which a coefficient may change before the step is tried again.
@@ -106,11 +125,11 @@ impl<'a> Operator<'a> {
     ) -> Result<Shortened> {
         let known = self.shortened.filter(|shortened| shortened.0 < aim.most);
         let mut is_stale = self.shortened.is_none() && aim.most > SLACK * self.tried;
+        // This has the samples of the next step, unless the step changes.
+        let (mut next, most) = (*clock, known.map_or(aim.most, |known| known.0));
+        next.set_step(aim.options.fixed.unwrap_or(aim.options.fraction * most));
         if is_stale || self.timed {
-            // These are the samples of the next step, unless the step changes.
-            let (mut clock, most) = (*clock, known.map_or(aim.most, |known| known.0));
-            clock.set_step(aim.options.fixed.unwrap_or(aim.options.fraction * most));
-            stepper.sample(functions, &clock);
+            stepper.sample(functions, &next);
             let drift = self.drift(stepper);
             is_stale = is_stale || self.trial.as_ref().is_none_or(|trial| trial.has_drifted(stepper, drift));
             self.age += 1;
@@ -118,12 +137,11 @@ impl<'a> Operator<'a> {
         if !is_stale {
             return Ok(known);
         }
-        let trial = self.trial.take().map_or_else(|| Trial::new(stepper, &self.problem), Ok);
-        let mut trial = stepper.team.agree(trial)?;
-        trial.freeze(stepper);
+        let mut trial = self.frozen_trial(stepper)?;
         self.shortened = stepper.team.agree(examine(&mut trial, stepper, aim, clock.now))?;
         trial.be_brief();
-        (self.tried, self.age, self.trial) = (aim.most, 0, self.timed.then_some(trial));
+        (self.tried, self.age, self.frozen) = (aim.most, 0, Some(next));
+        self.trial = self.timed.then_some(trial);
         Ok(self.shortened)
     }
 }

@@ -6,8 +6,7 @@
 use crate::coefficients::Coefficients;
 use crate::kernel::{Input, Watch};
 use crate::schedule::{CHUNK, Extremes, Gauge, NOTHING};
-use crate::stepper::Stepper;
-use crate::storage::{Block, Buffer, LINE, cells, gather};
+use crate::storage::{Block, Buffer, Domain, LINE, cells, gather};
 use crate::walls::{Customs, FieldSet, Rules, Walls};
 use std::array::from_fn;
 
@@ -22,8 +21,11 @@ pub struct Stencils {
 }
 
 impl Stencils {
-    pub fn new(stepper: &Stepper, watch: &Watch) -> Stencils {
-        let Stepper { domain, walls, coefficients, parameters, .. } = stepper;
+    pub fn new(
+        (domain, walls, coefficients): (&Domain, &Walls, &Coefficients),
+        parameters: &[f64],
+        watch: &Watch,
+    ) -> Stencils {
         let (mut inside, mut sides) = (domain.owned, [[false; 2]; 3]);
         for (axis, is_walled) in sides.iter_mut().enumerate().skip(domain.major) {
             let (line, reach) = (&domain.axes[axis], domain.spec.reach[axis] as isize);
@@ -53,12 +55,19 @@ impl Stencils {
     }
 
     /// Copies the level that is `back` steps old.
-    pub fn load(&mut self, gauge: &Gauge, walls: &Walls, back: usize, level: &[f64], time: f64) {
+    pub fn load<'v>(
+        &mut self,
+        gauge: &Gauge,
+        walls: &Walls,
+        back: usize,
+        fields: &dyn Fn(usize) -> &'v [f64],
+        time: f64,
+    ) {
         let domain = gauge.domain;
-        for (source, target) in level.chunks(domain.pitch).zip(self.levels[back].chunks_mut(self.pitch)) {
+        for (field, target) in self.levels[back].chunks_mut(self.pitch).enumerate() {
             gather(
                 gauge.simd,
-                (source, &domain.frame),
+                (fields(field), &domain.frame),
                 domain.periods(),
                 self.inside,
                 (target, &gauge.coefficients.frame),

@@ -76,7 +76,7 @@ impl Axis {
         }
     }
 
-    fn check(&self, own: usize) -> Result {
+    pub fn check(&self, own: usize) -> Result {
         let (name, [lo, hi], cells) = (COORDINATES[own], self.ends, self.cells);
         require(cells > 0, || format!("the grid has no cells along {name}"))?;
         require((hi - lo).is_finite(), || format!("the interval {lo:?}..{hi:?} along {name} is not finite"))?;
@@ -98,6 +98,8 @@ pub struct Domain {
     pub frame: Frame,
     /// The distance between two fields of a level.
     pub pitch: usize,
+    /// Whether the arrays are a caller's. Those have a halo on every side, and no room beyond it.
+    pub is_lent: bool,
     /// Those of the cells and of the faces along each axis of a plane or a volume, with a margin. Walls read them often.
     positions: [[Vec<f64>; 2]; 3],
 }
@@ -121,7 +123,17 @@ impl Domain {
             [false, true]
                 .map(|face| (0..count).map(|k| line.position(k as isize - MARGIN as isize, face)).collect())
         });
-        Ok(Domain { spec, axes, major, owned, halo: None, frame: Frame::default(), pitch: 0, positions })
+        Ok(Domain {
+            spec,
+            axes,
+            major,
+            owned,
+            halo: None,
+            frame: Frame::default(),
+            pitch: 0,
+            is_lent: false,
+            positions,
+        })
     }
 
     pub fn lay_out(&mut self, owned: Block, halo: Option<usize>) {
@@ -136,6 +148,13 @@ impl Domain {
         self.pitch = (owned.cells() + 2 * origin).next_multiple_of(2 * LINE) + LINE;
     }
 
+    /// Lays it out as a caller's arrays are, which have the cells of `padded`.
+    pub fn lend(&mut self, padded: Block) {
+        let frame = Frame::new(padded, padded.shape()[2], 0);
+        self.frame = Frame { first: self.owned.lo, origin: frame.place(self.owned.lo), ..frame };
+        self.is_lent = true;
+    }
+
     /// The places of a field's own cells in a level.
     pub fn field(&self, field: usize) -> std::ops::Range<usize> {
         let start = field * self.pitch + self.frame.origin;
@@ -144,7 +163,9 @@ impl Domain {
 
     /// The period of each axis that wraps around within this process.
     pub fn periods(&self) -> [Option<isize>; 3] {
-        let wraps = |axis: usize| self.axes[axis].periodic && (axis != self.major || self.halo.is_none());
+        let wraps = |axis: usize| {
+            self.axes[axis].periodic && !self.is_lent && (axis != self.major || self.halo.is_none())
+        };
         from_fn(|axis| wraps(axis).then_some(self.axes[axis].cells as isize))
     }
 

@@ -12,7 +12,7 @@ pub use copy::{all_finite, copy, gather};
 pub use domain::{Axis, COORDINATES, Domain};
 pub use frame::{Block, Frame, Index, LINE};
 
-use crate::kernel::{FIELDS, Place};
+use crate::kernel::{FIELDS, Place, Simd};
 
 /// Two copies of the stored levels. A block of steps reads one and writes the other, so a block that
 /// fails can be taken again.
@@ -81,10 +81,11 @@ impl Levels {
     }
 
     /// The first cell of a level that is not finite, with the field and its value.
-    pub fn failure(&self, domain: &Domain, back: usize) -> Option<(Index, usize, f64)> {
+    pub fn failure(&self, domain: &Domain, simd: Simd, back: usize) -> Option<(Index, usize, f64)> {
         let values = |field: usize| &self.current[back][domain.field(field)];
         let first = |field: usize| Some((values(field).iter().position(|value| !value.is_finite())?, field));
-        let (place, field) = (0..domain.spec.fields.len()).filter_map(first).min()?;
+        let failed = (0..domain.spec.fields.len()).filter(|&field| !all_finite(simd, values(field)));
+        let (place, field) = failed.filter_map(first).min()?;
         Some((domain.cell_at(place), field, values(field)[place]))
     }
 }

@@ -82,6 +82,12 @@ pub struct Given<'a> {
 pub struct Sides<'a>(pub Vec<[Given<'a>; 2]>);
 
 impl<'a> Sides<'a> {
+    pub fn periodic(axes: usize) -> Sides<'a> {
+        let wall = Wall { kind: Kind::Periodic, data: Vec::new(), width: 0, custom: None, odd: Vec::new() };
+        let given = Given { common: Some(wall), single: Vec::new() };
+        Sides(vec![[given.clone(), given]; axes])
+    }
+
     pub fn is_periodic(&self, axis: usize) -> bool {
         self.0[axis][0].common.as_ref().is_some_and(|wall| wall.kind == Kind::Periodic)
     }

@@ -6,7 +6,7 @@ on a shared host, so each ratio is a median over rounds, in each of which every 
 
 A row is `WORKLOAD:CELLS:THREADS`. With `:watched` we take one step a call, beside plain C alone. With
 `:ranks` as many MPI ranks of one thread stand beside one process. With `:subnormal` our run on
-subnormal data stands beside our ordinary one.
+subnormal data stands beside our ordinary one, and with `:lent` a `Kernel` beside `step(1)`.
 """
 
 import math
@@ -22,7 +22,8 @@ ROWS = """W1:1024:1 W1:65536:1 W1:16777216:1 W1:16777216:2 W2:65536:1 W2:1677721
 W3:4096:2 W4:16777216:1 W5:256:1 W6:1048576:1 W7:256:1 W7:256:2 W8:65536:1 W9:8388608:2 W10:65536:1 W11:100:1
 W12:2000:2 W13:3000:2 W14:3000:2 W15:160:2 W16:2000:2 W17:2000:2 W18:1500:2 W19:160:2 W20:2000:2
 W1:1024:1:watched W1:65536:1:watched W1:16777216:1:watched W2:65536:1:watched W3:256:1:watched
-W1:65536:1:subnormal W3:256:1:subnormal""".split()
+W1:65536:1:subnormal W3:256:1:subnormal
+W1:1024:1:lent W1:65536:1:lent W1:16777216:1:lent W3:256:1:lent W5:128:1:lent W12:1000:1:lent W15:96:1:lent""".split()
 # Each workload's axes, the operations of our kernel, and the values that one pass reads and writes.
 WORKLOADS = {
     "W1": (1, 5, 2),
@@ -175,11 +176,22 @@ def compare_subnormal(row: list[str]) -> str:
     return f"time with subnormal data / usual time: {spread(ratios)}"
 
 
+def compare_lent(row: list[str]) -> str:
+    solver, kernel = (Entry([build([]), *words], {}) for words in ([*row[:3], "watched"], row))
+    if not math.isclose(kernel.checksum, solver.checksum, rel_tol=1e-10):
+        sys.exit(f"the kernel gives {kernel.checksum}, but the solver gives {solver.checksum}")
+    ratios = [(solver.time() / solver.steps) / (kernel.time() / kernel.steps) for _ in range(ROUNDS)]
+    for entry in (solver, kernel):
+        entry.process.communicate()
+    return f"kernel / step(1): {spread(ratios)}"
+
+
 def main() -> None:
     for text in sys.argv[1:] or ROWS:
         row = text.split(":")
         with tempfile.TemporaryDirectory() as scratch:
-            special = {"ranks": compare_ranks, "subnormal": compare_subnormal}.get(row[-1])
+            modes = {"ranks": compare_ranks, "subnormal": compare_subnormal, "lent": compare_lent}
+            special = modes.get(row[-1])
             print(text, special(row) if special else compare(row, scratch), flush=True)
 
 

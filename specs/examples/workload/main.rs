@@ -1,10 +1,11 @@
-//! Our entry in the comparison of `benches/peers`: `workload NAME CELLS THREADS [watched | subnormal]`.
+//! Our entry in the comparison of `benches/peers`: `workload NAME CELLS THREADS [watched | lent | subnormal]`.
 //!
 //! It prints a checksum after three steps. Then, for each count of steps on standard input, it takes
-//! them and prints the seconds. With `watched` it takes them one call at a time, and with `subnormal` its data have
+//! them and prints the seconds. With `watched` it takes them one call at a time, with `lent` on its own arrays, and with `subnormal` its data have
 //! decayed that far. `NARROWER=1` in the environment
 //! leaves out the widest instruction set.
 
+mod lent;
 mod schemes;
 
 use scheme_runtime::__private::Tuning;
@@ -79,7 +80,7 @@ fn serve_ranks<S: Scheme<D>, const D: usize>(builder: Builder<S, D>) -> Outcome 
 fn main() -> Outcome {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [name, n, threads, rest @ ..] = arguments.as_slice() else {
-        return Err("usage: workload NAME CELLS THREADS [watched | subnormal]".into());
+        return Err("usage: workload NAME CELLS THREADS [watched | lent | subnormal]".into());
     };
     let (n, threads, watched): (usize, usize, bool) = (n.parse()?, threads.parse()?, rest == ["watched"]);
     let size = if rest == ["subnormal"] { 1e-310 } else { 1.0 };
@@ -99,6 +100,16 @@ fn main() -> Outcome {
     let timed =
         HeatTimed { k: move |x: f64, t: f64| 0.2 + 0.1 * (x * inverse) * (1.0 - x * inverse) + 1e-9 * t };
     let (yee, elastic) = ([1.0, 0.9, 0.8, 0.7, 0.6, 0.5], [1.0, 0.9, 0.8, 0.7, 0.6]);
+    if rest == ["lent"] {
+        return match name.as_str() {
+            "W1" => lent::serve(Ader { lambda: 0.5, alpha: 0.2, beta: -1e-6 }, line, &[1.0]),
+            "W3" => lent::serve(Heat2d { alpha: 0.2 }, plane, &[1.0]),
+            "W5" => lent::serve(Heat3d { alpha: 0.15 }, volume, &[1.0]),
+            "W12" => lent::serve(Upwind3 { a: 0.4, b: 0.3 }, plane, &[1.0]),
+            "W15" => lent::serve(Yee3d { s: 0.5 }, volume, &yee),
+            _ => Err("`lent` is for W1, W3, W5, W12 and W15".into()),
+        };
+    }
     match name.as_str() {
         "W1" => {
             run!(Ader { lambda: 0.5, alpha: 0.2, beta: -1e-6 }, line, Boundary::periodic(); .time_step(1.0))

@@ -314,6 +314,30 @@ fn resume(world: &SimpleCommunicator, folder: &Path) {
     written(start());
 }
 
+/// A checkpoint has the same bytes on any number of ranks, and each goes on from it as one process does.
+fn checkpoints<'a, S: Scheme<D>, const D: usize>(
+    world: &SimpleCommunicator,
+    folder: &Path,
+    setup: impl Fn() -> Builder<'a, 'a, S, D>,
+    start: impl Fn(Builder<'a, 'a, S, D>) -> Builder<'a, 'a, S, D>,
+) {
+    let (shared_path, own_path) = (folder.join("shared"), folder.join(format!("alone{}", world.rank())));
+    let (mut alone, mut shared) =
+        (start(setup()).build().unwrap(), start(setup()).communicator(world).build().unwrap());
+    alone.advance_to(0.05).and(shared.advance_to(0.05)).unwrap();
+    // Only the first rank has this cell, and the others do not know of the edit.
+    alone.values_mut()[1] *= 2.0;
+    if world.rank() == 0 {
+        shared.values_mut()[1] *= 2.0;
+    }
+    alone.checkpoint(&own_path).and(shared.checkpoint(&shared_path)).unwrap();
+    assert!(std::fs::read(&own_path).unwrap() == std::fs::read(&shared_path).unwrap());
+    let mut resumed = setup().resume(&shared_path).communicator(world).build().unwrap();
+    alone.step(9).and(shared.step(9)).and(resumed.step(9)).unwrap();
+    assert_part(&shared, &alone);
+    assert_part(&resumed, &alone);
+}
+
 fn main() {
     let folder = std::env::args().nth(1).expect("a folder");
     let threading = if folder == "--single" { mpi::Threading::Single } else { mpi::Threading::Funneled };
@@ -335,6 +359,14 @@ fn main() {
     steps(&world);
     errors(&world, folder.as_ref());
     resume(&world, folder.as_ref());
+    checkpoints(&world, folder.as_ref(), gas, |gas| gas.initial(|at| [wavy(at, 0.0), 0.1, 4.0]));
+    let cavity = || {
+        Solver::builder(Yee2d { s: 1.0 }, Grid::plane([0.0..2.0, 0.0..1.0], [23, 17]))
+            .boundary(Boundary::outflow())
+    };
+    checkpoints(&world, folder.as_ref(), cavity, |cavity| {
+        cavity.initial(|at| [wavy(at, 0.0); 3]).earlier(|at, t| [wavy(at, t); 3])
+    });
     if world.rank() == 0 {
         println!("all is well on {} ranks", world.size());
     }

@@ -84,6 +84,15 @@ fn tables_load_however_they_were_saved() {
 
 #[test]
 fn arrays_load_in_any_width_and_order() {
+    let whole = [1i16, -2, 0, 4, 5000, 6];
+    let arrays = [
+        ("<i8", whole.map(|k| i64::from(k).to_le_bytes()).concat()),
+        (">i2", whole.map(i16::to_be_bytes).concat()),
+    ];
+    for (code, data) in arrays {
+        assert_eq!(load(npy(code, "False", "2, 3", data)).unwrap(), whole.map(f64::from));
+    }
+    assert_eq!(load(npy("|u1", "False", "2, 3", [255; 6])).unwrap(), [255.0; 6]);
     assert_eq!(
         load(npy("<f4", "False", "2, 3", VALUES.map(|value| (value as f32).to_le_bytes()).concat())).unwrap(),
         VALUES
@@ -99,9 +108,9 @@ fn arrays_load_in_any_width_and_order() {
 #[test]
 fn nothing_is_silently_misread() {
     let data = VALUES.map(f64::to_le_bytes).concat();
-    let cases: [(Vec<u8>, &str); 15] = [
+    let cases: [(Vec<u8>, &str); 16] = [
         (CSV.replace("5000.0", "5,000.0").into(), "line 6 has 4 columns"),
-        (CSV.replace(',', ";").replace("5000.0", "5,000").into(), "decimal mark"),
+        (CSV.replace(',', ";").replace("5000.0", "5,00").into(), "decimal mark"),
         (CSV.replace("5000.0", "n/a").into(), "line 6, column 3 holds `n/a`"),
         (CSV.replace("1.5,3.0", "1.5,1.0").into(), "second time"),
         (CSV.replace("1.5,3.0", "1.5,3.9").into(), "y = 3.9"),
@@ -109,7 +118,8 @@ fn nothing_is_silently_misread() {
         (CSV.replace('q', "p").into(), "x,y,q"),
         (Vec::new(), "no header"),
         (npy("<f8", "False", "3, 2", data.clone()), "[3, 2]"),
-        (npy("<i8", "False", "2, 3", data.clone()), "<i8"),
+        (npy("<c8", "False", "2, 3", data.clone()), "<c8"),
+        (npy("<i8", "False", "2, 3", [i64::MAX - 1; 6].map(i64::to_le_bytes).concat()), "would round"),
         (npy("<f8", "False", "2, 3", data[..40].to_vec()), "after 5 of its 6"),
         (npy("<f8", "False", "99999999999, 99999999999", data.clone()), "the shape"),
         (npy("<f8", "None", "2, 3", data.clone()), "header"),

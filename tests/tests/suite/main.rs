@@ -3,8 +3,10 @@
 #![allow(mixed_script_confusables, reason = "some names are Greek on purpose")]
 
 mod boundaries;
-mod compile_fail;
+mod changes;
+mod checkpoints;
 mod convergence;
+mod embedded;
 mod files;
 mod kernels;
 mod long_lines;
@@ -19,8 +21,11 @@ mod stages;
 mod staggered;
 mod stencil_numbers;
 mod stepping;
+mod surroundings;
+mod tables;
 mod timed;
 mod walls;
+mod writing;
 
 /// Asserts that an error has a kind, and says each of some things.
 #[track_caller]

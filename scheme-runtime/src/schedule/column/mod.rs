@@ -154,7 +154,7 @@ impl Column<'_> {
                 None => {
                     ((job.coefficients.values(array), &job.coefficients.frame), reached(self.piece.extent))
                 }
-                Some(k) => ((&job.levels[k / fields][k % fields * domain.pitch..], &domain.frame), inside),
+                Some(k) => ((job.old(k / fields, k % fields), &domain.frame), inside),
             };
             for run in self.runs(shift, block) {
                 let origin = self.sections.place((slot, shift), run.lo);

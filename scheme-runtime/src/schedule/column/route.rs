@@ -221,7 +221,7 @@ impl Route {
                     && (!wraps || self.sweeps.len() == phases.len())
             } else {
                 let is_central = held.beyond[major + 1..].iter().all(|sides| *sides == [false; 2]);
-                has_rows && is_central && !domain.has_leads() && (is_one_sweep || !wraps)
+                has_rows && is_central && !domain.has_leads() && !domain.is_lent && (is_one_sweep || !wraps)
             };
             self.arrays[array].home = match held.last_read {
                 None => Home::None,

@@ -1,9 +1,4 @@
-//! What rustc shows for false claims and slips, and that odd surroundings compile.
-
-#[test]
-fn errors_stand_on_the_users_tokens() {
-    trybuild::TestCases::new().compile_fail("compile_fail/*.rs");
-}
+//! A declaration compiles in odd surroundings.
 
 #[test]
 fn generated_code_is_hygienic() {

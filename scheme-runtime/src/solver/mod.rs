@@ -1,14 +1,15 @@
-//! Running a scheme, and looking at its fields.
+//! Running a scheme.
 
-use crate::engine::Engine;
+mod saving;
+mod state;
+
+use crate::engine::{Edits, Engine};
 use crate::kernel::Place;
 use crate::scheme::{Sharing, with_functions};
-use crate::stepper::Stepper;
 use crate::stepping::Goal;
-use crate::{Builder, Error, Errors, Grid, Norms, Scheme, StepLimit, files};
+use crate::{Builder, Error, Errors, Grid, Norms, Scheme, StepLimit};
 use std::fmt;
 use std::ops::{ControlFlow, Range};
-use std::path::Path;
 use std::sync::OnceLock;
 
 /// A scheme running on a grid.
@@ -22,6 +23,8 @@ pub struct Solver<'a, S, const D: usize = 1> {
     pub(crate) engine: Engine<'a>,
     /// The fields that are stored with gaps, as they were last asked for.
     pub(crate) compact: OnceLock<Vec<OnceLock<Vec<f64>>>>,
+    /// Since the last step. They are in the compact copy of a field that has one.
+    pub(crate) edits: Edits,
 }
 
 /// How far a run has come.
@@ -30,7 +33,7 @@ pub struct Solver<'a, S, const D: usize = 1> {
 pub struct Progress {
     /// The time now.
     pub time: f64,
-    /// The steps since the solver was built.
+    /// The steps since the start.
     pub steps: u64,
     /// The share of this call's time span that is done, from 0 to 1.
     pub fraction: f64,
@@ -44,7 +47,7 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
 
     fn advance(&mut self, goal: Goal, most: u64) -> Result<u64, Error> {
         let _guard = self.engine.stepper.team.guard();
-        self.compact.take();
+        self.accept_edits()?;
         with_functions(&self.scheme, self.sharing, |functions| self.engine.advance(functions, goal, most))
     }
 
@@ -171,46 +174,6 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
         self.engine.control.limit().describe(&self.engine.stepper.domain)
     }
 
-    /// The first field, with the last axis contiguous.
-    pub fn values(&self) -> &[f64] {
-        self.field(0)
-    }
-
-    /// Field `k`, in the order of the declaration. The states follow the fields.
-    ///
-    /// One that is on faces has the upper face of each cell. Along an axis with walls it has one more value,
-    /// first, on the lower wall.
-    ///
-    /// # Panics
-    /// If there is no such field.
-    pub fn field(&self, k: usize) -> &[f64] {
-        assert!(
-            k < S::SPEC.fields.len(),
-            "`{}` has no field {k}: its fields are {:?}",
-            S::SPEC.name,
-            S::SPEC.fields
-        );
-        let (domain, stored) = (&self.engine.stepper.domain, self.engine.stepper.field(k));
-        let block = domain.values_of(k);
-        if block == domain.owned {
-            return stored;
-        }
-        let value = |cell| stored[domain.frame.place(cell) - domain.frame.origin];
-        self.compact.get_or_init(|| vec![OnceLock::new(); S::SPEC.fields.len()])[k]
-            .get_or_init(|| block.each().map(value).collect())
-    }
-
-    /// Field `k`, with the shape of this process's part of the grid.
-    ///
-    /// # Panics
-    /// If there is no such field.
-    #[cfg(feature = "ndarray")]
-    pub fn view(&self, k: usize) -> ndarray::ArrayViewD<'_, f64> {
-        let (values, domain) = (self.field(k), &self.engine.stepper.domain);
-        ndarray::ArrayViewD::from_shape(&domain.values_of(k).shape()[domain.major..], values)
-            .expect("a field has the grid's shape")
-    }
-
     /// The grid.
     pub fn grid(&self) -> Grid<D> {
         self.grid
@@ -221,38 +184,6 @@ impl<'a, S: Scheme<D>, const D: usize> Solver<'a, S, D> {
         let domain = &self.engine.stepper.domain;
         domain.counted(domain.owned.lo)[domain.major] as usize
             ..domain.counted(domain.owned.hi)[domain.major] as usize
-    }
-
-    fn fields(&self) -> files::Fields<'_> {
-        let Stepper { domain, levels, team, .. } = &self.engine.stepper;
-        files::Fields { domain, levels, team, time: self.time() }
-    }
-
-    /// Writes a header, and then the centre and the fields of each cell, with every digit.
-    ///
-    /// Like the other writers, it replaces the file only once the new one is whole.
-    ///
-    /// # Errors
-    /// If the file cannot be written, or the grid is divided among ranks.
-    pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        files::write_csv(path.as_ref(), &self.fields())
-    }
-
-    /// Writes a NumPy array with the shape of the grid. A system has one more axis, first, for its fields.
-    /// Ranks write the one file together.
-    ///
-    /// # Errors
-    /// If the file cannot be written.
-    pub fn write_npy(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        files::write_npy(path.as_ref(), &self.fields())
-    }
-
-    /// Writes a legacy `.vtk` file with one cell array for each field, for ParaView.
-    ///
-    /// # Errors
-    /// If the file cannot be written or has another VTK extension, or the grid is divided among ranks.
-    pub fn write_vtk(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        files::write_vtk(path.as_ref(), &self.fields())
     }
 }
 

@@ -3,11 +3,17 @@
 //! The control chooses each step, and the stepper takes it. Equal steps are taken in blocks. A block in
 //! which a value is not finite is taken again, a step at a time, to find where.
 
+mod changes;
+mod position;
+
+pub use changes::Edits;
+pub use position::Position;
+
 use crate::coefficients::{Functions, Line, Resampling};
 use crate::error::{Error, Result};
 use crate::schedule::Way;
 use crate::stepper::{Extras, Outcome, Problem, Stepper};
-use crate::stepping::{Clock, Control, Goal, Leg, Options, Past};
+use crate::stepping::{Clock, Control, Goal, Leg, Options, Origin, Past};
 
 /// Writes the fields at a position and a time.
 type Solution<'a> = dyn Fn([f64; 3], f64, &mut [f64]) + Send + 'a;
@@ -18,7 +24,8 @@ const ADVICE: &str = "; check the step, the data, and any divisor or root that a
 
 /// Where the earlier levels of a scheme come from.
 pub enum History<'a> {
-    Given(Box<Solution<'a>>),
+    /// They give the levels from `first` on. At the newest, that is only the fields which are held at another time.
+    Given { values: Box<Solution<'a>>, first: usize },
     /// Another scheme, with its functions, takes the first steps.
     Starter(Box<Stepper<'a>>, Box<Sampler<'a>>),
 }
@@ -26,6 +33,9 @@ pub enum History<'a> {
 pub struct Engine<'a> {
     pub stepper: Stepper<'a>,
     pub control: Control<'a>,
+    /// As the user gave them, for when the control is made again.
+    problem: Problem<'a>,
+    options: Options,
     clock: Clock,
     pub steps: u64,
     /// Until the earlier levels are there.
@@ -41,15 +51,26 @@ impl<'a> Engine<'a> {
     pub fn new(
         mut stepper: Stepper<'a>,
         history: Option<History<'a>>,
-        problem: &Problem<'a>,
+        problem: Problem<'a>,
         options: Options,
         start: f64,
     ) -> Result<Engine<'a>> {
         stepper.seal(0, [start, options.fixed.unwrap_or(0.0)]);
         stepper.check_finite(0, start, "")?;
-        let control = Control::new(&mut stepper, problem, options, start);
+        let origin = Origin::of(&stepper, start);
+        let control = Control::new(&mut stepper, &problem, options, origin);
         let clock = Clock::new(start, f64::NAN);
-        Ok(Engine { stepper, control, clock, steps: 0, history, junction: None, failure: None })
+        Ok(Engine {
+            stepper,
+            control,
+            problem,
+            options,
+            clock,
+            steps: 0,
+            history,
+            junction: None,
+            failure: None,
+        })
     }
 
     pub fn time(&self) -> f64 {
@@ -59,15 +80,23 @@ impl<'a> Engine<'a> {
     /// Sets the clock's step to the next full one.
     #[inline]
     pub fn choose_step(&mut self, functions: Functions) -> Result {
-        let past = if self.history.is_some() { Past::Missing } else { Past::Held };
+        let past = self.past();
         self.control.choose(&mut self.stepper, functions, &mut self.clock, past)
+    }
+
+    #[inline]
+    fn past(&self) -> Past {
+        if self.history.is_some() { Past::Missing } else { Past::Held }
+    }
+
+    #[inline]
+    pub fn check_not_failed(&self) -> Result {
+        self.failure.as_ref().map_or(Ok(()), |failure| Err(failure.clone()))
     }
 
     /// Takes at most `most` steps toward the goal, and tells how many. None means that it is reached.
     pub fn advance(&mut self, functions: Functions, goal: Goal, most: u64) -> Result<u64> {
-        if let Some(failure) = &self.failure {
-            return Err(failure.clone());
-        }
+        self.check_not_failed()?;
         self.clock.forget_landing();
         if goal.is_reached(&self.clock)? {
             return Ok(0);
@@ -83,8 +112,13 @@ impl<'a> Engine<'a> {
                 return Ok(1);
             }
         };
-        if wanted == 0 || (self.history.is_some() && self.make_history()?) {
-            return Ok(wanted.min(1));
+        if wanted == 0 {
+            self.seal_all();
+            return Ok(0);
+        }
+        if self.history.is_some() && self.make_history()? {
+            self.settle(goal);
+            return Ok(1);
         }
         let depth = if wanted > 1 && self.may_take_several(functions) {
             self.stepper.schedule.depth(wanted)
@@ -97,7 +131,28 @@ impl<'a> Engine<'a> {
                 self.block(functions, 1)?;
             }
         }
+        self.settle(goal);
         Ok(depth as u64)
+    }
+
+    /// A landing moves the clock by rounding, and with it the times of the earlier levels.
+    #[inline]
+    fn settle(&mut self, goal: Goal) {
+        if self.stepper.levels.current.len() > 1 && matches!(goal, Goal::Time(time) if time == self.clock.now)
+        {
+            self.seal_all();
+        }
+    }
+
+    /// Fills the walls of each level, for the time that the clock gives it.
+    fn seal_all(&mut self) {
+        let Stepper { domain, walls, levels, .. } = &mut self.stepper;
+        for (back, level) in levels.current.iter_mut().enumerate() {
+            walls.seal(domain, level, [self.clock.after(-(back as f64)), self.clock.dt]);
+        }
+        if let Some(clock) = self.junction {
+            walls.seal(domain, &mut levels.spare[0], [clock.now, clock.dt]);
+        }
     }
 
     /// Whether nothing has to be done between two steps that the tiles cannot do themselves.
@@ -148,13 +203,13 @@ impl<'a> Engine<'a> {
 
     /// Gives the fields that are staggered in time their first level, for the step as it is now.
     pub fn stagger(&mut self) -> Result {
-        let Some(History::Given(values)) =
-            self.history.take_if(|history| matches!(history, History::Given(_)))
+        let Some(History::Given { values, first }) =
+            self.history.take_if(|history| matches!(history, History::Given { .. }))
         else {
             return Ok(());
         };
         let result = self.fill_level(0, &values);
-        self.history = Some(History::Given(values));
+        self.history = Some(History::Given { values, first });
         result
     }
 
@@ -172,8 +227,7 @@ impl<'a> Engine<'a> {
     /// Works on the earlier levels, and tells whether that took a step.
     fn make_history(&mut self) -> Result<bool> {
         match self.history.take() {
-            Some(History::Given(values)) => {
-                let first = usize::from(!self.stepper.domain.spec.is_staggered_in_time());
+            Some(History::Given { values, first }) => {
                 (first..self.stepper.levels.current.len())
                     .try_for_each(|back| self.fill_level(back, &values))?;
                 Ok(false)
