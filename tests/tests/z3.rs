@@ -80,7 +80,10 @@ fn the_catalogue() {
 #[test]
 #[ignore = "needs z3"]
 fn false_claims() {
-    let tally = replay(checked_files(&["tests/cases", "tests/compile_fail/false_claims.rs"]), Some(60));
+    let tally = replay(
+        checked_files(&["tests/cases", "scheme-runtime/tests/compile_fail/false_claims.rs"]),
+        Some(60),
+    );
     println!("cases and false claims: {tally:?}");
     assert!(tally.holding > 0 && tally.failing > 0);
 }

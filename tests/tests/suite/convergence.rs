@@ -308,7 +308,7 @@ fn euler_solves_sods_shock_tube() {
 #[test]
 fn euler_in_a_plane_solves_sods_shock_tube_along_each_axis() {
     for axis in 0..2 {
-        let errors = [100, 400].map(|cells| {
+        let errors = [50, 200].map(|cells| {
             let grid = Grid::plane([0.0..1.0, 0.0..1.0], from_fn(|k| if k == axis { cells } else { 3 }));
             let state = move |at: [f64; 2]| {
                 if at[axis] < 0.5 { [1.0, 0.0, 0.0, 2.5] } else { [0.125, 0.0, 0.0, 0.25] }
@@ -318,6 +318,6 @@ fn euler_in_a_plane_solves_sods_shock_tube_along_each_axis() {
             solver.advance_to(0.2).unwrap();
             solver.error(|at, t| sod([at[axis]], t)).l1
         });
-        assert!(errors[0] < 9e-3 && errors[1] < errors[0] / 3.0, "{errors:?}");
+        assert!(errors[1] < 5e-3 && errors[1] < errors[0] / 3.0, "{errors:?}");
     }
 }

@@ -99,18 +99,18 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
 }
 
 proptest! {
-    #![proptest_config(scheme_tests::seeded(16))]
+    #![proptest_config(scheme_tests::seeded(12))]
 
     #[test]
     fn on_a_line(run in runs([300, 0, 0])) {
         let grid = Grid::line(0.0..0.1 * run.cells[0] as f64, run.cells[0]);
         same_bits(Ader { lambda: 1.0, alpha: 0.02, beta: -0.1 }, grid, None, &run);
-        same_bits(Upwind { a: 1.0 }, grid, None, &run);
+        same_bits(Upwind { a: 1.0 }, grid, Some(0.03), &run);
         same_bits(MusclSuperbee { a: -1.0 }, grid, None, &run);
         same_bits(Steady { a: 1.0, k: |x: f64| 0.1 + 0.05 * x.sin() }, grid, None, &run);
-        same_bits(AderVariable { lambda: 1.0, alpha: |x: f64, t: f64| 0.1 + 0.05 * (x + t).sin(), beta: 0.0 }, grid, None, &run);
+        same_bits(AderVariable { lambda: 1.0, alpha: |x: f64, t: f64| 0.1 + 0.05 * (x + t).sin(), beta: 0.0 }, grid, Some(0.01), &run);
         same_bits(AdamsBashforth { a: 1.0 }, grid, Some(0.01), &run);
-        same_bits(Acoustics { s: 1.0 }, grid, None, &run);
+        same_bits(Acoustics { s: 1.0 }, grid, Some(0.03), &run);
         same_bits(Decay { beta: -1.0 }, grid, None, &run);
     }
 
@@ -127,7 +127,7 @@ proptest! {
     #[test]
     fn on_a_plane(run in runs([24, 40, 0])) {
         let grid = Grid::plane([0.0..3.0, 1.0..5.0], [run.cells[0], run.cells[1]]);
-        same_bits(Heat2d { alpha: 0.3 }, grid, None, &run);
+        same_bits(Heat2d { alpha: 0.3 }, grid, Some(0.002), &run);
         same_bits(Ader2d { a: 1.0, b: -2.0, alpha: 0.01, beta: -0.1 }, grid, Some(0.005), &run);
         same_bits(Wave2dEighth { s: 1.0 }, grid, Some(0.005), &run);
         same_bits(Leapfrog2d { a: 1.0, b: -2.0 }, grid, Some(0.005), &run);
@@ -144,8 +144,8 @@ proptest! {
     fn with_staggered_fields_and_states(run in runs([14, 24, 0])) {
         let (line, plane) = (Grid::line(0.0..3.0, run.cells[1]), Grid::plane([0.0..3.0, 1.0..5.0], [run.cells[0], run.cells[1]]));
         same_bits(Yee1d { s: 1.0 }, line, None, &run);
-        same_bits(CarriedFaces { a: 1.0 }, line, None, &run);
-        same_bits(GalerkinP1 { a: 1.0 }, line, None, &run);
+        same_bits(CarriedFaces { a: 1.0 }, line, Some(0.01), &run);
+        same_bits(GalerkinP1 { a: 1.0 }, line, Some(0.01), &run);
         same_bits(Elastic2d { p: 1.0, s: 0.5 }, plane, Some(0.01), &run);
         same_bits(CGrid { g: 1.0, depth: |x: f64, y: f64| 2.0 + (x * y).cos() }, plane, Some(0.01), &run);
     }

@@ -111,6 +111,7 @@ fn digits_may_be_grouped_and_exponents_from_fortran() {
     assert_eq!(with(";", ",", ["2.048", "1.500", "750.250", "3.125"]), LINE);
     assert_eq!(with(";", ",", ["2 048,0", "1\u{a0}500", "750\u{202f}250", "3’125"]), LINE);
     assert_eq!(with("\t", ".", ["2'048", "1_500", "7,50,250", "3,125.00"]), LINE);
+    assert_eq!(with(",", ".", ["(2048)", "1500-", "−750250", "-3125"]), LINE.map(|value| -value));
     assert_eq!(with(" ", ".", ["2.048D+03", "0.15d4", "7.5025+005", "+.3125E4"]), LINE);
     assert_eq!(with(";", ",", ["2,048", "1,500", "750,250", "3,125"]), LINE.map(|value| value / 1000.0));
 }
@@ -134,6 +135,7 @@ fn one_field_may_be_a_matrix() {
 fn what_is_ambiguous_is_refused_with_the_cause() {
     let cases = [
         (line("q\tother\n2,048\t1\n1,500\t1\n750,250\t1\n3,125\t1"), "line 2 holds `2,048`"),
+        (line("q;other\n2.048;1\n1.500;1\n750.250;1\n3;1"), "line 2 holds `2.048`"),
         (line("x;q\n0.25;1,5\n0.75;2\n1.25;3\n1.75;4"), "decimal mark is unclear"),
         (line("0,5\n1,5\n2,5\n3,5"), "not the centre"),
         (line("# q values\n10 1\n20 7\n30 2\n40 5"), "may be a title"),

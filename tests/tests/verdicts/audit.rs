@@ -44,7 +44,7 @@ fn the_further_methods_are_unbroken_and_their_witnesses_replay() {
 
 #[test]
 fn a_false_claim_that_is_called_proved_is_contradicted() {
-    for mut checked in checked_files(&["tests/cases", "tests/compile_fail/false_claims.rs"]) {
+    for mut checked in checked_files(&["tests/cases", "scheme-runtime/tests/compile_fail/false_claims.rs"]) {
         assert_agreement(&checked);
         for verdict in verdicts_mut(&mut checked) {
             verdict.status = if verdict.status == Status::Refuted { Status::Proved } else { Status::Assumed };

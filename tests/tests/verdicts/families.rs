@@ -16,30 +16,23 @@ fn families() -> impl Iterator<Item = (&'static str, Vec<(&'static str, Checked)
     })
 }
 
-/// A letter for each verdict, and `!` for each error.
+/// The snapshot has a letter for each verdict, and `!` for each error.
 #[test]
-fn verdicts() {
-    let mut table = String::new();
+fn verdicts_and_their_audit() {
+    let (mut table, mut contradictions) = (String::new(), String::new());
     for (title, members) in families() {
         writeln!(table, "\n{title}").unwrap();
         for (member, checked) in members {
             let letters: String =
                 checked.verdicts().map(|verdict| verdict.status.to_string().remove(0)).collect();
             writeln!(table, "  {:10} {member}", letters + &"!".repeat(checked.errors.len())).unwrap();
-        }
-    }
-    insta::assert_snapshot!(table);
-}
-
-#[test]
-fn the_audit_agrees() {
-    let mut contradictions = String::new();
-    for (member, checked) in families().flat_map(|(_, members)| members) {
-        for (verdict, opinion) in audit(&checked, Effort { samples: 60, work: 20_000 }) {
-            if let Opinion::Contradicted(reason) = opinion {
-                writeln!(contradictions, "{member}\n{verdict}  {reason}\n").unwrap();
+            for (verdict, opinion) in audit(&checked, Effort { samples: 60, work: 20_000 }) {
+                if let Opinion::Contradicted(reason) = opinion {
+                    writeln!(contradictions, "{member}\n{verdict}  {reason}\n").unwrap();
+                }
             }
         }
     }
     assert!(contradictions.is_empty(), "{contradictions}");
+    insta::assert_snapshot!("verdicts", table);
 }

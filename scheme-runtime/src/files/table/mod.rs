@@ -22,7 +22,7 @@ type Values = Vec<Vec<f64>>;
 const PREAMBLE: usize = 256;
 
 pub fn read(text: &str, content: Content) -> io::Result<Values> {
-    let mut likeliest: Option<(usize, io::Error)> = None;
+    let mut likeliest: Option<((usize, bool), io::Error)> = None;
     for separator in Separator::ALL {
         let text = Text { text, separator };
         let head: Vec<Row> = text.rows().take(PREAMBLE).collect();
@@ -30,7 +30,7 @@ pub fn read(text: &str, content: Content) -> io::Result<Values> {
             Ok(values) => return Ok(values),
             Err(error) => error,
         };
-        let likelihood = likelihood(&head, separator);
+        let likelihood = (likelihood(&head, separator), head.iter().any(|row| row.cells.len() > 1));
         if likeliest.as_ref().is_none_or(|(best, _)| likelihood > *best) {
             likeliest = Some((likelihood, error));
         }
@@ -75,7 +75,11 @@ fn read_named(text: Text, head: &[Row], header: &Header, content: Content) -> io
 /// With no header the columns are the fields, after any index and any coordinates. Or the table is a matrix.
 fn read_unnamed(text: Text, head: &[Row], content: Content) -> io::Result<Values> {
     let Some(first) = head.iter().position(|row| !row.is_comment && row.is_numeric()) else {
-        return no_header(content);
+        return if head.is_empty() {
+            invalid("it is empty, with no header and no data")
+        } else {
+            no_header(content)
+        };
     };
     if let Some(values) = matrix::read(text, head, first, content)? {
         return Ok(values);
@@ -122,5 +126,6 @@ fn no_header<T>(content: Content) -> io::Result<T> {
 }
 
 fn wrong_count<T>(body: &Body, content: Content) -> io::Result<T> {
-    invalid(format!("it has {} rows of data, but the grid has {} cells", body.count, content.cells()))
+    let start = body.rows().next().map_or(String::new(), |row| format!(" from line {} on", row.line));
+    invalid(format!("it has {} rows of data{start}, but the grid has {} cells", body.count, content.cells()))
 }

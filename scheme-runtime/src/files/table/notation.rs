@@ -25,7 +25,12 @@ impl Mark {
         {
             return Some(value);
         }
-        let cell = cell.replace(['\u{2212}', '\u{2013}'], "-");
+        // Accounts write a negative number in brackets, or with its sign last.
+        let bracketed = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let cell = match bracketed.or(cell.strip_suffix('-')) {
+            Some(size) => format!("-{size}"),
+            None => cell.replace(['\u{2212}', '\u{2013}'], "-"),
+        };
         let (sign, size) = cell.split_at(usize::from(cell.starts_with(['-', '+'])));
         let (decimal, other) = if self == Mark::Point { ('.', ',') } else { (',', '.') };
         let (digits, exponent) = match (size.split_once(['e', 'E', 'd', 'D']), size.find(['+', '-'])) {
@@ -70,6 +75,7 @@ pub struct Readings {
 pub fn read(body: &Body, width: usize, needed: &[usize], content: Content) -> io::Result<Readings> {
     // Whether a cell before a wall may lack the value is seen once the walls are filled.
     let has_gaps = content.axes.iter().any(|axis| axis.lead > 0);
+    let is_semicolon = body.text.separator == Separator::Semicolon && width > 1;
     let (mut marks, mut doubt) = (Mark::BOTH.to_vec(), None);
     for row in body.rows() {
         let line = row.line;
@@ -98,18 +104,17 @@ pub fn read(body: &Body, width: usize, needed: &[usize], content: Content) -> io
                     "line {line}, column {column} holds `{cell}`, which is not a finite number"
                 ));
             }
-            if marks.len() == 2 && cell.contains(',') && doubt.is_none() {
+            // A point is a decimal mark unless something shows otherwise. But semicolons are chosen to leave that role to the comma.
+            let doubted = if is_semicolon { '.' } else { ',' };
+            if marks.len() == 2 && cell.contains(doubted) && doubt.is_none() {
                 doubt = Some(format!(
-                    "line {line} holds `{cell}`, and nothing tells whether that comma is a decimal mark or groups digits; save the numbers with a decimal point and no grouping"
+                    "line {line} holds `{cell}`, and nothing tells whether that `{doubted}` is a decimal mark or groups digits; save the numbers with no grouping, a decimal point and commas between them"
                 ));
             }
         }
     }
-    // A point is a decimal mark unless something shows otherwise. So is a comma between semicolons, which is their purpose.
     if marks.len() == 2 && doubt.is_none() {
-        marks = vec![Mark::Point];
-    } else if marks.len() == 2 && body.text.separator == Separator::Semicolon {
-        marks = vec![Mark::Comma];
+        marks = vec![if is_semicolon { Mark::Comma } else { Mark::Point }];
     }
     let columns = marks.into_iter().map(|mark| columns(body, width, mark)).collect();
     Ok(Readings { columns, doubt: doubt.unwrap_or_default() })
