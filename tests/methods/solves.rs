@@ -104,3 +104,35 @@ scheme! {
         prove tvd(c >= 0, eta in 0..=1, (1 - eta) * c <= 1.05); // false
     }
 }
+
+// Rings of two materials. The weights to both neighbours are the numbers, however the equation is scaled.
+scheme! {
+    scheme Rings {
+        field q;
+        param k(x), capacity(x);
+        pde capacity * d_t(q) = d_x(x * k * d_x(q)) / x;
+        let conductance[i+1/2] = x[i+1/2] * k[i+1/2] * dt / dx^2;
+        let inward[i] = conductance[i-1/2] / (x[i] * capacity[i]);
+        let outward[i] = conductance[i+1/2] / (x[i] * capacity[i]);
+        number inner = inward;
+        number outer = outward;
+        number d = k * dt / (capacity * dx^2);
+        let gain[i] = (conductance[i+1/2] * (q[i+1] - q[i]) - conductance[i-1/2] * (q[i] - q[i-1])) / (x[i] * dt);
+        step capacity[i] * (q[n+1, i] - q[i]) / dt = gain[i];
+        prove stable(d in 0..=1/2); // true
+        prove stable(d in 0..=0.51); // false
+    }
+
+    scheme ImplicitRings: Rings {
+        step capacity[i] * (q[n+1, i] - q[i]) / dt = gain[n+1, i];
+        prove stable(d >= 0); // true
+        prove monotone(inner >= 0, outer >= 0); // true
+        prove positive(inner >= 0, outer >= 0); // true
+    }
+
+    scheme OvershootingRings: Rings {
+        step capacity[i] * (q[n+1, i] - q[i]) / dt = (gain[i] + gain[n+1, i]) / 2;
+        prove monotone(inner >= 0, outer >= 0, inner + outer <= 2); // true
+        prove monotone(inner >= 0, outer >= 0, inner + outer <= 4); // false, and undecided
+    }
+}

@@ -55,3 +55,26 @@ scheme! {
         prove stable(c in 0..=1); // true
     }
 }
+
+// A bed that may be dry. The discharge there is anything, so it must not be the flux of the depth.
+scheme! {
+    scheme DryBed {
+        field h, m;
+        param g;
+        pde d_t((h, m)) + d_x((m, m^2 / h + g * h^2 / 2)) = 0;
+        let u[i] = if h[i] > 0 { m[i] / h[i] } else { 0 };
+        let speed[i] = abs(u[i]) + sqrt(g * h[i]);
+        number c = speed * dt / dx;
+        let q[i] = (h[i], m[i]);
+        let f[i] = u[i] * q[i] + (0, g * h[i]^2 / 2);
+        let flux[i+1/2] = (f[i] + f[i+1] - max(speed[i], speed[i+1]) * (q[i+1] - q[i])) / 2;
+        step q[n+1, i] = q[i] - dt/dx * (flux[i+1/2] - flux[i-1/2]);
+        prove positive(c in 0..=1, of = h); // true
+        prove positive(c in 0..=1.01, of = h); // false
+    }
+
+    scheme LeakingBed: DryBed {
+        let f[i] = (m[i], m[i] * u[i] + g * h[i]^2 / 2);
+        prove positive(c in 0..=1/2, of = h); // false
+    }
+}

@@ -65,10 +65,14 @@ impl SmallCell {
         is_held: impl Fn(Var) -> bool,
     ) -> Poly {
         let is_uncovered = |var: Var| matches!(*symbols.get(var), Symbol::Param(_)) && !is_held(var);
-        if self.applies(symbols, &poly.clone().into(), conditions)
-            && !poly.vars().into_iter().any(is_uncovered)
+        // A factor of every term, such as `capacity / dt`, only scales the equation.
+        let is_wave = |var: Var| matches!(*symbols.get(var), Symbol::Wave(_));
+        let unscaled =
+            poly.shift(&poly.lowest_powers().map(|var, power| if is_wave(var) { 0 } else { -power }));
+        if self.applies(symbols, &unscaled.clone().into(), conditions)
+            && !unscaled.vars().into_iter().any(is_uncovered)
         {
-            self.leading(poly).1
+            self.leading(&unscaled).1
         } else {
             poly.clone()
         }

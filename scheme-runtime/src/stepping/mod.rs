@@ -197,7 +197,12 @@ impl<'a> Control<'a> {
         match self.numbers.ranges.iter().position(|range| !(range[1] - range[0]).is_finite()) {
             Some(k) => {
                 let name = self.spec.limits.names[k].text;
-                fail(ErrorKind::NotFinite, format!("the number `{name}` is not finite at t = {now}"))
+                fail(
+                    ErrorKind::NotFinite,
+                    format!(
+                        "the number `{name}` is not finite at t = {now}; check the data, and any divisor or root in it that an `if` should guard"
+                    ),
+                )
             }
             None => Ok(()),
         }

@@ -100,6 +100,7 @@ impl Chart {
             let mut chart = builder.build_cartesian_2d(x, y)?;
             let mut mesh = chart.configure_mesh();
             mesh.x_desc(&self.axes[0]).y_desc(&self.axes[1]).label_style(("sans-serif", 15));
+            mesh.x_label_formatter(&|value| format!("{}", *value as f32));
             mesh.max_light_lines(0).bold_line_style(BLACK.mix(0.08));
             if let Some(label) = label {
                 mesh.y_label_formatter(label);
@@ -124,7 +125,7 @@ impl Chart {
             }
             let mut legend = chart.configure_series_labels();
             legend.position(SeriesLabelPosition::UpperRight).label_font(("sans-serif", 15));
-            legend.background_style(WHITE.mix(0.85)).draw()?;
+            legend.background_style(WHITE.mix(0.7)).draw()?;
             area.present()?;
         }
         Ok(svg)

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 pub struct Data<'a> {
     pub part: &'a Part<'a>,
-    /// The region's names that vary, and read only their own cell.
+    /// The region's names that vary, and read the fields only in their own cell.
     numbers: BTreeMap<Var, &'a Number>,
     leaves: RefCell<BTreeMap<(Op, Shift), Fraction>>,
 }
@@ -26,12 +26,18 @@ pub enum Conditions {
 /// The value of a field, by its index and its offset.
 pub type Fields<'a> = &'a dyn Fn(usize, Shift) -> Fraction;
 
+/// A number that reads only functions has its value in each cell, whatever the data are.
+fn reads_neighbours(number: &Number) -> bool {
+    number.has_field() && number.reads_stencil()
+}
+
 impl<'a> Data<'a> {
     /// The part's chart is one to one.
     pub fn new(part: &'a Part<'a>) -> Data<'a> {
         let numbers =
             part.ranges.iter().filter_map(|range| Some((range.var, &part.model.numbers[range.number?])));
-        let numbers = numbers.filter(|(_, number)| !number.is_uniform() && !number.reads_stencil()).collect();
+        let numbers =
+            numbers.filter(|(_, number)| !number.is_uniform() && !reads_neighbours(number)).collect();
         Data { part, numbers, leaves: RefCell::default() }
     }
 
@@ -59,10 +65,23 @@ impl<'a> Data<'a> {
         cells: &[Shift],
         conditions: Conditions,
         fields: Fields,
+        job: impl FnMut(&mut CaseSplit) -> Attempt<T>,
+    ) -> Option<Vec<(Vec<Constraint>, Option<T>)>> {
+        self.branches_where(&[], cells, conditions, fields, job)
+    }
+
+    /// The same, for the data that meet some conditions.
+    pub fn branches_where<T>(
+        &self,
+        supposed: &[Constraint],
+        cells: &[Shift],
+        conditions: Conditions,
+        fields: Fields,
         mut job: impl FnMut(&mut CaseSplit) -> Attempt<T>,
     ) -> Option<Vec<(Vec<Constraint>, Option<T>)>> {
         let (usable, start) = (self.usable(conditions), &self.part.constraints);
         let found = each_case(&self.part.model.symbols, start, |split| {
+            supposed.iter().for_each(|known| split.suppose(known));
             let bounds = match self.bounds(split, cells, &usable, fields) {
                 // These data are not in the region.
                 Err(Stuck::Undefined) => return Ok(None),
@@ -86,7 +105,7 @@ impl<'a> Data<'a> {
         let (part, model) = (self.part, self.part.model);
         let shapes: BTreeMap<Var, Shape> =
             self.numbers.iter().map(|(name, number)| (*name, Shape::of(number))).collect();
-        let reads_stencil = |range: &Range| range.number.is_some_and(|k| model.numbers[k].reads_stencil());
+        let reads_stencil = |range: &Range| range.number.is_some_and(|k| reads_neighbours(&model.numbers[k]));
         let mut bounds = Range::region(part.ranges).constraints;
         bounds.retain(|bound| {
             self.numbers.keys().any(|&name| bound.poly.has(name))

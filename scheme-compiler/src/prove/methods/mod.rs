@@ -61,6 +61,9 @@ fn reason(case: &Case, property: Property) -> String {
         (Property::Tvd, _) => {
             "a flux form that is monotone or meets Harten's conditions; that is tried only for two time levels and constant parameters"
         }
+        (Property::Monotone, _) if case.residual.is_linear_in_fields() => {
+            "free of negative weights; where coefficients vary, name each neighbour's weight as a number, and bound those"
+        }
         (Property::Monotone, _) => {
             "continuous with no negative derivative, where only bounds that are convex in the data count"
         }

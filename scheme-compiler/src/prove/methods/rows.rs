@@ -2,12 +2,13 @@
 //!
 //! A matrix with no positive entry off the diagonal is an M-matrix if each row, or each column, has a positive sum.
 //! Its inverse has no negative entry. So the unknowns rise with the right side, and are not negative where that is not.
+//! A row may first be divided by its sum, if that is not zero.
 
 use super::data::{Conditions, Data};
 use crate::analysis::partial_derivative;
-use crate::model::{Graph, NEW, Op, Shift, Symbol, System, Tape, Update, Value};
+use crate::model::{Graph, NEW, Op, Shift, Symbol, Symbols, System, Tape, Update, Value};
 use crate::prove::counterexample::Property;
-use scheme_algebra::{Constraint, Fraction, Signs};
+use scheme_algebra::{Constraint, Fraction, Poly, Signs, work};
 use std::collections::BTreeSet;
 
 pub fn prove(data: &Data, property: Property) -> Option<String> {
@@ -25,6 +26,16 @@ pub fn prove(data: &Data, property: Property) -> Option<String> {
     .then_some(())?;
     let mut graph = model.graph.clone();
     for system in systems {
+        let scaled = || {
+            let mut matrix = Matrix::new(&mut graph, system, false);
+            let [sum] = matrix.sums[..] else { return None };
+            is_capacity(data, &Tape::new(&graph, &[sum])?)?;
+            matrix.divide(&mut graph, sum);
+            matrix.show(data, &graph, property)
+        };
+        if work::shared(2, scaled).is_some() {
+            continue;
+        }
         let sides = [[false, false], [true, false], [false, true], [true, true]];
         let is_shown = |[by_columns, is_negated]: [bool; 2]| {
             let mut matrix = Matrix::new(&mut graph, system, by_columns);
@@ -78,6 +89,14 @@ impl Matrix {
         }
     }
 
+    /// A system of one equation, by the sum of its row.
+    fn divide(&mut self, graph: &mut Graph, sum: Value) {
+        for value in self.off_diagonal.iter_mut().chain(&mut self.right_sides) {
+            *value = graph.make(Op::Div, &[*value, sum]);
+        }
+        self.sums = vec![graph.constant(1)];
+    }
+
     fn show(&self, data: &Data, graph: &Graph, property: Property) -> Option<()> {
         let (part, symbols) = (data.part, &data.part.model.symbols);
         let each = |values: &[Value], holds: &dyn Fn(&[Constraint], &Fraction) -> bool| {
@@ -100,6 +119,28 @@ impl Matrix {
             _ => part.is_nonnegative(given, right),
         })
     }
+}
+
+/// That a value is no constant, and each of its factors is a step or divides a number of the region, as a heat capacity does.
+/// That number is defined in
+/// each cell, so the factor is not zero.
+fn is_capacity(data: &Data, tape: &Tape) -> Option<()> {
+    let fields = |field, shift| data.field(field, shift);
+    let value_of = |tape: &Tape| {
+        let mut branches =
+            data.branches(&[], Conditions::All, &fields, |split| data.evaluate(split, tape, &fields))?;
+        (branches.len() == 1 && tape.reads().next().is_none()).then_some(())?;
+        branches.pop()?.1?.pop()
+    };
+    let readings = data.bounded_numbers().flat_map(|number| &number.readings);
+    let divisors =
+        Vec::from_iter(readings.filter_map(|reading| value_of(&reading.tape)).map(|value| value.cleared().1));
+    let divisors =
+        Vec::from_iter(divisors.iter().flat_map(|divisor| divisor.factor().all()).map(|(factor, _)| factor));
+    let is_step =
+        |factor: &Poly| factor.vars().iter().any(|&var| Symbols::is_step(var) && *factor == Poly::var(var));
+    let above = value_of(tape).filter(|value| !value.vars().is_empty())?.cleared().0;
+    above.factor().all().iter().all(|(factor, _)| is_step(factor) || divisors.contains(factor)).then_some(())
 }
 
 /// Every cell of the grid is in the region, since the new values depend on them all.

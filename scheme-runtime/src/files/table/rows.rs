@@ -1,7 +1,7 @@
 //! Cuts text into rows and cells, and finds the rows that hold the data.
 
 use super::notation::is_number;
-use csv::{ReaderBuilder, Trim};
+use csv_core::{ReadFieldResult, ReaderBuilder};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Separator {
@@ -63,10 +63,7 @@ fn comment(line: &str) -> Option<&str> {
 /// The cells of a row, without the empty ones at its end or a remark after them.
 pub fn cells(row: &str, separator: Separator) -> Vec<String> {
     let mut cells: Vec<String> = if row.contains('"') {
-        let mut reader = ReaderBuilder::new();
-        reader.delimiter(separator.byte()).has_headers(false).trim(Trim::All).buffer_capacity(256);
-        let record = reader.from_reader(row.as_bytes()).into_records().flatten().next();
-        record.iter().flatten().map(|cell| cell.trim_matches('"').to_string()).collect()
+        quoted_cells(row, separator)
     } else if separator == Separator::Blanks {
         row.split([' ', '\t']).map(str::to_string).collect()
     } else {
@@ -79,6 +76,24 @@ pub fn cells(row: &str, separator: Separator) -> Vec<String> {
         cells.pop();
     }
     cells
+}
+
+fn quoted_cells(row: &str, separator: Separator) -> Vec<String> {
+    let mut reader = ReaderBuilder::new().delimiter(separator.byte()).build();
+    let (mut rest, mut cell, mut length, mut cells) = (row.as_bytes(), vec![0; row.len() + 1], 0, Vec::new());
+    loop {
+        let (result, read, written) = reader.read_field(rest, &mut cell[length..]);
+        (rest, length) = (&rest[read..], length + written);
+        match result {
+            ReadFieldResult::InputEmpty => {}
+            ReadFieldResult::Field { .. } => {
+                // A quote after a blank is left in the cell.
+                cells.push(String::from_utf8_lossy(&cell[..length]).trim().trim_matches('"').to_string());
+                length = 0;
+            }
+            ReadFieldResult::End | ReadFieldResult::OutputFull => return cells,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
