@@ -216,7 +216,7 @@ impl Rules {
         batch: &mut Option<Batch>,
     ) -> bool {
         self.rules.iter().fold(true, |finite, rule| {
-            self.follow(rule, (domain, walls), arrays, (wanted.of(rule), time), batch) && finite
+            self.follow(rule, (domain, walls), arrays, (wanted.of(rule), time), batch) & finite
         })
     }
 

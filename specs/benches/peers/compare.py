@@ -22,8 +22,8 @@ ROWS = """W1:1024:1 W1:65536:1 W1:16777216:1 W1:16777216:2 W2:65536:1 W2:1677721
 W3:4096:2 W4:16777216:1 W5:256:1 W6:1048576:1 W7:256:1 W7:256:2 W8:65536:1 W9:8388608:2 W10:65536:1 W11:100:1
 W12:2000:2 W13:3000:2 W14:3000:2 W15:160:2 W16:2000:2 W17:2000:2 W18:1500:2 W19:160:2 W20:2000:2
 W1:1024:1:watched W1:65536:1:watched W1:16777216:1:watched W2:65536:1:watched W3:256:1:watched
-W1:65536:1:subnormal W3:256:1:subnormal
-W1:1024:1:lent W1:65536:1:lent W1:16777216:1:lent W3:256:1:lent W5:128:1:lent W12:1000:1:lent W15:96:1:lent""".split()
+W1:65536:1:subnormal W3:256:1:subnormal W1:1024:1:lent W1:65536:1:lent W1:16777216:1:lent
+W3:256:1:lent W5:128:1:lent W12:1000:1:lent W15:96:1:lent""".split()
 # Each workload's axes, the operations of our kernel, and the values that one pass reads and writes.
 WORKLOADS = {
     "W1": (1, 5, 2),

@@ -69,8 +69,7 @@ fn on_a_line() {
         agrees(AdamsBashforth { a: 1.0 }, line, 0.0);
         agrees(Yee1d { s: 1.0 }, line, 0.0);
         agrees(Rk4 { k: 0.1 }, line, 0.0);
-        let (alpha, a): (fn(f64, f64) -> f64, fn(f64) -> f64) =
-            (|x, t| 0.1 * (2.0 + (x + t).sin()), |t| 1.0 + 99.0 * t);
+        let (alpha, a) = (|x: f64, t: f64| 0.1 * (2.0 + (x + t).sin()), |t: f64| 1.0 + 99.0 * t);
         agrees(AderVariable { lambda: 1.0, alpha, beta: 0.0 }, line, 1e-14);
         agrees(Gusty { a }, line, 0.0);
     }

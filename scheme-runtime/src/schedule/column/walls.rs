@@ -56,8 +56,7 @@ impl Column<'_> {
     /// Gives some arrays their walls around the sections that have just been made. Tells whether pinned cells are finite.
     pub(super) fn fill_walls(&mut self, fills: Range<usize>, made: Range<isize>) -> bool {
         let (route, is_open) = (self.route, self.piece.sides == [[false; 2]; 3]);
-        is_open
-            || route.fills[fills].iter().fold(true, |finite, fill| self.fill(fill, made.clone()) && finite)
+        is_open || route.fills[fills].iter().fold(true, |finite, fill| self.fill(fill, made.clone()) & finite)
     }
 
     fn fill(&mut self, fill: &Fill, made: Range<isize>) -> bool {
