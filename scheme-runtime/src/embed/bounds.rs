@@ -108,6 +108,11 @@ impl Bounds {
         time: f64,
     ) -> Result<f64> {
         let spec = sweeper.domain.spec;
+        if spec.limits.regions.is_empty() {
+            let message =
+                format!("`{}` claims no region, so no step is proved; add `prove stable(...)`", spec.name);
+            return fail(ErrorKind::TimeStep, message);
+        }
         let mut dt = 0.0;
         for _ in 0..SETTLINGS {
             if spec.limits.watch.is_some() || spec.limits.stencils.is_some() {

@@ -56,6 +56,7 @@ fn titles_and_comments_are_no_headers() {
     for title in titles {
         assert_eq!(line(&format!("{title}\n{}", rows("X Q", MIXED))).unwrap(), LINE, "{title}");
     }
+    assert_eq!(line(&format!("# q x at t = 0\n{}", rows("Q X", MIXED))).unwrap(), LINE);
     assert_eq!(line(&format!("# columns: q x\n{}", rows("Q X", MIXED))).unwrap(), LINE);
     assert_eq!(line(&format!("# q at t = 0\n{}", rows("Q # a remark", UP))).unwrap(), LINE);
     assert_eq!(line(&format!("# q error\n{}", rows("Q 0.1", UP))).unwrap(), LINE);
@@ -129,6 +130,7 @@ fn one_field_may_be_a_matrix() {
     ];
     tables.iter().for_each(|text| assert_eq!(plane(text).unwrap(), PLANE, "{text}"));
     assert_eq!(line("2048 1500 750250 3125").unwrap(), LINE);
+    assert_eq!(line("0.75 0.25 1.25 1.75\n1500 2048 750250 3125").unwrap(), LINE);
 }
 
 #[test]

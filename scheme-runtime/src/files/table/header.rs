@@ -32,6 +32,9 @@ impl Header {
                 if has_unnamed_index(&below, labels.len()) {
                     labels.insert(0, String::new());
                 }
+                if is_prose {
+                    drop_remark(&mut labels, &below, content);
+                }
                 let is_sentence = labels.iter().any(|label| is_number(label) || label == "=");
                 let fits =
                     below.last().is_none_or(|_| below.iter().any(|row| row.cells.len() == labels.len()));
@@ -94,6 +97,16 @@ fn labels(row: &Row, separator: Separator) -> Vec<String> {
         }
     }
     labels
+}
+
+/// In `# x q at the start`, each column has a name of ours, and the rest is a remark.
+fn drop_remark(labels: &mut Vec<String>, below: &[&Row], content: Content) {
+    let (axes, width) = (content.coordinates(), below.last().map_or(usize::MAX, |row| row.cells.len()));
+    let Some(first) = labels.get(..width) else { return };
+    let ours = axes.iter().map(String::as_str).chain(content.names.iter().copied());
+    if ours.map(|name| columns(name, first, content).len()).sum::<usize>() == width {
+        labels.truncate(width);
+    }
 }
 
 /// pandas and R write a first column that has no name, and sometimes no cell in the header either.

@@ -34,9 +34,10 @@ pub fn read(text: Text, head: &[Row], first: usize, content: Content) -> io::Res
         .last()
         .filter(|row| !row.is_comment && row.cells.len() == width)
         .and_then(|row| labels(&row.cells[1..]));
-    let top = labels(&head[first].cells);
+    let (top, last) = (labels(&head[first].cells), &content.axes[content.axes.len() - 1]);
+    let are_labels = |labels: &[f64]| counts_up(labels) || holds_centres(labels, last);
     if head[first].cells.len() + 1 == width
-        || (body.count == rows + 1 && top.as_deref().is_some_and(counts_up))
+        || (body.count == rows + 1 && top.as_deref().is_some_and(are_labels))
     {
         (above, body) = (top, Body::find(text, head[first].line, &[0], rows.min(length)));
     }
@@ -57,7 +58,7 @@ pub fn read(text: Text, head: &[Row], first: usize, content: Content) -> io::Res
         ));
     }
     let down = order(before.as_deref(), &content.axes[0], rows, "first column")?;
-    let along = order(above.as_deref(), &content.axes[content.axes.len() - 1], length, "first row")?;
+    let along = order(above.as_deref(), last, length, "first row")?;
     let mut values = vec![0.0; rows * length];
     for (column, j) in columns.iter().zip(along) {
         column.iter().zip(&down).for_each(|(value, i)| values[i * length + j] = *value);
