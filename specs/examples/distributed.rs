@@ -5,7 +5,6 @@
 //! mpirun -np 2 target/release/examples/distributed OUT.npy
 //! ```
 
-use indicatif::{ProgressBar, ProgressStyle};
 use scheme_runtime::mpi::{self, traits::Communicator};
 use scheme_runtime::{Boundary, Grid, Solver};
 use scheme_specs::Ader2d;
@@ -29,13 +28,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         .communicator(&world)
         .build()?;
 
-    let bar = if world.rank() == 0 { ProgressBar::new(1000) } else { ProgressBar::hidden() };
-    bar.set_style(ProgressStyle::with_template("{wide_bar} {percent}%")?);
     solver.advance_with(1.0, |progress| {
-        bar.set_position((progress.fraction * 1000.0) as u64);
+        if world.rank() == 0 {
+            eprint!("{:3.0}%\r", 100.0 * progress.fraction);
+        }
         ControlFlow::Continue(())
     })?;
-    bar.finish_and_clear();
 
     solver.write_npy(&path)?;
     let error = solver.error(exact);
