@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::cursor::{Cursor, Extent, FARTHEST, is_modest, load, spread, store};
-use super::vector::{Lanes, Simd, with_simd};
+use super::vector::{Lanes, Simd, align_stack, with_simd};
 use super::{Array, Kernel};
 use fearless_simd::SimdBase;
 use std::cell::Cell;
@@ -100,6 +100,7 @@ where
     K: Kernel<T, W, C, R, O>,
 {
     const { assert!(is_modest(&K::TAPS, K::WARM_UP), "a kernel reaches too far") };
+    align_stack();
     let (lanes, &March { arrays, places, size, reach, settings, .. }) = (S::f64s::LEN, march);
     assert!(R == 0 && size.is_multiple_of(lanes) && reach < 1 << FARTHEST && reach * lanes < size);
     let (warm_up, halo, taps) = (K::WARM_UP[2] * lanes, reach * lanes, &const { K::TAPS });

@@ -3,7 +3,7 @@
 #![allow(clippy::needless_range_loop, reason = "as in `cursor`")]
 
 use super::cursor::{Cursor, Extent, FARTHEST, WIDEST, carries_loads, is_modest, spread};
-use super::vector::{Lanes, Simd, with_simd};
+use super::vector::{Lanes, Simd, align_stack, with_simd};
 use super::{Kernel, Tap};
 use fearless_simd::SimdBase;
 use std::cell::Cell;
@@ -99,6 +99,7 @@ where
     // Any type may implement `Kernel`. Within these limits none of the sums below can wrap.
     const LARGEST: usize = 1 << (usize::BITS - FARTHEST - 4);
     const { assert!(is_modest(&K::TAPS, K::WARM_UP) && is_modest(&[], K::DELAYS), "a kernel reaches too far") };
+    align_stack();
     let (lanes, &Pass { rows, count, dropped, .. }) = (S::f64s::LEN, pass);
     assert!(lanes <= WIDEST && count < LARGEST && rows > 0);
     let span_of = |rows: usize, stride: usize| {

@@ -59,6 +59,15 @@ impl Simd {
     }
 }
 
+/// Aligns the caller's stack to a cache line. The compiler does not do so for the vectors that it spills, which would then
+/// straddle lines.
+#[inline(always)]
+pub(crate) fn align_stack() {
+    #[repr(align(64))]
+    struct Aligned(#[expect(dead_code, reason = "it only gives the type a size")] u8);
+    std::hint::black_box(&mut Aligned(0));
+}
+
 /// The arithmetic of generated code. The tests drop a NaN, and so do `min`, `max` and `minmod` if it is in `self`.
 pub trait Vector:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
