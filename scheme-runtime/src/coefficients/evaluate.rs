@@ -1,6 +1,6 @@
 //! Calls a function parameter over a block, once for each distinct site.
 
-use super::spread::{GROUP, Tally};
+use super::spread::{Comparison, GROUP, Tally};
 use super::{Functions, Spread};
 use crate::kernel::{Sample, Simd, with_simd};
 use crate::storage::{Block, Domain, Frame};
@@ -19,9 +19,9 @@ pub struct Line {
     /// The first point, in cells from the start.
     first: f64,
     simd: Simd,
-    /// Whether to find the spread of the new values against those that they replace.
+    /// Whether to find how far the new values are from those that they replace.
     compares: bool,
-    spread: Cell<Spread>,
+    change: Cell<f64>,
 }
 
 impl Line {
@@ -55,7 +55,7 @@ impl Line {
                 tally.add(&[*value; GROUP], &[old; GROUP]);
             }
             if compares {
-                self.spread.set(tally.spread());
+                self.change.set(tally.change());
             }
         })
     }
@@ -68,7 +68,7 @@ pub struct Sampling<'a> {
     pub sample: &'a Sample,
     pub time: f64,
     pub simd: Simd,
-    pub compares: bool,
+    pub comparison: Option<Comparison>,
 }
 
 impl Sampling<'_> {
@@ -97,7 +97,7 @@ impl Sampling<'_> {
     }
 
     fn call_here(&self, functions: Functions, block: Block, values: &mut [f64], frame: &Frame) -> Spread {
-        let (Sampling { domain, sample, time, simd, compares }, mut spread) = (*self, Spread::NONE);
+        let (Sampling { domain, sample, time, simd, comparison }, mut spread) = (*self, Spread::NONE);
         let last = &domain.axes[2];
         for [i, j, mut k] in block.lines(2) {
             let mut point = [time, 0.0, 0.0, 0.0];
@@ -115,8 +115,8 @@ impl Sampling<'_> {
                     spacing: last.spacing(),
                     first,
                     simd,
-                    compares,
-                    spread: Cell::new(Spread::NONE),
+                    compares: comparison.is_some(),
+                    change: Cell::new(0.0),
                 };
                 // A line ends where the axis wraps. The face on the far wall is exactly there.
                 if count >= cells && sample.faces[2] {
@@ -124,8 +124,12 @@ impl Sampling<'_> {
                 }
                 let length =
                     (if count < cells { cells - count } else { isize::MAX }).min(block.hi[2] - k) as usize;
-                functions.call(sample.function, &line, &mut values[frame.place([i, j, k])..][..length]);
-                (spread, k) = (spread.or(line.spread.get()), k + length as isize);
+                let values = &mut values[frame.place([i, j, k])..][..length];
+                functions.call(sample.function, &line, values);
+                if let Some(comparison) = comparison {
+                    spread = spread.or(comparison.spread(simd, values, line.change.get()));
+                }
+                k += length as isize;
             }
         }
         spread

@@ -9,9 +9,10 @@ pub use evaluate::Line;
 pub use frozen::Frozen;
 pub use spread::Spread;
 
-use crate::kernel::{Input, Simd};
-use crate::storage::{Block, Buffer, Domain, Frame, Index, LINE};
+use crate::kernel::{Input, Sample, Simd};
+use crate::storage::{Block, Buffer, Domain, Frame, Index, LINE, extremes};
 use evaluate::{Sampling, evaluate};
+use spread::Comparison;
 use std::array::from_fn;
 
 type Shared<'f> = &'f (dyn Fn(usize, &Line, &mut [f64]) + Sync);
@@ -44,7 +45,7 @@ pub struct Resampling<'a> {
 struct Slot {
     values: Buffer,
     time: Option<f64>,
-    /// Its range, and the sum of its changes since they were last forgotten.
+    /// A bound on its range, and the sum of its changes since they were last forgotten.
     spread: Spread,
 }
 
@@ -62,6 +63,8 @@ pub struct Coefficients {
     threads: usize,
     /// Whether the spreads are wanted.
     pub compares: bool,
+    /// For each function, a range within which a loose bound will do.
+    allowed: Vec<[f64; 2]>,
     /// Whether a signal is needed in every cell. If not, only the first that is owned has it.
     pub spreads_signals: bool,
 }
@@ -112,6 +115,7 @@ impl Coefficients {
             simd,
             threads,
             compares: false,
+            allowed: vec![Spread::NONE.range; domain.spec.functions.len()],
             spreads_signals: true,
         }
     }
@@ -126,7 +130,7 @@ impl Coefficients {
         Input::new(self.values(sample), self.frame.place(cell)).in_row(row, self.frame.strides)
     }
 
-    /// That of a function's samples in this process, with their changes since [`forget_changes`](Self::forget_changes).
+    /// That of a function's samples in this process, with their changes since [`restart_spreads`](Self::restart_spreads).
     pub fn spread(&self, domain: &Domain, function: usize) -> Spread {
         let own =
             self.slots.iter().zip(domain.spec.samples).filter(|(_, sample)| sample.function == function);
@@ -138,11 +142,34 @@ impl Coefficients {
         self.slots.iter_mut().for_each(|slot| (slot.time, slot.spread) = (None, Spread::ANY));
     }
 
-    pub fn forget_changes(&mut self) {
-        self.slots.iter_mut().for_each(|slot| slot.spread.change = 0.0);
+    /// Makes the ranges exact, and forgets the changes.
+    pub fn restart_spreads(&mut self, domain: &Domain) {
+        for (k, sample) in domain.spec.samples.iter().enumerate() {
+            let block = self.sampled(domain, sample);
+            let Slot { values, spread, .. } = &mut self.slots[k];
+            if domain.spec.functions[sample.function].timed && spread.range[0].is_finite() {
+                spread.range = extremes(self.simd, &values[self.frame.place(block.lo)..][..block.cells()]);
+            }
+            spread.change = 0.0;
+        }
     }
 
-    /// Writes a sample over a tile, if it depends on time, and tells whether it is within its allowance. `change` is the sum
+    /// From now on a function's range is only bounded, while that bound lies within `range`.
+    pub fn allow(&mut self, function: usize, range: [f64; 2]) {
+        self.allowed[function] = range;
+    }
+
+    fn sampled(&self, domain: &Domain, sample: &Sample) -> Block {
+        let (first, is_single) = (domain.owned.lo, domain.spec.is_signal(sample) && !self.spreads_signals);
+        if is_single { Block { lo: first, hi: first.map(|cell| cell + 1) } } else { self.block }
+    }
+
+    /// That of a sample in a tile, when it has just been copied there.
+    pub fn first_spread(&self, sample: usize) -> Spread {
+        Spread { change: 0.0, ..self.slots[self.current[sample]].spread }
+    }
+
+    /// Writes a sample over a tile, if it depends on time, and tells whether it is within its allowance. `spread` has the sum
     /// of its changes in that tile.
     pub fn resample(
         &self,
@@ -150,19 +177,21 @@ impl Coefficients {
         resampling: &Resampling,
         (k, time): (usize, impl Fn(isize) -> f64),
         (values, frame, block): (&mut [f64], &Frame, Block),
-        change: &mut f64,
+        spread: &mut Spread,
     ) -> bool {
         let sample = &domain.spec.samples[k];
         if !domain.spec.functions[sample.function].timed {
             return true;
         }
         let allowance = &resampling.allowances[sample.function];
-        let compares = !Spread::ANY.is_within(allowance);
-        let sampling = Sampling { domain, sample, time: time(sample.half_steps), simd: self.simd, compares };
+        let comparison = (!Spread::ANY.is_within(allowance))
+            .then_some(Comparison { old: spread.range, allowed: allowance.range });
+        let sampling =
+            Sampling { domain, sample, time: time(sample.half_steps), simd: self.simd, comparison };
         let functions = (Functions::Parallel(resampling.functions), 1);
         let found = evaluate(sampling, functions, (block, self.mirrors), (values, frame));
-        *change += found.change;
-        Spread { change: *change, ..found }.is_within(allowance)
+        *spread = Spread { change: spread.change + found.change, ..found };
+        spread.is_within(allowance)
     }
 
     /// Brings up to date each sample for which `time` gives the time of its half step.
@@ -192,7 +221,7 @@ impl Coefficients {
     }
 
     fn sample_wanted(&mut self, domain: &Domain, functions: Functions) {
-        let (samples, first) = (domain.spec.samples, domain.owned.lo);
+        let samples = domain.spec.samples;
         for (k, sample) in samples.iter().enumerate() {
             let Some(time) = self.wanted[k] else { continue };
             let kin = || {
@@ -211,11 +240,11 @@ impl Coefficients {
                 .min_by(|&a, &b| held(a).unwrap_or(f64::MIN).total_cmp(&held(b).unwrap_or(f64::MIN)))
                 .unwrap_or(k);
             self.current[k] = oldest;
-            let is_single = domain.spec.is_signal(sample) && !self.spreads_signals;
-            let block =
-                if is_single { Block { lo: first, hi: first.map(|cell| cell + 1) } } else { self.block };
+            let block = self.sampled(domain, sample);
             let (slot, compares) = (&mut self.slots[oldest], self.compares);
-            let sampling = Sampling { domain, sample, time, simd: self.simd, compares };
+            let comparison = compares
+                .then_some(Comparison { old: slot.spread.range, allowed: self.allowed[sample.function] });
+            let sampling = Sampling { domain, sample, time, simd: self.simd, comparison };
             let found = evaluate(
                 sampling,
                 (functions, self.threads),

@@ -1,7 +1,9 @@
 //! How far a function's samples range, and how far they have moved. It is found as they are made, and spares
 //! most steps a pass over them to check the step.
 
-use fearless_simd::{Simd, SimdBase};
+use crate::kernel::Simd;
+use crate::storage::extremes;
+use fearless_simd::{Bytes, SimdBase};
 
 /// The samples that are made at once.
 pub const GROUP: usize = 8;
@@ -30,25 +32,38 @@ impl Spread {
     }
 }
 
-/// The spread so far, in each lane.
-pub struct Tally<S: Simd> {
-    token: S,
-    range: [S::f64s; 2],
-    change: S::f64s,
-    /// It is not finite if a value is not.
-    sum: S::f64s,
+/// What is known of the values that new samples replace, and how much is wanted of the new ones.
+#[derive(Clone, Copy)]
+pub struct Comparison {
+    pub old: [f64; 2],
+    /// Any bound on their range that lies within this one will do.
+    pub allowed: [f64; 2],
 }
 
-impl<S: Simd> Tally<S> {
+impl Comparison {
+    /// The spread of `values`, which have moved by at most `change`. That usually bounds their range well enough.
+    pub fn spread(&self, simd: Simd, values: &[f64], change: f64) -> Spread {
+        if !change.is_finite() {
+            return Spread::ANY;
+        }
+        let bound =
+            [(self.old[0] - change.next_up()).next_down(), (self.old[1] + change.next_up()).next_up()];
+        let will_do = self.allowed[0] < bound[0] && bound[1] < self.allowed[1];
+        Spread { range: if will_do { bound } else { extremes(simd, values) }, change }
+    }
+}
+
+/// The largest change so far.
+pub struct Tally<S: fearless_simd::Simd> {
+    token: S,
+    /// The largest of each half of the changes' bits, in each lane. Such a maximum is quick, and keeps a NaN.
+    halves: S::u32s,
+}
+
+impl<S: fearless_simd::Simd> Tally<S> {
     #[inline(always)]
     pub fn new(token: S) -> Self {
-        let splat = |value: f64| S::f64s::splat(token, value);
-        Tally {
-            token,
-            range: [splat(f64::INFINITY), splat(f64::NEG_INFINITY)],
-            change: splat(0.0),
-            sum: splat(0.0),
-        }
+        Tally { token, halves: S::u32s::splat(token, 0) }
     }
 
     #[inline(always)]
@@ -57,18 +72,14 @@ impl<S: Simd> Tally<S> {
         for k in 0..GROUP / lanes {
             let value = S::f64s::from_slice(self.token, &new[k * lanes..][..lanes]);
             let change = (value - S::f64s::from_slice(self.token, &old[k * lanes..][..lanes])).abs();
-            self.range = [self.range[0].min(value), self.range[1].max(value)];
-            (self.change, self.sum) = (self.change.max(change), self.sum + change);
+            self.halves = self.halves.max(change.bitcast::<S::u32s>());
         }
     }
 
+    /// It is too large by a millionth at most, and infinite if a value is not finite.
     #[inline(always)]
-    pub fn spread(&self) -> Spread {
-        let range = [self.range[0].reduce_min(), self.range[1].reduce_max()];
-        if self.sum.reduce_sum().is_finite() {
-            Spread { range, change: self.change.reduce_max() }
-        } else {
-            Spread::ANY
-        }
+    pub fn change(&self) -> f64 {
+        let changes = self.halves.bitcast::<S::f64s>();
+        if changes.reduce_sum().is_finite() { changes.reduce_max() } else { f64::INFINITY }
     }
 }

@@ -14,7 +14,7 @@
 )]
 
 use super::pair::Pair;
-use super::vector::{Lanes, Vector};
+use super::vector::{Lanes, Neighbours, Vector};
 use super::{Kernel, Site, Tap};
 use fearless_simd::SimdBase;
 
@@ -65,6 +65,7 @@ pub struct Cursor<S, const LIFTED: bool, const T: usize, const R: usize> {
     spans: &'static [Tap; T],
     rings: [*mut f64; R],
     at: usize,
+    neighbours: Neighbours,
 }
 
 /// The values of a row, from the start of its warm-up. The first two counts are whole vectors.
@@ -94,11 +95,12 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
         token: S,
         taps: &[*const f64; T],
         rings: &[*mut f64; R],
+        neighbours: Neighbours,
     ) -> Self
     where
         K: Kernel<T, W, C, R, O>,
     {
-        Cursor { token, taps: *taps, spans: &const { K::TAPS }, rings: *rings, at: 0 }
+        Cursor { token, taps: *taps, spans: &const { K::TAPS }, rings: *rings, at: 0, neighbours }
     }
 
     /// Runs along one row. With `SUMS`, or if a failure could vanish, it gives a sum of the results, which is not finite if one of them is not.
@@ -118,6 +120,9 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
     {
         let (lanes, zero) = (S::f64s::LEN, Lanes::new(self.token, 0.0));
         let (mut carry, mut total) = ([zero; C], zero);
+        if const { !Self::may_reload(&K::TAPS) || K::SLOW || K::OPERATIONS > UNROLLED } {
+            self.neighbours = Neighbours::Shuffled;
+        }
         // Stores the results of one site, and gives their sum.
         macro_rules! keep {
             ($results:ident $(.$half:tt)*) => {{
@@ -144,8 +149,15 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
         while self.at < extent.end {
             if self.at == extent.warm_up {
                 if const { !K::SLOW && K::OPERATIONS <= UNROLLED } {
-                    while self.at + 4 * lanes <= extent.whole {
-                        total = add(total, (site!() + site!()) + (site!() + site!()));
+                    // Each way to get the neighbours has a loop of its own, with no test in it.
+                    if const { Self::may_reload(&K::TAPS) } && self.neighbours == Neighbours::Loaded {
+                        while self.at + 4 * lanes <= extent.whole {
+                            total = add(total, (site!() + site!()) + (site!() + site!()));
+                        }
+                    } else {
+                        while self.at + 4 * lanes <= extent.whole {
+                            total = add(total, (site!() + site!()) + (site!() + site!()));
+                        }
                     }
                 } else if const { K::SLOW && K::OPERATIONS <= IN_FOURS && S::f64s::LEN > 2 } {
                     let (weights, mut wide) = (fours(weights, zero), fours(&carry, zero));
@@ -187,6 +199,10 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
             }
         }
         total
+    }
+
+    const fn may_reload(taps: &[Tap]) -> bool {
+        !LIFTED && S::f64s::LEN == 4 && carries_loads(taps, 4)
     }
 
     /// So many vectors further on.
@@ -306,7 +322,7 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
             } else {
                 self.load(tap, offset)
             }
-        } else if const { T > FEW_TAPS } {
+        } else if const { T > FEW_TAPS } || self.neighbours == Neighbours::Loaded {
             self.load(tap, offset)
         } else {
             let by = if offset % lanes == 0 || offset + 2 > last {

@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::cursor::{Cursor, Extent, FARTHEST, is_modest, load, spread, store};
-use super::vector::{Lanes, Simd, align_stack, with_simd};
+use super::vector::{Lanes, Neighbours, Simd, align_stack, with_simd};
 use super::{Array, Kernel};
 use fearless_simd::SimdBase;
 use std::cell::Cell;
@@ -129,7 +129,12 @@ where
         for (k, target) in targets.iter_mut().enumerate() {
             *target = array(level + k * places.pitch).wrapping_sub(warm_up);
         }
-        let cursor = Cursor::<S, true, T, R>::new::<K, W, C, O>(token, &sources, &[null_mut(); R]);
+        let cursor = Cursor::<S, true, T, R>::new::<K, W, C, O>(
+            token,
+            &sources,
+            &[null_mut(); R],
+            Neighbours::Shuffled,
+        );
         // SAFETY: each array has been checked to have its size and the margins, and there are no rings.
         let total = unsafe { cursor.row::<K, false, W, C, O>(&weights, targets, extent) };
         for (setting, data) in

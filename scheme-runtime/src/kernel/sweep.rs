@@ -141,7 +141,8 @@ where
     for row in 0..rows {
         let extent = if R > 0 && row < dropped { Extent { warm_up: warm_up + read, ..kept } } else { kept };
         if R > 0 || row >= dropped {
-            let cursor = Cursor::<S, false, T, R>::new::<K, W, C, O>(token, &starts, &rings);
+            let cursor =
+                Cursor::<S, false, T, R>::new::<K, W, C, O>(token, &starts, &rings, pass.simd.neighbours());
             // SAFETY: every row of each tap, ring and target is checked above. A dropped row is all warm-up.
             total = total + unsafe { cursor.row::<K, SUMS, W, C, O>(&weights, targets, extent) };
         }

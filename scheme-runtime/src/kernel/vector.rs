@@ -11,11 +11,32 @@ pub(crate) enum Simd {
     #[cfg(target_arch = "x86_64")]
     Avx512(fearless_simd::x86::Avx512),
     #[cfg(target_arch = "x86_64")]
-    Avx2(fearless_simd::x86::Avx2),
+    Avx2(fearless_simd::x86::Avx2, Neighbours),
     #[cfg(target_arch = "x86_64")]
     Sse2(fearless_simd::x86::Sse2),
     #[cfg(not(target_arch = "x86_64"))]
     Other(Level),
+}
+
+/// How a small kernel gets the cells beside those that it has just loaded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Neighbours {
+    Shuffled,
+    Loaded,
+}
+
+impl Neighbours {
+    /// Before Zen 2, AMD's processors take a vector in halves, and a shuffle across those is microcoded.
+    #[cfg(target_arch = "x86_64")]
+    #[allow(unsafe_code, unused_unsafe, reason = "it is safe in later versions of Rust")]
+    fn here() -> Neighbours {
+        use std::arch::x86_64::__cpuid;
+        static FOUND: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
+        // SAFETY: every x86-64 has this instruction. Only AMD's have SSE4a, and their leaf 0x8000001A has the bit `FP128`.
+        let takes_halves =
+            || is_x86_feature_detected!("sse4a") && unsafe { __cpuid(0x8000_001a) }.eax & 1 == 1;
+        if *FOUND.get_or_init(takes_halves) { Neighbours::Loaded } else { Neighbours::Shuffled }
+    }
 }
 
 /// Evaluates `$body` with the instruction set enabled, and `$token` standing for it. Levels between
@@ -26,7 +47,7 @@ macro_rules! with_simd {
             #[cfg(target_arch = "x86_64")]
             $crate::kernel::Simd::Avx512($token) => fearless_simd::Simd::vectorize($token, #[inline(always)] || $body),
             #[cfg(target_arch = "x86_64")]
-            $crate::kernel::Simd::Avx2($token) => fearless_simd::Simd::vectorize($token, #[inline(always)] || $body),
+            $crate::kernel::Simd::Avx2($token, _) => fearless_simd::Simd::vectorize($token, #[inline(always)] || $body),
             #[cfg(target_arch = "x86_64")]
             $crate::kernel::Simd::Sse2($token) => fearless_simd::Simd::vectorize($token, #[inline(always)] || $body),
             #[cfg(not(target_arch = "x86_64"))]
@@ -43,12 +64,32 @@ impl Simd {
         #[cfg(target_arch = "x86_64")]
         let all = [
             level.as_avx512().map(Simd::Avx512),
-            level.as_avx2().map(Simd::Avx2),
+            level.as_avx2().map(|token| Simd::Avx2(token, Neighbours::here())),
             level.as_sse2().map(Simd::Sse2),
         ];
         #[cfg(not(target_arch = "x86_64"))]
         let all = [Some(Simd::Other(level))];
         all.into_iter().flatten().collect()
+    }
+
+    /// The same set, with the way that does not suit this processor. Only AVX2 has two.
+    pub fn with_other_neighbours(self) -> Simd {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2(token, Neighbours::Shuffled) => Simd::Avx2(token, Neighbours::Loaded),
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2(token, Neighbours::Loaded) => Simd::Avx2(token, Neighbours::Shuffled),
+            other => other,
+        }
+    }
+
+    #[inline(always)]
+    pub fn neighbours(self) -> Neighbours {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2(_, neighbours) => neighbours,
+            _ => Neighbours::Shuffled,
+        }
     }
 
     pub fn lanes(self) -> usize {

@@ -1,9 +1,8 @@
 //! The extremes over the grid of the numbers that depend on a field or a function.
 
 use crate::coefficients::Coefficients;
-use crate::kernel::{Array, FIELDS, Input, Pass, Simd, Tap, Watch, with_simd};
-use crate::storage::{Block, Buffer, Domain, Index, LINE, cells};
-use fearless_simd::SimdBase;
+use crate::kernel::{Array, FIELDS, Input, Pass, Simd, Tap, Watch};
+use crate::storage::{Block, Buffer, Domain, Index, LINE, cells, extremes};
 
 /// Cells that are looked at together.
 pub const CHUNK: usize = 2048;
@@ -104,7 +103,7 @@ impl Extremes {
         });
         for (seen, values) in self.seen.iter_mut().zip(self.room.chunks(PITCH)) {
             let values = &values[..count];
-            let [lo, hi] = with_simd!(gauge.simd, token => extremes(token, values));
+            let [lo, hi] = extremes(gauge.simd, values);
             *seen = if finite || values.iter().all(|value| value.is_finite()) {
                 [seen[0].min(lo), seen[1].max(hi)]
             } else {
@@ -112,16 +111,4 @@ impl Extremes {
             };
         }
     }
-}
-
-#[inline(always)]
-fn extremes<S: fearless_simd::Simd>(token: S, values: &[f64]) -> [f64; 2] {
-    let vectors = values.chunks_exact(S::f64s::LEN);
-    let (rest, mut lo, mut hi) =
-        (vectors.remainder(), S::f64s::splat(token, NOTHING[0]), S::f64s::splat(token, NOTHING[1]));
-    for vector in vectors {
-        let vector = S::f64s::from_slice(token, vector);
-        (lo, hi) = (lo.min(vector), hi.max(vector));
-    }
-    rest.iter().fold([lo.reduce_min(), hi.reduce_max()], |[lo, hi], &value| [lo.min(value), hi.max(value)])
 }

@@ -75,8 +75,9 @@ impl Schedule {
 
         let watch = spec.limits.watch.as_ref();
         let available = Simd::available();
+        let simd = available[tuning.narrower.min(available.len() - 1)];
         Ok(Schedule {
-            simd: available[tuning.narrower.min(available.len() - 1)],
+            simd: if tuning.other_neighbours { simd.with_other_neighbours() } else { simd },
             workers: (0..plan.most_threads()).map(|_| Worker::new(Extremes::new(watch))).collect(),
             halo,
             plan,

@@ -22,6 +22,8 @@ pub struct Tuning {
     pub by_rows: bool,
     /// How many instruction sets below the widest to use.
     pub narrower: usize,
+    /// Gets neighbouring cells in the way that suits other processors.
+    pub other_neighbours: bool,
     /// Whether to use all the threads asked for, even where that is slower.
     pub eager: bool,
 }

@@ -6,7 +6,7 @@ use super::matrix::folded;
 use super::residuals::{Interior, Start};
 use crate::kernel::{Simd, with_simd};
 use crate::schedule::{lift, lower};
-use crate::storage::{Block, Buffer, LINE, all_finite};
+use crate::storage::{Block, Buffer, Finiteness, LINE};
 use fearless_simd::SimdBase;
 use rayon::prelude::*;
 
@@ -134,7 +134,7 @@ impl Task<'_> {
             let mut known = turns(room, pitch, length);
             for k in (0..self.order.len()).rev() {
                 let (row, old) = (rows.get(index(cell(k))), &self.old[self.place(cell(k))..]);
-                substitute(
+                finite &= substitute(
                     simd,
                     [1.0, inverses[k]],
                     &upper[k * width..][..*width],
@@ -142,7 +142,6 @@ impl Task<'_> {
                     row,
                     Some(old),
                 );
-                finite &= all_finite(simd, row);
             }
         }
         finite
@@ -233,7 +232,8 @@ fn turns(room: &mut [f64], pitch: usize, length: usize) -> [&mut [f64]; 2] {
     [&mut older[..length], &mut newer[..length]]
 }
 
-/// Substitutes a row, which is scaled before and after. With `old`, the row becomes that less the result.
+/// Substitutes a row, which is scaled before and after. With `old`, the row becomes that less the result, and it tells
+/// whether that is finite.
 fn substitute(
     simd: Simd,
     [before, after]: [f64; 2],
@@ -241,13 +241,14 @@ fn substitute(
     known: &mut [&mut [f64]; 2],
     row: &mut [f64],
     old: Option<&[f64]>,
-) {
+) -> bool {
     let ([older, newer], scales) = (&mut *known, [before, after]);
-    with_simd!(simd, _token => match *weights {
+    let finite = with_simd!(simd, _token => match *weights {
         [weight] => substitute_row::<1>(scales, [0.0, weight], (older, newer), row, old),
         _ => substitute_row::<2>(scales, [weights[0], weights[1]], (older, newer), row, old),
     });
     known.swap(0, 1);
+    finite
 }
 
 /// The result replaces the older row.
@@ -258,8 +259,8 @@ fn substitute_row<const W: usize>(
     (older, newer): (&mut [f64], &[f64]),
     row: &mut [f64],
     old: Option<&[f64]>,
-) {
-    let cells = older.iter_mut().zip(newer).zip(row);
+) -> bool {
+    let (cells, mut finiteness) = (older.iter_mut().zip(newer).zip(row), Finiteness::default());
     let next = |side: f64, older: &mut f64, newer: f64| {
         let rest = if W == 2 { side * before - weights[0] * *older } else { side * before };
         *older = (rest - weights[1] * newer) * after;
@@ -268,7 +269,7 @@ fn substitute_row<const W: usize>(
     match old {
         Some(old) => {
             for (((older, &newer), value), old) in cells.zip(old) {
-                *value = old - next(*value, older, newer);
+                *value = finiteness.see(old - next(*value, older, newer));
             }
         }
         None => {
@@ -277,4 +278,5 @@ fn substitute_row<const W: usize>(
             }
         }
     }
+    finiteness.holds()
 }

@@ -20,7 +20,7 @@ use crate::error::{ErrorKind, Result, fail};
 use crate::kernel::{FIELDS, Simd, System, with_simd};
 use crate::schedule::Team;
 use crate::stepping::Clock;
-use crate::storage::{Buffer, Domain, all_finite};
+use crate::storage::{Buffer, Domain, Finiteness, all_finite};
 use crate::walls::Walls;
 use equal_lines::EqualLines;
 use lines::Lines;
@@ -181,10 +181,12 @@ impl Solves {
 
 /// Writes `old - excess`, and tells whether that is finite.
 fn subtract(simd: Simd, old: &[f64], excess: &[f64], new: &mut [f64]) -> bool {
-    let chunks = new.chunks_mut(2048).zip(old.chunks(2048)).zip(excess.chunks(2048));
-    chunks.fold(true, |finite, ((new, old), excess)| {
-        with_simd!(simd, _token => new.iter_mut().zip(old).zip(excess).for_each(|((new, old), excess)| *new = old - excess));
-        all_finite(simd, new) && finite
+    with_simd!(simd, _token => {
+        let mut finiteness = Finiteness::default();
+        for ((new, old), excess) in new.iter_mut().zip(old).zip(excess) {
+            *new = finiteness.see(old - excess);
+        }
+        finiteness.holds()
     })
 }
 
@@ -214,9 +216,9 @@ impl Solve {
         if !given.team.any(!is_done) {
             return Ok(true);
         }
-        self.residuals.evaluate(given, values, Part::Start, vector);
+        let finite = self.residuals.evaluate(given, values, Part::Start, vector) || all_finite(simd, vector);
         // A residual that is not finite goes to its own cell, and is reported from there.
-        if !given.team.any(!all_finite(simd, vector)) {
+        if !given.team.any(!finite) {
             self.factor(given, values, threads)?;
             match &mut self.factors {
                 Factors::Lines(lines) => lines.solve(simd, vector, threads),

@@ -5,8 +5,8 @@
 
 use super::Given;
 use crate::coefficients::Coefficients;
-use crate::kernel::{Array, Input, Pass, Program, Recipe, Simd, Tap};
-use crate::storage::{Block, Buffer, Domain, Frame, Index, cells};
+use crate::kernel::{Array, Input, Pass, Program, Recipe, Simd, Tap, prefetch};
+use crate::storage::{Block, Buffer, Domain, Frame, Index, all_finite, cells, copy};
 use crate::walls::{Edge, Inputs, Patch, Scratch, Walls};
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -58,13 +58,14 @@ impl Residuals {
     pub fn new(domain: &Domain, walls: &Walls, recipe: &'static Recipe, threads: usize) -> Residuals {
         let edge = Edge::new(domain, walls, recipe).expect("a system has an edge");
         let program = &recipe.system.as_ref().expect("a system's recipe").program;
-        // A pinned cell is felt one cell further in.
         let widths: [usize; 3] = from_fn(|axis| {
             let reach = |tap: &Tap| {
                 if axis == 2 { tap.span[0].abs().max(tap.span[1].abs()) } else { tap.row[axis].abs() }
             };
             let read = program.taps.iter().map(reach).max().unwrap_or(0) as usize;
-            read.max(edge.reach[axis]) + usize::from(!domain.axes[axis].periodic)
+            // A pinned cell is felt one cell further in, and so is a leading one.
+            let pins = walls.each().any(|([own, _], closure)| own == axis && closure.pins);
+            read.max(edge.reach[axis]) + usize::from(pins || domain.axes[axis].lead > 0)
         });
         let whole = domain.whole();
         let block = Block {
@@ -106,28 +107,30 @@ impl Residuals {
         (self.interior.program.weights)(parameters, domain.steps(dt), &mut self.interior.weights);
     }
 
-    /// Writes the residuals that the values `new` leave. Those of a cell are together.
-    pub fn evaluate(&mut self, given: &Given, new: Values, part: Part, out: &mut [f64]) {
+    /// Writes the residuals that the values `new` leave. Those of a cell are together. Gives `false` if one may not be finite.
+    pub fn evaluate(&mut self, given: &Given, new: Values, part: Part, out: &mut [f64]) -> bool {
         let Given { domain, walls, coefficients, levels, clock, simd, .. } = *given;
         let inputs = &Inputs { domain, walls, edge: &self.edge, coefficients, levels, new, clock, simd };
         let (interior, unknowns) = (&self.interior, self.unknowns);
         let evaluate = |slab: &mut Slab, out: &mut [f64]| {
-            slab.follow_recipe(inputs, part, unknowns, out);
-            if part == Part::Start {
-                slab.sweep(interior, inputs, unknowns, out);
-            }
+            let finite = slab.follow_recipe(inputs, part, unknowns, out);
+            (part != Part::Start || slab.sweep(interior, inputs, unknowns, out)) && finite
         };
-        if let [slab] = &mut self.slabs[..] {
-            evaluate(slab, out);
+        let finite = if let [slab] = &mut self.slabs[..] {
+            evaluate(slab, out)
         } else {
             let mut rest = &mut *out;
             let parts = self
                 .slabs
                 .iter_mut()
                 .filter_map(|slab| Some((rest.split_off_mut(..unknowns * slab.block.cells())?, slab)));
-            Vec::from_iter(parts).into_par_iter().for_each(|(out, slab)| evaluate(slab, out));
-        }
+            Vec::from_iter(parts)
+                .into_par_iter()
+                .map(|(out, slab)| evaluate(slab, out))
+                .reduce(|| true, |a, b| a && b)
+        };
         self.fixed.iter().for_each(|&place| out[place] = 0.0);
+        finite
     }
 }
 
@@ -157,7 +160,7 @@ impl Interior {
 
     /// Writes the residuals of some cells of a row, with those of each equation `pitch` apart.
     #[inline]
-    fn sweep(&self, start: &Start, first: Index, count: usize, (out, pitch): (&mut [f64], usize)) {
+    fn sweep(&self, start: &Start, first: Index, count: usize, (out, pitch): (&mut [f64], usize)) -> bool {
         let (domain, out, place) = (start.domain, cells(out), start.domain.frame.place(first));
         let inputs = &|tap: &Tap| match tap.array {
             Array::Field { field, back: 0 } => {
@@ -177,67 +180,74 @@ impl Interior {
             inputs,
             outputs,
             rings: &[],
-        });
+        })
     }
 
     /// Writes the residuals of one equation along a row. `rim` has those that are not in the interior, from `first` on.
     #[inline]
     pub fn row(&self, start: &Start, first: Index, rim: &[f64], out: &mut [f64]) {
         let own = self.within(first, out.len());
-        for rest in [0..own.start, own.end..out.len()].into_iter().filter(|rest| !rest.is_empty()) {
-            out[rest.clone()].copy_from_slice(&rim[rest]);
+        if own.is_empty() {
+            return out.copy_from_slice(&rim[..out.len()]);
         }
-        if !own.is_empty() {
-            self.sweep(
-                start,
-                [first[0], first[1], first[2] + own.start as isize],
-                own.len(),
-                (&mut out[own.start..], 0),
-            );
+        // The ends are in lines of their own, which arrive while the kernel runs.
+        prefetch(rim.as_ptr());
+        prefetch(rim.as_ptr().wrapping_add(own.end));
+        let cell = [first[0], first[1], first[2] + own.start as isize];
+        self.sweep(start, cell, own.len(), (&mut out[own.start..], 0));
+        for k in (0..own.start).chain(own.end..out.len()) {
+            out[k] = rim[k];
         }
     }
 }
 
 impl Slab {
-    fn sweep(&mut self, interior: &Interior, inputs: &Inputs, unknowns: usize, out: &mut [f64]) {
+    fn sweep(&mut self, interior: &Interior, inputs: &Inputs, unknowns: usize, out: &mut [f64]) -> bool {
         let Inputs { domain, coefficients, levels, new, simd, .. } = *inputs;
         let (start, length) = (&Start { domain, coefficients, levels, new, simd }, self.block.shape()[2]);
         self.apart.resize(unknowns * CHUNK, 0.0);
+        let mut finite = true;
         for ([i, j, k], out) in self.block.lines(2).zip(out.chunks_mut((unknowns * length).max(1))) {
             let own = interior.within([i, j, k], length);
             if unknowns == 1 && !own.is_empty() {
-                interior.sweep(start, [i, j, k + own.start as isize], own.len(), (&mut out[own], 0));
+                finite &=
+                    interior.sweep(start, [i, j, k + own.start as isize], own.len(), (&mut out[own], 0));
                 continue;
             }
             for first in own.clone().step_by(CHUNK) {
                 let count = CHUNK.min(own.end - first);
-                interior.sweep(start, [i, j, k + first as isize], count, (&mut self.apart, CHUNK));
+                finite &= interior.sweep(start, [i, j, k + first as isize], count, (&mut self.apart, CHUNK));
                 for (equation, values) in self.apart.chunks(CHUNK).enumerate() {
                     let places = out[first * unknowns + equation..].iter_mut().step_by(unknowns);
                     places.zip(&values[..count]).for_each(|(out, value)| *out = *value);
                 }
             }
         }
+        finite
     }
 
-    fn follow_recipe(&mut self, inputs: &Inputs, part: Part, unknowns: usize, out: &mut [f64]) {
+    fn follow_recipe(&mut self, inputs: &Inputs, part: Part, unknowns: usize, out: &mut [f64]) -> bool {
         let frame = Frame { first: self.block.lo, origin: 0, ..inputs.domain.frame };
+        let mut finite = true;
         for patch in if part == Part::ByRecipe { &self.patches } else { &self.rim } {
             patch.load(inputs, &mut self.scratch);
             patch.run(inputs, &mut self.scratch);
             for k in 0..unknowns {
                 let values = patch.result(inputs, &self.scratch, k);
+                if unknowns == 1 {
+                    let (from, to) = (patch.frame.place(patch.core.lo), frame.place(patch.core.lo));
+                    let source = (&values[from..], patch.frame.strides);
+                    finite &= copy(inputs.simd, patch.core.shape(), source, (&mut out[to..], frame.strides));
+                    continue;
+                }
                 for first in patch.core.lines(2) {
-                    let (row, out) = (
-                        &values[patch.frame.place(first)..][..patch.core.shape()[2]],
-                        &mut out[frame.place(first) * unknowns + k..],
-                    );
-                    match unknowns {
-                        1 => out[..row.len()].copy_from_slice(row),
-                        _ => out.iter_mut().step_by(unknowns).zip(row).for_each(|(out, value)| *out = *value),
-                    }
+                    let row = &values[patch.frame.place(first)..][..patch.core.shape()[2]];
+                    let places = out[frame.place(first) * unknowns + k..].iter_mut().step_by(unknowns);
+                    places.zip(row).for_each(|(out, value)| *out = *value);
+                    finite &= all_finite(inputs.simd, row);
                 }
             }
         }
+        finite
     }
 }

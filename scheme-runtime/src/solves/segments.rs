@@ -13,10 +13,37 @@ const DECAYED: f64 = 1e-40;
 const GROWN: f64 = 1e2;
 
 pub struct Segments {
-    factors: Plain,
+    factors: Factors,
     length: usize,
     /// Forward and then backward: for each segment, its response to each value that comes before it.
     responses: [Vec<Vec<Vec<f64>>>; 2],
+}
+
+/// As [`Plain`], with the scales and the inverses multiplied in, so that a value waits for one product and one difference.
+struct Factors {
+    width: usize,
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    /// What each right-hand side of the backward substitution is multiplied by.
+    inverses: Vec<f64>,
+}
+
+impl Factors {
+    fn new(Plain { width, scales, mut inverses, mut lower, mut upper }: Plain) -> Factors {
+        for (row, scale) in scales.iter().enumerate() {
+            for k in 0..width {
+                lower[row * width + k] *= scales[(row + k).saturating_sub(width)] / scale;
+                upper[row * width + k] *= inverses[row];
+            }
+            inverses[row] *= scale;
+        }
+        Factors { width, lower, upper, inverses }
+    }
+
+    #[inline(always)]
+    fn weights<const W: usize, const IS_FORWARD: bool>(&self) -> &[[f64; W]] {
+        if IS_FORWARD { self.lower.as_chunks().0 } else { self.upper.as_chunks().0 }
+    }
 }
 
 /// The direction of a substitution.
@@ -29,7 +56,7 @@ impl Segments {
         let length = Some(factors.scales.len() / SEGMENTS)
             .filter(|&length| length >= SHORTEST)
             .map(|length| (length - 8) / 16 * 16 + 8)?;
-        let mut segments = Segments { factors, length, responses: Default::default() };
+        let mut segments = Segments { factors: Factors::new(factors), length, responses: Default::default() };
         segments.responses = match segments.factors.width {
             1 => [segments.respond::<1, FORWARD>()?, segments.respond::<1, BACKWARD>()?],
             _ => [segments.respond::<2, FORWARD>()?, segments.respond::<2, BACKWARD>()?],
@@ -40,7 +67,7 @@ impl Segments {
     /// The row that is substituted in the given turn.
     #[inline(always)]
     fn row<const IS_FORWARD: bool>(&self, turn: usize) -> usize {
-        if IS_FORWARD { turn } else { self.factors.scales.len() - 1 - turn }
+        if IS_FORWARD { turn } else { self.factors.inverses.len() - 1 - turn }
     }
 
     /// Substitutes one row, from the values before it.
@@ -51,9 +78,8 @@ impl Segments {
         side: f64,
         known: &mut [f64; W],
     ) -> f64 {
-        let Plain { scales, inverses, lower, upper, .. } = &self.factors;
-        let (weights, scale) = if IS_FORWARD { (lower, scales[row]) } else { (upper, inverses[row]) };
-        next::<W, IS_FORWARD>(side, &weights.as_chunks().0[row], scale, known)
+        let weights = &self.factors.weights::<W, IS_FORWARD>()[row];
+        next::<W, IS_FORWARD>(side, weights, self.factors.inverses[row], known)
     }
 
     /// Each response is in the order of the rows.
@@ -82,12 +108,11 @@ impl Segments {
 
     #[inline(always)]
     fn sweep<const W: usize, const IS_FORWARD: bool>(&self, x: &mut [f64]) {
-        let (length, Plain { scales, inverses, lower, upper, .. }) = (self.length, &self.factors);
-        let (weights, scales) = if IS_FORWARD { (lower, scales) } else { (upper, inverses) };
+        let (length, factors) = (self.length, &self.factors);
         // The rows of all the segments, in the order of memory.
         let first = if IS_FORWARD { 0 } else { x.len() - SEGMENTS * length };
-        let (weights, scales) =
-            (quarters(&weights.as_chunks::<W>().0[first..], length), quarters(&scales[first..], length));
+        let weights = quarters(&factors.weights::<W, IS_FORWARD>()[first..], length);
+        let inverses = quarters(&factors.inverses[first..], length);
         let (values, mut known) =
             (quarters(crate::storage::cells(&mut x[first..]), length), [[0.0; W]; SEGMENTS]);
         for turn in 0..length {
@@ -97,7 +122,7 @@ impl Segments {
                 value.set(next::<W, IS_FORWARD>(
                     value.get(),
                     &weights[segment][k],
-                    scales[segment][k],
+                    inverses[segment][k],
                     &mut known[segment],
                 ));
             }
@@ -133,14 +158,13 @@ fn quarters<T>(values: &[T], length: usize) -> [&[T]; SEGMENTS] {
 fn next<const W: usize, const IS_FORWARD: bool>(
     side: f64,
     weights: &[f64; W],
-    scale: f64,
+    inverse: f64,
     known: &mut [f64; W],
 ) -> f64 {
-    let mut value = if IS_FORWARD { side * scale } else { side };
+    let mut value = if IS_FORWARD { side } else { side * inverse };
     for k in 0..W {
         value -= weights[k] * known[k];
     }
-    value *= if IS_FORWARD { 1.0 } else { scale };
     *known = std::array::from_fn(|k| if k + 1 < W { known[k + 1] } else { value });
     value
 }

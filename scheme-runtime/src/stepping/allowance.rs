@@ -34,7 +34,7 @@ impl Allowances {
 
     /// Sets them around the samples that have just been checked. A factor may change by the share `drift` of its size.
     pub fn renew(&mut self, stepper: &mut Stepper, numbers: &mut Numbers, dt: f64, drift: Option<f64>) {
-        stepper.coefficients.forget_changes();
+        stepper.coefficients.restart_spreads(&stepper.domain);
         let spec = stepper.domain.spec;
         let is_watched = |function: usize| {
             let is_own = |array| matches!(array, Array::Sample(k) if spec.samples[k].function == function);
@@ -62,5 +62,8 @@ impl Allowances {
             }
             numbers.bounded_by(stepper, &self.spreads).is_some_and(|ranges| allows(&spec.limits, ranges, dt))
         });
+        for (k, allowance) in self.spreads.iter().enumerate() {
+            stepper.coefficients.allow(k, allowance.range);
+        }
     }
 }

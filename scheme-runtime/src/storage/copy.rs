@@ -1,5 +1,6 @@
 //! Copies boxes of cells between the grid and a tile.
 
+use super::Finiteness;
 use super::frame::{Block, Frame, LINE};
 use crate::kernel::{Simd, prefetch, with_simd};
 use fearless_simd::{SimdBase, SimdFloat};
@@ -36,17 +37,6 @@ pub fn gather(
     }
 }
 
-/// The top bit is set if the value is not finite. Unlike a test, this is vectorised.
-#[inline(always)]
-fn overflow(value: f64) -> u64 {
-    const EXPONENT: u64 = 0x7ff << 52;
-    (value.to_bits() & EXPONENT) + (1 << 52)
-}
-
-pub fn all_finite(simd: Simd, values: &[f64]) -> bool {
-    with_simd!(simd, _token => values.iter().fold(0, |carried, &value| carried | overflow(value)) >> 63 == 0)
-}
-
 /// Copies a box between arrays with the given strides, and tells whether every value is finite.
 pub fn copy(
     simd: Simd,
@@ -68,7 +58,8 @@ fn copy_rows<S: fearless_simd::Simd>(
     (target, to): (&mut [f64], [usize; 3]),
 ) -> bool {
     // The bits of a NaN survive an `or`.
-    let (lanes, mut carried, mut lone) = (S::f64s::LEN, S::f64s::splat(token, 0.0).to_bits(), 0);
+    let (lanes, mut carried) = (S::f64s::LEN, S::f64s::splat(token, 0.0).to_bits());
+    let mut lone = Finiteness::default();
     for plane in 0..planes {
         let (source, target) = (&source[plane * from[0]..], &mut target[plane * to[0]..]);
         for row in 0..rows {
@@ -82,8 +73,7 @@ fn copy_rows<S: fearless_simd::Simd>(
             if length < lanes {
                 for k in 0..lanes - 1 {
                     if k < length {
-                        target[k] = source[k];
-                        lone |= overflow(source[k]);
+                        target[k] = lone.see(source[k]);
                     }
                 }
                 continue;
@@ -99,7 +89,7 @@ fn copy_rows<S: fearless_simd::Simd>(
             }
         }
     }
-    lone >> 63 == 0 && S::f64s::from_bits(carried).reduce_sum() == 0.0
+    lone.holds() && S::f64s::from_bits(carried).reduce_sum() == 0.0
 }
 
 /// Gives zero in each lane that is finite, and otherwise NaN.

@@ -5,12 +5,14 @@ mod colouring;
 mod copy;
 mod domain;
 mod frame;
+mod scan;
 
 pub use buffer::{Buffer, cells, check_room};
 pub use colouring::Colouring;
-pub use copy::{all_finite, copy, gather};
+pub use copy::{copy, gather};
 pub use domain::{Axis, COORDINATES, Domain};
 pub use frame::{Block, Frame, Index, LINE};
+pub use scan::{Finiteness, all_finite, extremes};
 
 use crate::kernel::{FIELDS, Place, Simd};
 

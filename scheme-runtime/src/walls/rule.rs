@@ -28,7 +28,7 @@ pub struct Rule {
     pub to: usize,
     pub from: [usize; 2],
     pub stride: usize,
-    /// So many lines, so far apart. A rule that needs positions has one.
+    /// So many lines, so far apart. A rule of a closure that the user wrote has one.
     pub lines: [usize; 2],
 }
 
@@ -65,12 +65,8 @@ impl Batch {
         axis: usize,
         cells: Range<isize>,
     ) {
-        let (face, mut room) = (closure.place.faces[axis], None);
-        let along = domain.listed_positions(axis, face, cells.start, cells.len()).unwrap_or_else(|| {
-            let room = &mut room.insert([0.0; BATCH])[..cells.len()];
-            domain.axes[axis].positions(cells.start, face, room);
-            room
-        });
+        let mut room = None;
+        let along = positions(domain, (axis, closure.place.faces[axis]), cells, &mut room);
         self.read(closure, &Points { common, axis, along });
     }
 
@@ -87,6 +83,26 @@ impl Batch {
         let slope = if closure.wall.data.len() > 1 { self.data[1][place] } else { 0.0 };
         [formula.data[0] * self.data[0][place], formula.data[1] * slope]
     }
+}
+
+/// The axis along which the lines of a wall across `axis` follow each other.
+pub fn across(axis: usize) -> usize {
+    usize::from(axis == 0)
+}
+
+/// Those of at most a batch of cells along an axis, or of their faces.
+#[inline]
+fn positions<'p>(
+    domain: &'p Domain,
+    (axis, face): (usize, bool),
+    cells: Range<isize>,
+    room: &'p mut Option<[f64; BATCH]>,
+) -> &'p [f64] {
+    domain.listed_positions(axis, face, cells.start, cells.len()).unwrap_or_else(|| {
+        let room = &mut room.get_or_insert([0.0; BATCH])[..cells.len()];
+        domain.axes[axis].positions(cells.start, face, room);
+        room
+    })
 }
 
 /// Sets the cells of a line that are `stride` apart, each from its own in another line.
@@ -183,8 +199,7 @@ impl Rule {
         })
     }
 
-    /// The same for a line of cells.
-    #[inline]
+    /// The same for lines of cells.
     pub fn with_data<'v>(
         &self,
         (domain, closure): (&Domain, &Closure),
@@ -193,31 +208,48 @@ impl Rule {
         time: f64,
         batch: &mut Batch,
     ) -> bool {
-        let ([x, y, z], mut done, mut finite) = (self.point, 0, true);
+        let ([x, y, z], across, faces) = (self.point, across(self.wall[0]), closure.place.faces);
+        let (mut common, mut done, mut finite, mut room) = ([x, y, z, time], 0, true, None);
         while done < self.count {
-            let count = Batch::room(closure).min(self.count - done);
-            let first = self.cell[self.along] + done as isize;
-            batch.read_line((domain, closure), [x, y, z, time], self.along, first..first + count as isize);
-            for field in fields.clone() {
-                let (setting, values) = (self.setting(closure, field), arrays(field));
-                if !setting.has_second && self.depth > 0 {
-                    let data = &batch.data[0][field - closure.first..];
-                    self.with_one_term(
-                        setting,
-                        &values[done * self.stride..],
-                        count,
-                        (data, closure.wall.width),
-                    );
-                    continue;
+            let (first, count) =
+                (self.cell[self.along] + done as isize, Batch::room(closure).min(self.count - done));
+            let along =
+                positions(domain, (self.along, faces[self.along]), first..first + count as isize, &mut room);
+            for line in 0..self.lines[0] {
+                if domain.major == 0 {
+                    common[across] =
+                        domain.axes[across].position(self.cell[across] + line as isize, faces[across]);
                 }
-                for k in 0..count {
-                    let terms = batch.terms(closure, &self.formula, field, k);
-                    finite &= setting.apply(values, (done + k) * self.stride, terms).is_finite();
+                batch.read(closure, &Points { common, axis: self.along, along });
+                let shift = done * self.stride + line * self.lines[1];
+                for field in fields.clone() {
+                    finite &= self.with_batch((closure, field), &arrays(field)[shift..], count, batch);
                 }
             }
             done += count;
         }
         finite
+    }
+
+    /// Sets the first cells of a line from their data.
+    #[inline(always)]
+    fn with_batch(
+        &self,
+        (closure, field): (&Closure, usize),
+        values: &[Cell<f64>],
+        count: usize,
+        batch: &Batch,
+    ) -> bool {
+        let setting = self.setting(closure, field);
+        if !setting.has_second && self.depth > 0 {
+            let data = &batch.data[0][field - closure.first..];
+            self.with_one_term(setting, values, count, (data, closure.wall.width));
+            return true;
+        }
+        (0..count).fold(true, |finite, k| {
+            setting.apply(values, k * self.stride, batch.terms(closure, &self.formula, field, k)).is_finite()
+                && finite
+        })
     }
 
     /// The usual case, in a loop with no tests but of its end. The data of a cell are `width` apart.

@@ -5,7 +5,7 @@
 //! that computes it.
 
 use super::closure::{Closure, FieldSet, Formula};
-use super::rule::{BATCH, Batch, Rule};
+use super::rule::{BATCH, Batch, Rule, across};
 use super::{Points, Walls};
 use crate::kernel::Setting;
 use crate::stepping::Clock;
@@ -155,8 +155,8 @@ impl Rules {
         let (count, is_beyond) =
             (layer.shape()[along], !(0..domain.axes[axis].cells as isize).contains(&layer.lo[axis]));
         let needs_point = formula.data != [0.0; 2] || closure.wall.custom.is_some();
-        let across = usize::from(axis == 0);
-        let together = if needs_point { 1 } else { layer.shape()[across].max(1) };
+        let across = across(axis);
+        let together = if closure.wall.custom.is_some() { 1 } else { layer.shape()[across].max(1) };
         for cell in
             layer.with(across, layer.lo[across], layer.hi[across] + 1 - together as isize).lines(along)
         {
@@ -237,22 +237,17 @@ impl Rules {
             if closure.fields.among(fields).next().is_none() {
                 continue;
             }
-            let (mut rule, has_data, mut calls) = (*rule, rule.has_data(closure), 1);
+            let mut rule = *rule;
             if rule.along == major {
                 (rule.count, rule.stride) = (sections.len(), stride);
-            } else if has_data {
-                calls = sections.len();
             } else {
                 rule.lines = [sections.len(), stride];
             }
-            for (k, section) in sections.clone().take(calls).enumerate() {
-                if has_data {
-                    rule.cell[major] = section;
-                    rule.point[major] = domain.axes[major].position(section, closure.place.faces[major]);
-                }
-                let arrays = |field| &arrays(field)[k * stride..];
-                finite &= self.follow(&rule, (domain, walls), arrays, (fields, time), batch);
+            if rule.has_data(closure) {
+                rule.cell[major] = sections.start;
+                rule.point[major] = domain.axes[major].position(sections.start, closure.place.faces[major]);
             }
+            finite &= self.follow(&rule, (domain, walls), arrays, (fields, time), batch);
         }
         finite
     }
@@ -270,7 +265,7 @@ impl Rules {
         let (fields, time, mut finite) = (closure.fields.among(fields), closure.time(time), true);
         if fields.clone().next().is_none() {
             return true;
-        } else if rule.has_data(closure) && rule.count == 1 {
+        } else if rule.has_data(closure) && rule.count == 1 && rule.lines[0] == 1 {
             finite = rule.with_one_datum(closure, arrays, fields, time);
         } else if rule.has_data(closure) {
             finite = rule.with_data((domain, closure), arrays, fields, time, batch.get_or_insert_default());

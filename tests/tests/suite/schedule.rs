@@ -90,8 +90,15 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
         assert_eq!(expected.0, Ok(()));
         let tile = std::array::from_fn(|axis| run.tile[(axis + D) % 3]);
         for [streamed, by_rows] in [[false; 2], [true, false], [true; 2]].into_iter().take(2 * D - 1) {
-            let tiled =
-                Tuning { narrower, depth: Some(run.depth), tile: Some(tile), streamed, by_rows, eager: true };
+            let tiled = Tuning {
+                narrower,
+                depth: Some(run.depth),
+                tile: Some(tile),
+                streamed,
+                by_rows,
+                other_neighbours: run.depth % 2 == 0,
+                eager: true,
+            };
             assert!(result(tiled, run.threads, &run.calls) == expected);
         }
         assert!(result(Tuning { narrower, ..Tuning::default() }, run.threads, &run.calls) == expected);

@@ -65,6 +65,7 @@ const SMALL_TILES: Tuning = Tuning {
     streamed: false,
     by_rows: false,
     narrower: 0,
+    other_neighbours: false,
     eager: true,
 };
 

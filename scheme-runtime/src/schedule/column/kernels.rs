@@ -6,6 +6,9 @@ use crate::kernel::{Array, Input, Pass, Tap};
 use crate::storage::{Block, Index, all_finite, cells};
 use std::cell::Cell;
 
+/// The operations that repay the start of a row.
+const ROW_START: usize = 1024;
+
 impl<'a> Column<'a> {
     /// Makes the cells of `block` in sweep `k`. Before its first section, the kernel's rings are filled. Gives `false` if a
     /// result may not be finite.
@@ -56,16 +59,24 @@ impl<'a> Column<'a> {
             block.lo[2] = self.piece.extent.lo[2];
         }
         let (first, written) = (block.lo, is_written_out.then(|| target.cells_from(block.lo)));
+        // A compact sweep that takes each plane as a row leaves out the ghost rows between them.
+        let between = sections.size.saturating_sub(block.shape()[1] * sections.frame.strides[1]);
+        let takes_planes =
+            self.layout == Layout::Compact && major == 0 && between * phase.program.operations > ROW_START;
+        let stride = sections.frame.strides[if takes_planes { 0 } else { 1 }];
         let outputs = &|result: usize| {
             let array = sweep.results.start + result;
             match (&written, route.arrays[array].target) {
                 (Some(written), Some(place)) => (written[place], job.domain.frame.strides[1]),
-                _ => (&room[sections.place(route.slot(array), first)..], sections.frame.strides[1]),
+                _ => (&room[sections.place(route.slot(array), first)..], stride),
             }
         };
         let dropped = if major == 0 { phase.program.warm_up[1] } else { 0 };
         block.lo[1] -= dropped as isize;
         let (rows, count) = match (self.layout, block.shape()) {
+            (Layout::Compact, [planes, rows, count]) if takes_planes => {
+                (planes, sections.frame.span([0, rows - 1, count]))
+            }
             (Layout::Compact, shape) => (1, sections.frame.span(shape.map(|cells| cells - 1)) + 1),
             (Layout::Rows { .. }, [_, rows, count]) => (rows, count),
         };
@@ -73,7 +84,7 @@ impl<'a> Column<'a> {
         let lowest = section - phase.reach[major][0] as isize;
         let rings = &room[sections.kernel_rings + k % self.ring_sets * sections.kernel_ring_size..];
         let run = if is_written_out { phase.program.run } else { phase.program.run_unchecked };
-        let reading = Reading { job, route, sections, room };
+        let reading = Reading { job, route, sections, room, stride };
         let pass = |at: isize, rows: usize, dropped: usize| {
             let inputs = &|tap: &Tap| {
                 let mut cell = [block.lo[0] + tap.row[0], block.lo[1] + tap.row[1], block.lo[2]];
@@ -109,6 +120,8 @@ struct Reading<'a> {
     route: &'a super::Route,
     sections: &'a super::Sections,
     room: &'a [Cell<f64>],
+    /// The distance between two rows of a pass, in a slot.
+    stride: usize,
 }
 
 impl<'a> Reading<'a> {
@@ -118,7 +131,7 @@ impl<'a> Reading<'a> {
         match (self.route.arrays[self.route.read(step, array)].home, array) {
             (Home::Slot { slot, shift }, _) => {
                 Input::shared(self.room, self.sections.place((slot, shift), cell))
-                    .in_row([0; 2], self.sections.frame.strides)
+                    .in_row([0; 2], [0, self.stride, 1])
             }
             (_, Array::Sample(sample)) => job.coefficients.input(sample, cell, [0; 2]),
             (_, Array::Field { field, back }) => {

@@ -12,7 +12,7 @@ pub use route::{Layout, Request, Route};
 
 use super::piece::Piece;
 use super::sweep::{Job, Target};
-use crate::coefficients::Resampling;
+use crate::coefficients::{Resampling, Spread};
 use crate::storage::{Block, Buffer, Frame, copy, gather};
 use route::{Home, Sweep};
 use sections::Sections;
@@ -30,7 +30,7 @@ pub struct Workspace {
     routes: [Route; 2],
     walls: ColumnWalls,
     /// How far each sample has moved in a tile.
-    changes: Vec<f64>,
+    spreads: Vec<Spread>,
 }
 
 struct Column<'a> {
@@ -42,7 +42,7 @@ struct Column<'a> {
     sections: Sections,
     walls: &'a mut ColumnWalls,
     room: &'a mut [f64],
-    changes: &'a mut [f64],
+    spreads: &'a mut [Spread],
     /// The sweeps whose kernels keep their rings at the same time.
     ring_sets: usize,
 }
@@ -67,11 +67,11 @@ impl Workspace {
         let ring_sets = if round.is_some() { route.sweeps.len() } else { 1 };
         self.room.fit(sections.kernel_rings + ring_sets * sections.kernel_ring_size);
         self.walls.plan(job, &piece, &sections, route.ghosts);
-        self.changes.clear();
-        self.changes.resize(job.domain.spec.samples.len(), 0.0);
-        let (walls, room, changes) = (&mut self.walls, &mut self.room[..], &mut self.changes[..]);
+        self.spreads.clear();
+        self.spreads.extend((0..job.domain.spec.samples.len()).map(|k| job.coefficients.first_spread(k)));
+        let (walls, room, spreads) = (&mut self.walls, &mut self.room[..], &mut self.spreads[..]);
         let mut column =
-            Column { job, route, layout, core, piece, sections, walls, room, changes, ring_sets };
+            Column { job, route, layout, core, piece, sections, walls, room, spreads, ring_sets };
 
         let (mut front, mut is_sound) = (-FAR, true);
         while front < FAR {
@@ -178,7 +178,7 @@ impl Column<'_> {
                 resampling,
                 (sample, time),
                 values,
-                &mut self.changes[sample],
+                &mut self.spreads[sample],
             );
         }
         is_allowed
