@@ -83,3 +83,39 @@ impl<S: fearless_simd::Simd> Tally<S> {
         if changes.reduce_sum().is_finite() { changes.reduce_max() } else { f64::INFINITY }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::with_simd;
+
+    #[test]
+    fn no_change_is_missed_in_any_lane() {
+        for (simd, lane) in
+            Simd::available().into_iter().flat_map(|simd| (0..GROUP).map(move |lane| (simd, lane)))
+        {
+            let change = |value: f64| {
+                let mut new = [1.0 + 1e-3 / 3.0; GROUP];
+                new[lane] = value;
+                with_simd!(simd, token => {
+                    let mut tally = Tally::new(token);
+                    tally.add(&new, &[1.0; GROUP]);
+                    tally.add(&[0.9999; GROUP], &[1.0; GROUP]);
+                    tally.change()
+                })
+            };
+            assert!((0.25..0.250_001).contains(&change(0.75)) && (0.5..0.500_001).contains(&change(1.5)));
+            assert_eq!([f64::NAN, -f64::NAN, f64::NEG_INFINITY].map(change), [f64::INFINITY; 3]);
+        }
+    }
+
+    #[test]
+    fn a_range_is_exact_unless_its_bound_is_allowed() {
+        let range = |allowed| {
+            Comparison { old: [1.0, 2.0], allowed }.spread(Simd::available()[0], &[1.25, 2.25], 0.25).range
+        };
+        let [lo, hi] = range([0.0, 3.0]);
+        assert!((0.749..=0.75).contains(&lo) && (2.25..2.251).contains(&hi));
+        assert_eq!([range([1.0, 3.0]), range([0.0, 2.1])], [[1.25, 2.25]; 2]);
+    }
+}

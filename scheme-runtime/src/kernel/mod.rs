@@ -14,7 +14,8 @@ mod vector;
 
 pub(crate) use cursor::prefetch;
 pub(crate) use march::{March, Places, Setting};
-pub use recipe::{Balance, Node, Operation, Read, Recipe, Solve, Stage, System};
+pub(crate) use recipe::ENTRIES;
+pub use recipe::{Balance, Entries, Entry, Node, Operation, Read, Recipe, Solve, Stage, System};
 pub use site::{Kernel, Site};
 pub use support::{amplification, max, min, power, steps, stub};
 pub(crate) use sweep::{Input, Pass};

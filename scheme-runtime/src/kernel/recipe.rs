@@ -23,6 +23,25 @@ pub struct System {
     /// The residuals of the values that a step starts from, away from any wall. A field starts from its old level, and a
     /// solve from that of the field which it stands for, or else from zero. Its taps count levels back from the new one.
     pub program: super::Program,
+    /// Those of a system that is not steady, unless it has more than [`ENTRIES`].
+    pub entries: Option<Entries>,
+}
+
+pub(crate) const ENTRIES: usize = 64;
+
+/// The weights of a system's equations, away from any wall.
+pub struct Entries {
+    pub places: &'static [Entry],
+    /// It reads as that of the residuals does.
+    pub program: super::Program,
+}
+
+/// In a cell's equation `row`, the unknown `column` at an offset.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub row: usize,
+    pub column: usize,
+    pub offset: [isize; 3],
 }
 
 pub struct Solve {

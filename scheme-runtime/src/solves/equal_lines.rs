@@ -3,12 +3,11 @@
 
 use super::banded::Plain;
 use super::matrix::folded;
-use super::residuals::{Interior, Start};
+use super::shares::{Rows, Sides, each_share, row_across};
 use crate::kernel::{Simd, with_simd};
 use crate::schedule::{lift, lower};
 use crate::storage::{Block, Buffer, Finiteness, LINE};
 use fearless_simd::SimdBase;
-use rayon::prelude::*;
 
 /// The rows that are solved side by side, where the lines are rows.
 const PANEL: usize = 16;
@@ -26,11 +25,7 @@ pub struct EqualLines {
 struct Task<'a> {
     order: &'a [usize],
     factors: &'a Plain,
-    interior: &'a Interior,
-    start: &'a Start<'a>,
-    /// The residuals of the rim, and the values that they are the residuals of.
-    rim: &'a [f64],
-    old: &'a [f64],
+    sides: &'a Sides<'a>,
 }
 
 impl EqualLines {
@@ -41,107 +36,37 @@ impl EqualLines {
         EqualLines { axis, order, factors, rooms: Vec::new() }
     }
 
-    /// Writes `old` less the solution for its residuals, and tells whether that is finite.
-    pub fn step(
-        &mut self,
-        (interior, start): (&Interior, &Start),
-        [rim, old]: [&[f64]; 2],
-        new: &mut [f64],
-        threads: usize,
-    ) -> bool {
-        let (task, owned) = (
-            Task { order: &self.order, factors: &self.factors, interior, start, rim, old },
-            start.domain.owned,
-        );
-        let (axis, length) = (self.axis, owned.shape()[2]);
-        let run = |block: Block, mut rows: Rows, room: &mut Buffer| match axis {
-            2 => task.along_rows(block, &mut rows, room),
-            _ => task.across_rows(axis, block, &mut rows, room),
-        };
+    /// Writes the old values less the solution for their residuals, and tells whether that is finite.
+    pub fn step(&mut self, sides: &Sides, new: &mut [f64], threads: usize) -> bool {
+        let (task, axis) = (Task { order: &self.order, factors: &self.factors, sides }, self.axis);
         self.rooms.resize_with(threads, Buffer::default);
-        if let [room] = &mut self.rooms[..] {
-            return run(owned, Rows::Together(new, length), room);
-        }
-        // Threads divide an axis that the lines do not run along.
-        let divided = if axis == start.domain.major { axis + 1 } else { start.domain.major };
-        let blocks =
-            (0..threads).map(|k| owned.share(divided, k, threads, if divided == 2 { LINE } else { 1 }));
-        let mut parts =
-            Vec::from_iter(blocks.filter(|block| block.cells() > 0).map(|block| (block, Vec::new())));
-        for (first, mut row) in owned.lines(2).zip(new.chunks_mut(length)) {
-            let has_share = |block: &Block| {
-                divided == 2 || (block.lo[divided]..block.hi[divided]).contains(&first[divided])
-            };
-            for (block, rows) in parts.iter_mut().filter(|(block, _)| has_share(block)) {
-                rows.extend(row.split_off_mut(..block.shape()[2]));
-            }
-        }
-        parts
-            .into_par_iter()
-            .zip(&mut self.rooms)
-            .all(|((block, rows), room)| run(block, Rows::Apart(rows), room))
-    }
-}
-
-/// The new values of one thread's block, row by row.
-enum Rows<'a> {
-    /// With the length of a row.
-    Together(&'a mut [f64], usize),
-    Apart(Vec<&'a mut [f64]>),
-}
-
-impl Rows<'_> {
-    #[inline]
-    fn get(&mut self, row: usize) -> &mut [f64] {
-        match self {
-            Rows::Together(values, length) => &mut values[row * *length..][..*length],
-            Rows::Apart(rows) => rows[row],
-        }
+        each_share((sides.start.domain, axis), new, &mut self.rooms, |block, rows, room| match axis {
+            2 => task.along_rows(block, rows, room),
+            _ => task.across_rows(axis, block, rows, room),
+        })
     }
 }
 
 impl Task<'_> {
-    fn place(&self, cell: [isize; 3]) -> usize {
-        self.start.domain.frame.place(cell) - self.start.domain.frame.origin
-    }
-
     /// The lines cross the rows, so a substitution takes a whole row of them at once. It works in the new rows.
     fn across_rows(&self, axis: usize, block: Block, rows: &mut Rows, room: &mut Buffer) -> bool {
-        let (Plain { width, scales, inverses, lower, upper }, simd) = (self.factors, self.start.simd);
-        let ([_, per_plane, length], other, mut finite) = (block.shape(), 1 - axis, true);
+        let (Plain { width, scales, inverses, lower, upper }, sides) = (self.factors, self.sides);
+        let (simd, length, mut finite) = (sides.start.simd, block.shape()[2], true);
         let pitch = length.next_multiple_of(LINE) + LINE;
         room.fit(2 * pitch);
-        for sheet in block.lo[other]..block.hi[other] {
-            let cell = |k: usize| {
-                std::array::from_fn(|own| {
-                    if own == axis {
-                        block.lo[axis] + self.order[k] as isize
-                    } else if own == other {
-                        sheet
-                    } else {
-                        block.lo[2]
-                    }
-                })
-            };
-            let index =
-                |[i, j, _]: [isize; 3]| (i - block.lo[0]) as usize * per_plane + (j - block.lo[1]) as usize;
+        for sheet in 0..block.shape()[1 - axis] {
             let mut known = turns(room, pitch, length);
-            for k in 0..self.order.len() {
-                let row = rows.get(index(cell(k)));
-                self.interior.row(self.start, cell(k), &self.rim[self.place(cell(k))..], row);
+            for (k, &cell) in self.order.iter().enumerate() {
+                let (first, row) = row_across(block, axis, sheet, cell);
+                let row = rows.get(row);
+                sides.write(first, row);
                 substitute(simd, [scales[k], 1.0], &lower[k * width..][..*width], &mut known, row, None);
             }
             let mut known = turns(room, pitch, length);
-            for k in (0..self.order.len()).rev() {
-                let (row, old) = (rows.get(index(cell(k))), &self.old[self.place(cell(k))..]);
-                finite &= substitute(
-                    simd,
-                    [1.0, inverses[k]],
-                    &upper[k * width..][..*width],
-                    &mut known,
-                    row,
-                    Some(old),
-                );
+            for (k, &cell) in self.order.iter().enumerate().rev() {
+                let (first, row) = row_across(block, axis, sheet, cell);
+                let (weights, old) = (&upper[k * width..][..*width], &sides.old[sides.place(first)..]);
+                finite &= substitute(simd, [1.0, inverses[k]], weights, &mut known, rows.get(row), Some(old));
             }
         }
         finite
@@ -149,7 +74,7 @@ impl Task<'_> {
 
     /// The lines are rows. A panel of them is transposed, so that each has a lane.
     fn along_rows(&self, block: Block, rows: &mut Rows, room: &mut Buffer) -> bool {
-        let (simd, lanes, length) = (self.start.simd, self.start.simd.lanes(), block.shape()[2]);
+        let (simd, lanes, length) = (self.sides.start.simd, self.sides.start.simd.lanes(), block.shape()[2]);
         let pitch = (length.div_ceil(LINE) | 1) * LINE;
         room.fit((PANEL + lanes) * pitch);
         let ((natural, panel), mut firsts, mut finite) =
@@ -161,8 +86,8 @@ impl Task<'_> {
             for (places, lifted) in places.chunks_mut(lanes).zip(panel.chunks_mut(lanes * pitch)) {
                 for ((place, row), first) in places.iter_mut().zip(natural.chunks_mut(pitch)).zip(&mut firsts)
                 {
-                    *place = self.place(first);
-                    self.interior.row(self.start, first, &self.rim[*place..], &mut row[..length]);
+                    *place = self.sides.place(first);
+                    self.sides.write(first, &mut row[..length]);
                 }
                 lift(simd, natural, lifted, pitch);
             }
@@ -176,7 +101,7 @@ impl Task<'_> {
                 for ((&place, excess), row) in
                     places.iter().zip(natural.chunks(pitch)).zip(start + group * lanes..)
                 {
-                    finite &= super::subtract(simd, &self.old[place..], excess, rows.get(row));
+                    finite &= super::subtract(simd, &self.sides.old[place..], excess, rows.get(row));
                 }
             }
         }

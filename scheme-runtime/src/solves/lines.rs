@@ -79,9 +79,22 @@ impl Lines {
             Lines::Single(batches, Some(segments)) if !batches.line.periodic => segments.solve(simd, vector),
             Lines::Single(Batches { line, batches }, Some(segments)) => {
                 let folded = batches[0].solution.as_flattened_mut();
-                line.each(|row, place| folded[row] = vector[place]);
+                // The cells of the first half have the even rows, and those of the second the odd ones, backward.
+                // There is one unknown, since several would give a ring a wider band than segments take.
+                let (first, second) = vector.split_at_mut(line.cells.div_ceil(2));
+                let ((pairs, middle), end) = (folded.as_chunks_mut(), first.len() - 1);
+                for (pair, (&a, &b)) in pairs.iter_mut().zip(first.iter().zip(second.iter().rev())) {
+                    *pair = [a, b];
+                }
+                middle.fill(first[end]);
                 segments.solve(simd, folded);
-                line.each(|row, place| vector[place] = folded[row]);
+                let (pairs, middle) = folded.as_chunks();
+                for (pair, (a, b)) in pairs.iter().zip(first.iter_mut().zip(second.iter_mut().rev())) {
+                    [*a, *b] = *pair;
+                }
+                if let [value] = *middle {
+                    first[end] = value;
+                }
             }
             Lines::Single(batches, None) => batches.solve(simd, vector, threads),
             Lines::Many(batches) => batches.solve(simd, vector, threads),

@@ -1,14 +1,16 @@
 //! The matrix of a system, by its diagonals.
 //!
 //! Cells are coloured so that no equation reads two of one colour. Moving the values of one colour then shows
-//! one weight of each equation, with whatever the walls do to it.
+//! one weight of each equation, with whatever the walls do to it. Weights that change with each step come from a kernel instead,
+//! in the interior.
 
-use super::residuals::{Part, Residuals, Values};
+use super::residuals::{Part, Residuals, Start, Values};
 use super::{Given, UNKNOWNS};
-use crate::kernel::System;
-use crate::storage::{Block, Colouring, Domain, Index};
+use crate::kernel::{ENTRIES, Entries, Entry, System};
+use crate::storage::{Block, Colouring, Domain, Index, cells, copy};
 use crate::walls::{Walls, nudge};
 use std::array::from_fn;
+use std::cell::Cell;
 
 /// A change beside which all else in a residual is lost in rounding. It is a power of two, so weights are exact.
 const HUGE: f64 = f64::from_bits((1023 + 800) << 52);
@@ -24,8 +26,10 @@ pub struct Matrix {
     /// The array that is being moved, and the residuals to either side.
     trial: Vec<f64>,
     moved: [Vec<f64>; 2],
-    /// Along each axis, the offset from each cell to that of the present colour.
-    offsets: [Vec<Option<isize>>; 3],
+    entries: Option<&'static Entries>,
+    colourings: [Colouring; 3],
+    /// From each cell of a row, the offset to that of a colour.
+    offsets: Vec<Option<isize>>,
 }
 
 /// The weight, in each cell's equation `row`, of the unknown `column` at an offset.
@@ -38,13 +42,15 @@ pub struct Diagonal {
 
 impl Matrix {
     pub fn new(domain: &Domain, walls: &Walls, system: &'static System) -> Matrix {
-        let reach = from_fn(|axis| match system.coupling[axis] {
+        let reach: [usize; 3] = from_fn(|axis| match system.coupling[axis] {
             0 => 0,
             coupling => coupling.max(walls.cells_read(axis) - 1) + domain.axes[axis].lead,
         });
         let (shape, periodic) = (domain.owned.shape(), domain.periods().map(|period| period.is_some()));
         let (diagonals, trial, moved, offsets) = Default::default();
-        Matrix { shape, periodic, reach, unknowns: system.unknowns, diagonals, trial, moved, offsets }
+        let colourings = from_fn(|axis| Colouring::new(&domain.axes[axis], reach[axis]));
+        let (unknowns, entries) = (system.unknowns, system.entries.as_ref());
+        Matrix { shape, periodic, reach, unknowns, diagonals, trial, moved, entries, colourings, offsets }
     }
 
     pub fn cells(&self) -> usize {
@@ -103,36 +109,54 @@ impl Matrix {
 
     /// Finds the derivative at `new`, by differences to one side if the residuals are affine.
     pub fn assemble(&mut self, given: &Given, residuals: &mut Residuals, new: Values, is_affine: bool) {
-        let (domain, size) = (given.domain, self.size());
-        self.diagonals.iter_mut().for_each(|diagonal| diagonal.weights.fill(0.0));
-        let colourings: [Colouring; 3] = from_fn(|axis| Colouring::new(&domain.axes[axis], self.reach[axis]));
-        let mut moved = std::mem::take(&mut self.moved);
+        let (domain, owned) = (given.domain, given.domain.owned);
+        // The cells whose weights are known, and those that the others do not depend on.
+        let (part, known, unread) = match self.entries {
+            Some(entries) => {
+                self.write_interior(&Start::new(given, new), residuals, entries);
+                (Part::Rim, residuals.interior.block, residuals.unread_by_rim())
+            }
+            None => (Part::ByRecipe, Block::default(), Block::default()),
+        };
+        for block in owned.around(known) {
+            for start in block.lines(2).map(|first| domain.frame.place(first) - domain.frame.origin) {
+                self.diagonals
+                    .iter_mut()
+                    .for_each(|diagonal| diagonal.weights[start..][..block.shape()[2]].fill(0.0));
+            }
+        }
+        let halo = from_fn(|axis| [domain.halo.filter(|_| axis == domain.major).unwrap_or(0); 2]);
+        let (mut moved, mut trial) = (std::mem::take(&mut self.moved), std::mem::take(&mut self.trial));
+        moved.iter_mut().for_each(|moved| moved.resize(self.size(), 0.0));
+        trial.resize(domain.pitch, 0.0);
         if is_affine {
-            moved[1].resize(size, 0.0);
-            residuals.evaluate(given, new, Part::ByRecipe, &mut moved[1]);
+            residuals.evaluate(given, new, part, &mut moved[1]);
         }
         for (column, &unknown) in self.unknowns.iter().enumerate() {
-            let (own, mut trial) = (&new[unknown][domain.field(0)], std::mem::take(&mut self.trial));
-            trial.clear();
-            trial.extend_from_slice(&new[unknown][..domain.pitch]);
-            let change = if is_affine { HUGE } else { small_beside(own, given) };
-            for colour in (Block { lo: [0; 3], hi: colourings.map(|colouring| colouring.count) }).each() {
-                self.find_offsets(domain, colourings, colour);
-                let mut evaluate = |change: f64, out: &mut Vec<f64>| {
-                    self.move_colour(own, &mut trial[domain.field(0)], change);
-                    out.resize(size, 0.0);
-                    let values: [&[f64]; UNKNOWNS] = from_fn(|k| if k == unknown { &trial } else { new[k] });
-                    residuals.evaluate(given, &values, Part::ByRecipe, out);
-                };
-                evaluate(change, &mut moved[0]);
-                if !is_affine {
-                    evaluate(-change, &mut moved[1]);
-                }
-                self.record(column, [&moved[0], &moved[1]], if is_affine { change } else { 2.0 * change });
+            let own = new[unknown];
+            for block in owned.widened(halo).around(unread) {
+                let (start, strides) = (domain.frame.place(block.lo), domain.frame.strides);
+                copy(given.simd, block.shape(), (&own[start..], strides), (&mut trial[start..], strides));
             }
-            self.trial = trial;
+            let change = if is_affine { HUGE } else { small_beside(&own[domain.field(0)], given) };
+            for colour in (Block { lo: [0; 3], hi: self.colourings.map(|colouring| colouring.count) }).each()
+            {
+                let places = owned.around(unread).flat_map(|block| self.coloured(domain, block, colour));
+                for (change, out) in
+                    [change, -change].into_iter().zip(&mut moved).take(if is_affine { 1 } else { 2 })
+                {
+                    places.clone().for_each(|place| trial[place] = own[place] + change);
+                    let values: [&[f64]; UNKNOWNS] = from_fn(|k| if k == unknown { &trial } else { new[k] });
+                    residuals.evaluate(given, &values, part, out);
+                }
+                places.for_each(|place| trial[place] = own[place]);
+                for block in owned.around(known) {
+                    let apart = if is_affine { change } else { 2.0 * change };
+                    self.record(domain, block, (column, colour), [&moved[0], &moved[1]], apart);
+                }
+            }
         }
-        self.moved = moved;
+        (self.moved, self.trial) = (moved, trial);
         for &place in &residuals.fixed {
             let (cell, k) = (place / self.unknowns.len(), place % self.unknowns.len());
             let own = self.diagonal(k, k, [0; 3]);
@@ -140,47 +164,82 @@ impl Matrix {
         }
     }
 
-    fn find_offsets(&mut self, domain: &Domain, colourings: [Colouring; 3], colour: Index) {
-        for (axis, offsets) in self.offsets.iter_mut().enumerate() {
-            let offset =
-                |cell| colourings[axis].offset(&domain.axes[axis], self.reach[axis], cell, colour[axis]);
-            offsets.clear();
-            offsets.extend((domain.owned.lo[axis]..domain.owned.hi[axis]).map(offset));
+    fn write_interior(&mut self, start: &Start, residuals: &Residuals, entries: &Entries) {
+        // Where there is none, an offset may be wider than the grid.
+        if residuals.interior.block.cells() == 0 {
+            return;
         }
+        entries
+            .places
+            .iter()
+            .for_each(|&Entry { row, column, offset }| _ = self.diagonal(row, column, offset));
+        let mut outputs: [&[Cell<f64>]; ENTRIES] = [&[]; ENTRIES];
+        for Diagonal { row, column, offset, weights } in &mut self.diagonals {
+            let is_own = |entry: &Entry| (entry.row, entry.column, entry.offset) == (*row, *column, *offset);
+            if let Some(k) = entries.places.iter().position(is_own) {
+                outputs[k] = cells(weights);
+            }
+        }
+        residuals.interior.write_entries(start, entries, &outputs);
     }
 
-    /// Sets `values` to `own`, with a change in the cells of the colour.
-    fn move_colour(&self, own: &[f64], values: &mut [f64], change: f64) {
-        values.copy_from_slice(own);
-        let [planes, rows, cells] =
-            self.offsets.each_ref().map(|offsets| offsets.iter().map(|offset| *offset == Some(0)));
-        let is_coloured = planes.flat_map(|plane| rows.clone().map(move |row| plane && row));
-        for (row, _) in
-            values.chunks_mut(self.shape[2]).zip(is_coloured).filter(|(_, is_coloured)| *is_coloured)
-        {
-            row.iter_mut()
-                .zip(cells.clone())
-                .filter(|(_, is_coloured)| *is_coloured)
-                .for_each(|(value, _)| *value += change);
-        }
+    /// The places in a level of a block's cells of one colour.
+    fn coloured(
+        &self,
+        domain: &Domain,
+        block: Block,
+        colour: Index,
+    ) -> impl Iterator<Item = usize> + Clone + use<> {
+        let (colourings, frame) = (self.colourings, domain.frame);
+        let along =
+            move |axis: usize| colourings[axis].cells(colour[axis], block.lo[axis], block.shape()[axis]);
+        let rows =
+            along(0).flat_map(move |i| along(1).map(move |j| frame.place(block.lo) + frame.span([i, j, 0])));
+        rows.flat_map(move |row| along(2).map(move |k| row + k))
     }
 
-    /// Takes in the weights of one colour, from the residuals at two values that are `change` apart.
-    fn record(&mut self, column: usize, [above, below]: [&[f64]; 2], change: f64) {
-        let (count, [_, rows, length]) = (self.unknowns.len(), self.shape);
-        for line in 0..self.shape[0] * rows {
-            let (Some(i), Some(j)) = (self.offsets[0][line / rows], self.offsets[1][line % rows]) else {
-                continue;
-            };
-            for (k, row) in (0..length).flat_map(|k| (0..count).map(move |row| (k, row))) {
-                let cell = line * length + k;
-                let weight = (above[cell * count + row] - below[cell * count + row]) / change;
-                if let Some(k) = self.offsets[2][k].filter(|_| weight != 0.0) {
-                    let diagonal = self.diagonal(row, column, [i, j, k]);
-                    self.diagonals[diagonal].weights[cell] = weight;
+    /// Takes in a block's weights of one colour of an unknown, from the residuals at two values that are `change` apart.
+    fn record(
+        &mut self,
+        domain: &Domain,
+        block: Block,
+        (column, colour): (usize, Index),
+        [above, below]: [&[f64]; 2],
+        change: f64,
+    ) {
+        let (count, colourings, reach) = (self.unknowns.len(), self.colourings, self.reach);
+        let offset =
+            |axis: usize, cell| colourings[axis].offset(&domain.axes[axis], reach[axis], cell, colour[axis]);
+        let mut offsets = std::mem::take(&mut self.offsets);
+        offsets.clear();
+        offsets.extend((block.lo[2]..block.hi[2]).map(|cell| offset(2, cell)));
+        for first in block.lines(2) {
+            let (Some(i), Some(j)) = (offset(0, first[0]), offset(1, first[1])) else { continue };
+            let start = domain.frame.place(first) - domain.frame.origin;
+            for (k, row) in
+                (-(reach[2] as isize)..=reach[2] as isize).flat_map(|k| (0..count).map(move |row| (k, row)))
+            {
+                let mut found = None;
+                for (cell, _) in (start..).zip(&offsets).filter(|(_, offset)| **offset == Some(k)) {
+                    let weight = (above[cell * count + row] - below[cell * count + row]) / change;
+                    if weight != 0.0 {
+                        let diagonal = *found.get_or_insert_with(|| self.diagonal(row, column, [i, j, k]));
+                        self.diagonals[diagonal].weights[cell] = weight;
+                    }
                 }
             }
         }
+        self.offsets = offsets;
+    }
+
+    /// The weights below, on and above the diagonal, if those are all that it has along an axis with walls.
+    pub fn three_diagonals(&mut self, axis: usize) -> Option<[&[f64]; 3]> {
+        if self.unknowns.len() > 1 || self.reach[axis] != 1 || self.periodic[axis] {
+            return None;
+        }
+        let offsets = [-1, 0, 1].map(|by| from_fn(|own| if own == axis { by } else { 0 }));
+        let places = offsets.map(|offset| self.diagonal(0, 0, offset));
+        Some(places.map(|place| &self.diagonals[place].weights[..]))
     }
 
     /// The place of a diagonal. They are kept in order, so that sums do not depend on where a weight was first met.

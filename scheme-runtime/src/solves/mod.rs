@@ -13,20 +13,20 @@ mod matrix;
 mod multigrid;
 mod residuals;
 mod segments;
+mod shares;
+mod solve;
 mod sparse;
+mod tridiagonal;
+mod twisted;
 
 use crate::coefficients::Coefficients;
 use crate::error::{ErrorKind, Result, fail};
 use crate::kernel::{FIELDS, Simd, System, with_simd};
 use crate::schedule::Team;
 use crate::stepping::Clock;
-use crate::storage::{Buffer, Domain, Finiteness, all_finite};
+use crate::storage::{Buffer, Domain, Finiteness};
 use crate::walls::Walls;
-use equal_lines::EqualLines;
-use lines::Lines;
-use matrix::Matrix;
-use residuals::{Part, Residuals, Start, Values};
-use sparse::Sparse;
+use solve::Solve;
 
 /// The most fields and solves.
 const UNKNOWNS: usize = 2 * FIELDS;
@@ -51,22 +51,6 @@ pub struct Solves {
     zeros: Buffer,
     /// The residuals of one system, and then its solution. Those of a cell are together.
     vector: Vec<f64>,
-    threads: usize,
-}
-
-struct Solve {
-    system: &'static System,
-    residuals: Residuals,
-    matrix: Matrix,
-    factors: Factors,
-    equal_lines: Option<EqualLines>,
-    /// Whether the factors are those of the next step.
-    is_factored: bool,
-}
-
-enum Factors {
-    Lines(Lines),
-    Sparse(Box<Sparse>),
 }
 
 /// Why a system has no solution.
@@ -111,27 +95,12 @@ impl Solves {
     }
 
     pub fn new(domain: &Domain, walls: &Walls, threads: usize) -> Solves {
-        let solve = |(recipe, system): (_, &'static System)| {
-            let matrix = Matrix::new(domain, walls, system);
-            let factors = match line_of(system) {
-                Some(axis) => Factors::Lines(Lines::new(&matrix, axis)),
-                None => Factors::Sparse(Box::default()),
-            };
-            Solve {
-                system,
-                residuals: Residuals::new(domain, walls, recipe, threads),
-                matrix,
-                factors,
-                equal_lines: None,
-                is_factored: false,
-            }
-        };
+        let solve = |(recipe, system)| Solve::new(domain, walls, (recipe, system), threads);
         Solves {
             systems: domain.spec.recipes.iter().zip(systems(domain)).map(solve).collect(),
             solved: Buffer::new((domain.spec.places.len() - domain.spec.fields.len()) * domain.pitch, 5),
             zeros: Buffer::new(domain.pitch, 6),
             vector: Vec::new(),
-            threads,
         }
     }
 
@@ -143,7 +112,7 @@ impl Solves {
 
     /// The coefficients have been replaced.
     pub fn forget_factors(&mut self) {
-        self.systems.iter_mut().for_each(|solve| solve.is_factored = false);
+        self.systems.iter_mut().for_each(Solve::forget_factors);
     }
 
     /// Writes the new values to `level`, and tells whether they are finite.
@@ -168,7 +137,7 @@ impl Solves {
                 }
                 outputs[unknown] = &mut array[domain.field(0)];
             }
-            let solved = solve.run(given, &values, &mut outputs, &mut self.vector, self.threads);
+            let solved = solve.run(given, &values, &mut outputs, &mut self.vector);
             finite &= given.team.agree(solved.or_else(|failure| failure.report(given)))?;
             solve.system.unknowns.iter().for_each(|&unknown| is_solved[unknown] = true);
             for arrays in [&mut *level, &mut self.solved] {
@@ -188,75 +157,6 @@ fn subtract(simd: Simd, old: &[f64], excess: &[f64], new: &mut [f64]) -> bool {
         }
         finiteness.holds()
     })
-}
-
-impl Solve {
-    /// Writes its unknowns to their `outputs`, from the `values` that they start with. Tells whether they are finite.
-    fn run(
-        &mut self,
-        given: &Given,
-        values: Values,
-        outputs: &mut [&mut [f64]],
-        vector: &mut Vec<f64>,
-        threads: usize,
-    ) -> std::result::Result<bool, Failure> {
-        let (&Given { domain, coefficients, levels, simd, .. }, unknowns) = (given, self.system.unknowns);
-        let old = |unknown: usize| &values[unknown][domain.field(0)];
-        vector.resize(unknowns.len() * domain.owned.cells(), 0.0);
-        let is_done = self.equal_lines.as_mut().filter(|_| self.is_factored).is_some_and(|lines| {
-            self.residuals.evaluate(given, values, Part::Rim, vector);
-            let start = Start { domain, coefficients, levels, new: values, simd };
-            lines.step(
-                (&self.residuals.interior, &start),
-                [vector, old(unknowns[0])],
-                outputs[unknowns[0]],
-                threads,
-            )
-        });
-        if !given.team.any(!is_done) {
-            return Ok(true);
-        }
-        let finite = self.residuals.evaluate(given, values, Part::Start, vector) || all_finite(simd, vector);
-        // A residual that is not finite goes to its own cell, and is reported from there.
-        if !given.team.any(!finite) {
-            self.factor(given, values, threads)?;
-            match &mut self.factors {
-                Factors::Lines(lines) => lines.solve(simd, vector, threads),
-                Factors::Sparse(sparse) => {
-                    let size =
-                        |&unknown: &usize| old(unknown).iter().fold(0.0, |most, value| value.abs().max(most));
-                    sparse.solve(&self.matrix, vector, &Vec::from_iter(unknowns.iter().map(size)))?
-                }
-            }
-        }
-        if let &[unknown] = unknowns {
-            return Ok(subtract(simd, old(unknown), vector, outputs[unknown]));
-        }
-        for (k, &unknown) in unknowns.iter().enumerate() {
-            let terms = old(unknown).iter().zip(vector[k..].iter().step_by(unknowns.len()));
-            outputs[unknown].iter_mut().zip(terms).for_each(|(new, (old, excess))| *new = old - excess);
-        }
-        Ok(unknowns.iter().all(|&unknown| all_finite(simd, outputs[unknown])))
-    }
-
-    fn factor(&mut self, given: &Given, values: Values, threads: usize) -> std::result::Result<(), Failure> {
-        let is_affine = !given.walls.any(|closure| closure.wall.custom.is_some());
-        let lasts = self.system.steady && is_affine;
-        if self.is_factored && lasts {
-            return Ok(());
-        }
-        (self.is_factored, self.equal_lines) = (false, None);
-        self.matrix.assemble(given, &mut self.residuals, values, is_affine);
-        match &mut self.factors {
-            Factors::Lines(lines) => {
-                lines.factor(given.simd, &self.matrix, threads)?;
-                self.equal_lines = if lasts { lines.settle(&self.matrix) } else { None };
-            }
-            Factors::Sparse(sparse) => sparse.factor(&self.matrix)?,
-        }
-        self.is_factored = true;
-        Ok(())
-    }
 }
 
 impl Failure {

@@ -5,11 +5,12 @@
 
 use super::Given;
 use crate::coefficients::Coefficients;
-use crate::kernel::{Array, Input, Pass, Program, Recipe, Simd, Tap, prefetch};
+use crate::kernel::{Array, Entries, Input, Pass, Program, Recipe, Simd, System, Tap, prefetch};
 use crate::storage::{Block, Buffer, Domain, Frame, Index, all_finite, cells, copy};
 use crate::walls::{Edge, Inputs, Patch, Scratch, Walls};
 use rayon::prelude::*;
 use std::array::from_fn;
+use std::cell::Cell;
 use std::ops::Range;
 
 /// The cells whose residuals are interleaved at once, in a system of several unknowns.
@@ -27,11 +28,12 @@ pub struct Residuals {
     pub fixed: Vec<usize>,
 }
 
-/// The cells that read no side of the grid, and their kernel.
+/// The cells that read no side of the grid, and their kernels.
 pub struct Interior {
-    block: Block,
-    program: &'static Program,
-    weights: Vec<f64>,
+    pub block: Block,
+    system: &'static System,
+    /// Those of the kernel of the residuals, and of that of the entries.
+    weights: [Vec<f64>; 2],
 }
 
 /// One thread's share of the first axis.
@@ -49,20 +51,22 @@ struct Slab {
 pub enum Part {
     /// Those of any values.
     ByRecipe,
-    /// Those of the start: all of them, or all but the interior's.
+    /// Those of the start.
     Start,
+    /// Those of any values, but not the interior's.
     Rim,
 }
 
 impl Residuals {
     pub fn new(domain: &Domain, walls: &Walls, recipe: &'static Recipe, threads: usize) -> Residuals {
         let edge = Edge::new(domain, walls, recipe).expect("a system has an edge");
-        let program = &recipe.system.as_ref().expect("a system's recipe").program;
+        let system = recipe.system.as_ref().expect("a system's recipe");
         let widths: [usize; 3] = from_fn(|axis| {
             let reach = |tap: &Tap| {
                 if axis == 2 { tap.span[0].abs().max(tap.span[1].abs()) } else { tap.row[axis].abs() }
             };
-            let read = program.taps.iter().map(reach).max().unwrap_or(0) as usize;
+            let programs = system.entries.iter().map(|entries| &entries.program).chain([&system.program]);
+            let read = programs.flat_map(|program| program.taps).map(reach).max().unwrap_or(0) as usize;
             // A pinned cell is felt one cell further in, and so is a leading one.
             let pins = walls.each().any(|([own, _], closure)| own == axis && closure.pins);
             read.max(edge.reach[axis]) + usize::from(pins || domain.axes[axis].lead > 0)
@@ -72,7 +76,7 @@ impl Residuals {
             lo: widths.map(|cells| cells as isize),
             hi: from_fn(|axis| whole.hi[axis] - widths[axis] as isize),
         };
-        let interior = Interior { block, program, weights: Vec::new() };
+        let interior = Interior { block, system, weights: Default::default() };
         let slab = |k: usize| {
             let block = domain.owned.share(domain.major, k, threads, 1);
             let (patches, rim) = (
@@ -82,7 +86,7 @@ impl Residuals {
             Slab { block, patches, rim, scratch: Scratch::default(), apart: Vec::new() }
         };
         let slabs = (0..threads).map(slab).collect();
-        let (mut fixed, system) = (Vec::new(), recipe.system.as_ref().expect("a system's recipe"));
+        let mut fixed = Vec::new();
         for (k, &unknown) in system.unknowns.iter().enumerate() {
             let solve = system.solves.iter().find(|solve| solve.unknown == unknown);
             let field = solve.map_or(Some(unknown), |solve| solve.stands_for.map(|[field, _]| field));
@@ -104,7 +108,17 @@ impl Residuals {
 
     pub fn prepare(&mut self, domain: &Domain, parameters: &[f64], dt: f64) {
         self.edge.prepare(domain, parameters, dt);
-        (self.interior.program.weights)(parameters, domain.steps(dt), &mut self.interior.weights);
+        let Interior { system, weights, .. } = &mut self.interior;
+        (system.program.weights)(parameters, domain.steps(dt), &mut weights[0]);
+        if let Some(entries) = &system.entries {
+            (entries.program.weights)(parameters, domain.steps(dt), &mut weights[1]);
+        }
+    }
+
+    /// The cells that no residual of the rim depends on.
+    pub fn unread_by_rim(&self) -> Block {
+        let (Block { lo, hi }, reach) = (self.interior.block, self.edge.reach.map(|cells| cells as isize));
+        Block { lo: from_fn(|axis| lo[axis] + reach[axis]), hi: from_fn(|axis| hi[axis] - reach[axis]) }
     }
 
     /// Writes the residuals that the values `new` leave. Those of a cell are together. Gives `false` if one may not be finite.
@@ -144,6 +158,44 @@ pub struct Start<'a> {
     pub simd: Simd,
 }
 
+impl<'a> Start<'a> {
+    pub fn new(given: &Given<'a>, new: Values<'a>) -> Start<'a> {
+        let Given { domain, coefficients, levels, simd, .. } = *given;
+        Start { domain, coefficients, levels, new, simd }
+    }
+
+    /// Runs a kernel on some cells of a row. Gives `false` if a result may not be finite.
+    #[inline]
+    fn run<'o>(
+        &self,
+        (program, weights): (&Program, &[f64]),
+        first: Index,
+        count: usize,
+        outputs: &dyn Fn(usize) -> &'o [Cell<f64>],
+    ) -> bool {
+        let (domain, place) = (self.domain, self.domain.frame.place(first));
+        let inputs = &|tap: &Tap| match tap.array {
+            Array::Field { field, back: 0 } => {
+                Input::new(self.new[field], place).in_row(tap.row, domain.frame.strides)
+            }
+            Array::Field { field, back } => Input::new(&self.levels[back - 1], field * domain.pitch + place)
+                .in_row(tap.row, domain.frame.strides),
+            Array::Sample(sample) => self.coefficients.input(sample, first, tap.row),
+        };
+        let outputs = &|k: usize| (outputs(k), 0);
+        (program.run)(&Pass {
+            simd: self.simd,
+            weights,
+            rows: 1,
+            count,
+            dropped: 0,
+            inputs,
+            outputs,
+            rings: &[],
+        })
+    }
+}
+
 impl Interior {
     /// Its part of `count` cells of a row, counted from `first`.
     #[inline]
@@ -161,26 +213,17 @@ impl Interior {
     /// Writes the residuals of some cells of a row, with those of each equation `pitch` apart.
     #[inline]
     fn sweep(&self, start: &Start, first: Index, count: usize, (out, pitch): (&mut [f64], usize)) -> bool {
-        let (domain, out, place) = (start.domain, cells(out), start.domain.frame.place(first));
-        let inputs = &|tap: &Tap| match tap.array {
-            Array::Field { field, back: 0 } => {
-                Input::new(start.new[field], place).in_row(tap.row, domain.frame.strides)
-            }
-            Array::Field { field, back } => Input::new(&start.levels[back - 1], field * domain.pitch + place)
-                .in_row(tap.row, domain.frame.strides),
-            Array::Sample(sample) => start.coefficients.input(sample, first, tap.row),
-        };
-        let outputs = &|k: usize| (&out[k * pitch..], 0);
-        (self.program.run)(&Pass {
-            simd: start.simd,
-            weights: &self.weights,
-            rows: 1,
-            count,
-            dropped: 0,
-            inputs,
-            outputs,
-            rings: &[],
-        })
+        let out = cells(out);
+        start.run((&self.system.program, &self.weights[0]), first, count, &|k| &out[k * pitch..])
+    }
+
+    /// Writes each entry of its owned cells to an array of all those that are owned.
+    pub fn write_entries(&self, start: &Start, entries: &Entries, out: &[&[Cell<f64>]]) {
+        let (block, frame) = (self.block.within(start.domain.owned), start.domain.frame);
+        for first in block.lines(2) {
+            let place = frame.place(first) - frame.origin;
+            start.run((&entries.program, &self.weights[1]), first, block.shape()[2], &|k| &out[k][place..]);
+        }
     }
 
     /// Writes the residuals of one equation along a row. `rim` has those that are not in the interior, from `first` on.

@@ -22,7 +22,7 @@ impl Colouring {
     }
 
     /// The places of a colour's cells among `count` cells from `first` on.
-    pub fn cells(self, colour: isize, first: isize, count: usize) -> impl Iterator<Item = usize> {
+    pub fn cells(self, colour: isize, first: isize, count: usize) -> impl Iterator<Item = usize> + Clone {
         let (start, end) = match colour - self.period {
             own if own >= 0 => (self.end + own, self.end + own + 1),
             _ => (first + (colour - first).rem_euclid(self.period), self.end),
@@ -33,11 +33,14 @@ impl Colouring {
 
     /// The offset from `cell` to the cell of a colour that is within `reach`, if there is one.
     pub fn offset(self, line: &Axis, reach: usize, cell: isize, colour: isize) -> Option<isize> {
-        let cells = line.cells as isize;
+        let (cells, far) = (line.cells as isize, reach as isize);
+        if far <= cell && cell + far < self.end && self.period == 2 * far + 1 {
+            return (colour < self.period).then(|| (colour - cell + far).rem_euclid(self.period) - far);
+        }
         let has_colour = |offset: &isize| match cell + offset {
             other if line.periodic => self.of(other.rem_euclid(cells)) == colour,
             other => (0..cells).contains(&other) && self.of(other) == colour,
         };
-        (0..=reach as isize).flat_map(|distance| [distance, -distance]).find(has_colour)
+        (0..=far).flat_map(|distance| [distance, -distance]).find(has_colour)
     }
 }

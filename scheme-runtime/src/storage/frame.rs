@@ -46,6 +46,19 @@ impl Block {
         }
     }
 
+    /// Blocks that cover, each cell once, what is not in `inner`.
+    pub fn around(self, inner: Block) -> impl Iterator<Item = Block> + Clone {
+        let (mut rest, mut sides) = (self, [[self; 2]; 3]);
+        for (axis, sides) in sides.iter_mut().enumerate() {
+            let (lo, hi) = (rest.lo[axis], rest.hi[axis]);
+            let start = inner.lo[axis].clamp(lo, hi);
+            let end = inner.hi[axis].clamp(start, hi);
+            *sides = [rest.with(axis, lo, start), rest.with(axis, end, hi)];
+            rest = rest.with(axis, start, end);
+        }
+        sides.into_iter().flatten().filter(|side| side.cells() > 0)
+    }
+
     /// The first cell of each line along `axis`.
     pub fn lines(self, axis: usize) -> impl Iterator<Item = Index> {
         let Block { lo, hi } = self.with(axis, self.lo[axis], self.hi[axis].min(self.lo[axis] + 1));

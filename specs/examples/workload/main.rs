@@ -159,6 +159,14 @@ fn main() -> Outcome {
                 .boundary_at(Side::Back, wall(z)).boundary_at(Side::Front, wall(z)))
         }
         "W20" => run!(Upwind3 { a: 0.4, b: 0.3 }, plane, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0)),
-        _ => Err("the workloads are W1 to W20".into()),
+        "W21" => {
+            let scheme = ImplicitTimed { k: move |x: f64, t: f64| 10.0 + x * inverse + 1e-6 * t };
+            run!(scheme, line, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0).allow_unproved())
+        }
+        "W22" => {
+            let scheme = SplitVarying { k: |x: f64, y: f64| 10.0 + (x + y) * inverse };
+            run!(scheme, plane, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0).allow_unproved())
+        }
+        _ => Err("the workloads are W1 to W22".into()),
     }
 }

@@ -57,6 +57,31 @@ scheme! {
         prove stable(d in 0..=1/2);
     }
 
+    /// The same by Crank and Nicolson, so that the matrix changes with each step.
+    pub scheme ImplicitTimed {
+        field q;
+        param k(x, t);
+        pde d_t(q) = d_x(k * d_x(q));
+
+        let gain(u)[i] = dt / (2 * dx^2) * (k[n+1/2, i+1/2] * (u[i+1] - u[i]) - k[n+1/2, i-1/2] * (u[i] - u[i-1]));
+        step q[n+1, i] - dt / (2 * dx^2) * (k[n+1/2, i+1/2] * (q[n+1, i+1] - q[n+1, i])
+            - k[n+1/2, i-1/2] * (q[n+1, i] - q[n+1, i-1])) = q[i] + gain(q)[i];
+    }
+
+    /// Peaceman and Rachford's splitting with a conductivity that varies, so that no two lines are equal.
+    pub scheme SplitVarying {
+        field q;
+        param k(x, y);
+        pde d_t(q) = d_x(k * d_x(q)) + d_y(k * d_y(q));
+
+        let across(u)[i, j] =
+            dt / (2 * dx^2) * (k[i+1/2, j] * (u[i+1, j] - u[i, j]) - k[i-1/2, j] * (u[i, j] - u[i-1, j]));
+        let along(u)[i, j] =
+            dt / (2 * dy^2) * (k[i, j+1/2] * (u[i, j+1] - u[i, j]) - k[i, j-1/2] * (u[i, j] - u[i, j-1]));
+        solve half[i, j]: half[i, j] - across(half)[i, j] = q[i, j] + along(q)[i, j];
+        step q[n+1, i, j] - along(q)[n+1, i, j] = half[i, j] + across(half)[i, j];
+    }
+
     /// Third-order upwinding with the three stages of Shu and Osher.
     pub scheme Upwind3 {
         field q;

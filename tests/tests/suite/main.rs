@@ -4,6 +4,7 @@
 
 mod boundaries;
 mod changes;
+mod changing_matrices;
 mod checkpoints;
 mod convergence;
 mod embedded;

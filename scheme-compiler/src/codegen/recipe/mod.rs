@@ -25,6 +25,9 @@ use stages::{Reads, cell_of};
 use stand_ins::{StandIn, StandIns};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The most weights in a cell for which a system gets a kernel. The runtime has the same limit.
+const ENTRIES: usize = 64;
+
 /// The values that differ by whole cells are one array. This is the one in cell 0, or on its upper faces.
 fn family(value: Value) -> Value {
     let [time, x, y, z] = value.shift;
@@ -146,10 +149,32 @@ impl<'a, 'm> Table<'a, 'm> {
         let starts = self.kernels.fold(&starts);
         let program =
             self.kernels.kernel(&format!("System{}", system.unknowns[0]), &starts, Purpose::Residuals);
+        let entries = if steady { None } else { self.entries(system) };
+        let entries = entries.unwrap_or(quote!(::core::option::Option::None));
         quote!(::core::option::Option::Some(rt::System {
             unknowns: &[#(#unknowns),*], solves: &[#(#solves),*], coupling: [#(#coupling),*], steady: #steady,
-            program: #program
+            program: #program, entries: #entries
         }))
+    }
+
+    /// A kernel for the weights of a system, unless they are too many.
+    fn entries(&mut self, system: &System) -> Option<TokenStream> {
+        let (mut places, mut weights) = (Vec::new(), Vec::new());
+        for (row, equation) in system.rows.iter().enumerate() {
+            for (&(unknown, shift), &weight) in &equation.weights {
+                let column = system.unknowns.iter().position(|&own| own == unknown)?;
+                let (row, column) = (index(row), index(column));
+                let by = aligned(cells(shift), self.kernels.model.dimensions).map(offset);
+                places.push(quote!(rt::Entry { row: #row, column: #column, offset: [#(#by),*] }));
+                weights.push(weight);
+            }
+        }
+        if weights.len() > ENTRIES {
+            return None;
+        }
+        let (name, weights) = (format!("Entries{}", system.unknowns[0]), self.kernels.fold(&weights));
+        let program = self.kernels.kernel(&name, &weights, Purpose::Residuals);
+        Some(quote!(::core::option::Option::Some(rt::Entries { places: &[#(#places),*], program: #program })))
     }
 
     /// The residual of an equation, where its unknowns have the values that a step starts from.

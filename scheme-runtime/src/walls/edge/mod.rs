@@ -89,22 +89,12 @@ impl Edge {
     }
 
     /// The same for the cells that are within `widths` of the grid's sides.
-    pub fn rim(
-        &self,
-        domain: &Domain,
-        walls: &Walls,
-        mut block: Block,
-        widths: [[usize; 2]; 3],
-    ) -> Vec<Patch> {
-        let mut strips = Vec::new();
-        for (axis, &[below, above]) in widths.iter().enumerate().skip(domain.major) {
-            let (lo, hi) = (block.lo[axis], block.hi[axis]);
-            let start = (below as isize).clamp(lo, hi);
-            let end = (domain.axes[axis].cells as isize - above as isize).clamp(start, hi);
-            strips.extend([block.with(axis, lo, start), block.with(axis, end, hi)]);
-            block = block.with(axis, start, end);
-        }
-        let cores = strips.into_iter().flat_map(|strip| strip.pieces(patch_shape(domain, strip)));
+    pub fn rim(&self, domain: &Domain, walls: &Walls, block: Block, widths: [[usize; 2]; 3]) -> Vec<Patch> {
+        let inner = Block {
+            lo: widths.map(|[below, _]| below as isize),
+            hi: from_fn(|axis| domain.axes[axis].cells as isize - widths[axis][1] as isize),
+        };
+        let cores = block.around(inner).flat_map(|strip| strip.pieces(patch_shape(domain, strip)));
         cores.map(|core| Patch::new(domain, walls, self, core)).collect()
     }
 }

@@ -126,6 +126,24 @@ static void w10(double *restrict a, double *restrict b) {
     for (long i = n - 1; i >= 0; i--) b[i] = known = b[i] + u[i] * known;
 }
 
+static void w21_start(double *a) { uppers = array(n); }
+
+/* The matrix changes with each step, so Thomas's algorithm factors it on the way. */
+static void w21(double *restrict a, double *restrict b) {
+    static double time = -0.5;
+    const double t = ++time, inverse = 1.0 / n;
+    double *restrict u = uppers, known = 4, upper = -1, left = (10 + 1e-6 * t) / 2;
+    a[-1] = 4 - a[0], a[n] = 4 - a[n - 1];
+    for (int i = 0; i < n; i++) {
+        double right = (10 + (i + 1) * inverse + 1e-6 * t) / 2;
+        double pivot = 1 / (1 + left + (i == n - 1 ? 2 * right : right) - left * upper);
+        b[i] = known = (a[i] + right * (a[i + 1] - a[i]) - left * (a[i] - a[i - 1]) + left * known) * pivot;
+        u[i] = upper = right * pivot, left = right;
+    }
+    known = 4;
+    for (long i = n - 1; i >= 0; i--) b[i] = known = b[i] + u[i] * known;
+}
+
 static void w11(double *restrict a, double *restrict b) {
     a[-1] = 4 - a[0], a[n] = 4 - a[n - 1];
     for (long i = 0; i < n; i++) b[i] = 0.6 * a[i] + 0.2 * (a[i - 1] + a[i + 1]);

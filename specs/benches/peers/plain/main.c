@@ -72,6 +72,8 @@ static const struct workload {
     {"W18", 2, 2, w18, w18_start, {1, 0.5, 0.25, 2.65625}, 1},
     {"W19", 3, 1, w19, w19_start, {1, 0.9, 0.8, 0.7, 0.6, 0.5}, 1},
     {"W20", 2, 2, w20, w12_start, {1}},
+    {"W21", 1, 1, w21, w21_start, {1}},
+    {"W22", 2, 1, w22, w22_start, {1}},
 };
 
 static double now(void) {

@@ -132,6 +132,48 @@ static void w17(double *restrict a, double *restrict b) {
     }
 }
 
+/* For each axis: half the conductivity on the upper face of each cell, and the inverse pivots of the lines. */
+static double *faces[2], *inverses[2];
+
+static void w22_start(double *a) {
+    stages[0] = field();
+    for (int axis = 0; axis < 2; axis++) {
+        double *k = faces[axis] = field(), *p = inverses[axis] = field();
+        const long by = axis ? 1 : row;
+        for (long j = -1; j < n; j++)
+            for (long i = -1; i < n; i++) k[j * row + i] = (10 + (i + j + 1.5) / n) / 2;
+        for (long j = 0; j < n; j++)
+            for (long i = 0; i < n; i++) {
+                const long at = j * row + i, place = axis ? i : j;
+                const double upper = place ? k[at - by] * p[at - by] : -1;
+                p[at] = 1 / (1 + k[at - by] * (1 - upper) + (place == n - 1 ? 2 : 1) * k[at]);
+            }
+    }
+}
+
+static void w22(double *restrict a, double *restrict b) {
+    const double *restrict kx = faces[0], *restrict ky = faces[1], *restrict px = inverses[0], *restrict py = inverses[1];
+    double *restrict half = stages[0];
+#define WITH_GAIN(u, k, by) (u[i] + k[i] * (u[i + by] - u[i]) - k[i - by] * (u[i] - u[i - by]))
+#define ALONG_ROW _Pragma("omp for simd schedule(static) nowait") for (long i = j * row; i < j * row + n; i++)
+    dirichlet_plane(a);
+    EACH for (long i = 0; i < n; i++) half[i - row] = half[n * row + i] = 4;
+    for (long j = 0; j < n; j++) {
+        ALONG_ROW half[i] = (WITH_GAIN(a, ky, 1) + kx[i - row] * half[i - row]) * px[i];
+    }
+    for (long j = n - 1; j >= 0; j--) {
+        ALONG_ROW half[i] += kx[i] * px[i] * half[i + row];
+    }
+#pragma omp barrier
+    dirichlet_plane(half);
+    EACH for (long j = 0; j < n; j++) {
+        double known = 4;
+        for (long i = j * row; i < j * row + n; i++) b[i] = known = WITH_GAIN(half, kx, row) * py[i] + ky[i - 1] * py[i] * known;
+        known = 4;
+        for (long i = j * row + n - 1; i >= j * row; i--) b[i] = known = b[i] + ky[i] * py[i] * known;
+    }
+}
+
 /* The primitive variables, their two slopes, their values after half a step, and the two fluxes. */
 static double *gas[6][4];
 
