@@ -150,6 +150,7 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
             if self.at == extent.warm_up {
                 if const { !K::SLOW && K::OPERATIONS <= UNROLLED } {
                     // Each way to get the neighbours has a loop of its own, with no test in it.
+                    #[allow(clippy::if_same_then_else, reason = "each is compiled for its own way")]
                     if const { Self::may_reload(&K::TAPS) } && self.neighbours == Neighbours::Loaded {
                         while self.at + 4 * lanes <= extent.whole {
                             total = add(total, (site!() + site!()) + (site!() + site!()));

@@ -246,10 +246,12 @@ impl Rule {
             self.with_one_term(setting, values, count, (data, closure.wall.width));
             return true;
         }
-        (0..count).fold(true, |finite, k| {
-            setting.apply(values, k * self.stride, batch.terms(closure, &self.formula, field, k)).is_finite()
-                && finite
-        })
+        let mut finite = true;
+        for k in 0..count {
+            let terms = batch.terms(closure, &self.formula, field, k);
+            finite &= setting.apply(values, k * self.stride, terms).is_finite();
+        }
+        finite
     }
 
     /// The usual case, in a loop with no tests but of its end. The data of a cell are `width` apart.
