@@ -96,7 +96,7 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
                 tile: Some(tile),
                 streamed,
                 by_rows,
-                other_neighbours: run.depth % 2 == 0,
+                other_neighbours: run.depth.is_multiple_of(2),
                 eager: true,
             };
             assert!(result(tiled, run.threads, &run.calls) == expected);
