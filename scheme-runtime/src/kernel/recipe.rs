@@ -23,7 +23,7 @@ pub struct System {
     /// The residuals of the values that a step starts from, away from any wall. A field starts from its old level, and a
     /// solve from that of the field which it stands for, or else from zero. Its taps count levels back from the new one.
     pub program: super::Program,
-    /// Those of a system that is not steady, unless it has more than [`ENTRIES`].
+    /// Those of a system that is not steady, unless it has more than `ENTRIES`.
     pub entries: Option<Entries>,
 }
 
