@@ -92,7 +92,7 @@ impl<'a> Stepper<'a> {
 
         walls.lay_out(&domain);
         let stage_times = times_of_stages(spec, &parameters);
-        let weights = vec![Vec::new(); walls.steps.first().map_or(0, |step| step.len())];
+        let weights = vec![Vec::new(); spec.most_phases()];
         let signals = spec.samples.iter().any(|sample| spec.is_signal(sample)).then(Vec::new);
         let mut coefficients =
             Coefficients::new(&domain, walls.mirrors(), schedule.simd, schedule.plan.most_threads());
@@ -158,7 +158,8 @@ impl<'a> Stepper<'a> {
             workers.iter_mut().for_each(|worker| worker.extremes.seen.fill(NOTHING));
             Gauge { domain, watch, weights, coefficients, simd: *simd }
         });
-        let (step, weights) = (walls.steps[kernel.variant], &kernel.weights[..]);
+        let step = walls.steps[kernel.variant];
+        let weights = &kernel.weights[..step.len() * if kernel.signals.is_some() { depth } else { 1 }];
         let (simd, old) = (*simd, &levels.current[..]);
         let job = Job {
             domain,

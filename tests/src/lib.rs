@@ -5,6 +5,8 @@
 #[cfg(feature = "solvers")]
 pub mod forms;
 pub mod generator;
+#[cfg(feature = "solvers")]
+pub mod large;
 pub mod plain;
 #[cfg(feature = "solvers")]
 pub mod schemes;

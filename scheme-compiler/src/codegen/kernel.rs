@@ -3,11 +3,10 @@
 use super::fold::Chains;
 use super::scalar::{self, Code, Names};
 use super::schedule::{Array, Cells, Instruction, Operand, Stream, cells, is_slow, schedule};
-use crate::model::{Graph, Model, Op, Shift, Value};
+use crate::model::{Graph, Model, Op, Value};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
 use scheme_algebra::Signs;
-use std::collections::BTreeMap;
 
 /// The operations that one statement may hold.
 const LONGEST: usize = 9;
@@ -27,12 +26,21 @@ pub struct Kernels<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     /// A whole step on a line.
-    Line { keeps_failures: bool },
+    Line {
+        keeps_failures: bool,
+    },
     /// A phase of any other step.
-    Phase { keeps_failures: bool },
-    /// These keep nothing from one site to the next.
+    Phase {
+        keeps_failures: bool,
+    },
+    /// The last part of a phase that is split. From here on, they keep nothing from one site to the next.
+    LastPart {
+        keeps_failures: bool,
+    },
+    /// Any other part. Its results are not looked at, since a failure that matters reaches the last.
+    Part,
     Numbers,
-    /// Nor do those of a system, which are taken only where they read no wall.
+    /// Those of a system are taken only where they read no wall.
     Residuals,
 }
 
@@ -51,26 +59,6 @@ pub fn aligned<T: Copy + Default>(values: [T; 3], dimensions: usize) -> [T; 3] {
 }
 
 impl Kernels<'_> {
-    /// The cells below and above their own that `roots` depend on.
-    pub fn reach_of(&self, roots: &[Value]) -> [Cells; 2] {
-        let (mut extents, mut reach) = (BTreeMap::<usize, [Shift; 2]>::new(), [[0; 3]; 2]);
-        let mut widen = |extents: &mut BTreeMap<usize, [Shift; 2]>, Value { node, shift }| {
-            let [lo, hi] = extents.entry(node).or_insert([shift; 2]);
-            (*lo, *hi) =
-                (std::array::from_fn(|k| lo[k].min(shift[k])), std::array::from_fn(|k| hi[k].max(shift[k])));
-            for (axis, by) in cells(shift).into_iter().enumerate() {
-                (reach[0][axis], reach[1][axis]) = (reach[0][axis].max(-by), reach[1][axis].max(by));
-            }
-        };
-        roots.iter().for_each(|&root| widen(&mut extents, root));
-        while let Some((node, corners)) = extents.pop_last() {
-            for arg in corners.into_iter().flat_map(|shift| self.graph.args(Value { node, shift })) {
-                widen(&mut extents, arg);
-            }
-        }
-        reach
-    }
-
     /// Widens the scheme's reach to so many cells below and above.
     pub fn widen(&mut self, [below, above]: [Cells; 2]) {
         self.reach = [0, 1, 2].map(|axis| self.reach[axis].max(below[axis]).max(above[axis]));
@@ -94,9 +82,12 @@ impl Kernels<'_> {
         let (dimensions, stored) = (self.model.dimensions, self.model.stored);
         let (pointwise, keeps_failures) = match purpose {
             Purpose::Line { keeps_failures } | Purpose::Phase { keeps_failures } => (false, keeps_failures),
+            Purpose::LastPart { keeps_failures } => (true, keeps_failures),
+            Purpose::Part => (true, true),
             Purpose::Numbers | Purpose::Residuals => (true, false),
         };
-        let first_risky = if self.is_risky && !pointwise { stored } else { usize::MAX };
+        let is_step = !matches!(purpose, Purpose::Numbers | Purpose::Residuals);
+        let first_risky = if self.is_risky && is_step { stored } else { usize::MAX };
         let stream = schedule(&self.graph, roots, dimensions, pointwise, first_risky);
         let mut taps = Vec::new();
         for tap in &stream.taps {
@@ -162,6 +153,7 @@ impl Kernels<'_> {
         });
         let make = match purpose {
             Purpose::Line { .. } => quote!(lifted),
+            Purpose::Part => quote!(unchecked),
             _ if keeps_failures && dimensions > 1 => quote!(tiled),
             _ => quote!(of),
         };

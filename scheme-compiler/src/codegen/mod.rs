@@ -5,6 +5,7 @@
 
 mod character;
 mod factor;
+mod fission;
 mod fold;
 mod kernel;
 mod numeric;

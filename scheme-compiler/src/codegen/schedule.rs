@@ -100,6 +100,32 @@ pub fn cells(shift: Shift) -> Cells {
     [1, 2, 3].map(|axis| shift[axis].div_euclid(2))
 }
 
+/// The values that differ by whole cells are one array. This is the one in cell 0, or on its upper faces.
+pub fn family(value: Value) -> Value {
+    let [time, x, y, z] = value.shift;
+    Value { shift: [time, x.rem_euclid(2), y.rem_euclid(2), z.rem_euclid(2)], ..value }
+}
+
+/// The cells below and above their own that `roots` depend on.
+pub fn reach_of(graph: &Graph, roots: &[Value]) -> [Cells; 2] {
+    let (mut extents, mut reach) = (BTreeMap::<usize, [Shift; 2]>::new(), [[0; 3]; 2]);
+    let mut widen = |extents: &mut BTreeMap<usize, [Shift; 2]>, Value { node, shift }| {
+        let [lo, hi] = extents.entry(node).or_insert([shift; 2]);
+        (*lo, *hi) =
+            (std::array::from_fn(|k| lo[k].min(shift[k])), std::array::from_fn(|k| hi[k].max(shift[k])));
+        for (axis, by) in cells(shift).into_iter().enumerate() {
+            (reach[0][axis], reach[1][axis]) = (reach[0][axis].max(-by), reach[1][axis].max(by));
+        }
+    };
+    roots.iter().for_each(|&root| widen(&mut extents, root));
+    while let Some((node, corners)) = extents.pop_last() {
+        for arg in corners.into_iter().flat_map(|shift| graph.args(Value { node, shift })) {
+            widen(&mut extents, arg);
+        }
+    }
+    reach
+}
+
 /// These are also the operations that can make a NaN of finite values.
 pub fn is_slow(op: &Op) -> bool {
     matches!(op, Op::Div | Op::Sqrt | Op::Pow(..0)) || op.is_transcendental()

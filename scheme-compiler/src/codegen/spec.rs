@@ -83,7 +83,8 @@ impl Kernels<'_> {
         let (names, outputs): (Vec<_>, Vec<_>) =
             values.iter().map(|&(name, value)| (index(name), value)).unzip();
         let folded = self.fold(&outputs);
-        let (program, reach) = (self.kernel(kernel, &folded, Purpose::Numbers), self.reach_of(&folded));
+        let (program, reach) =
+            (self.kernel(kernel, &folded, Purpose::Numbers), super::schedule::reach_of(&self.graph, &folded));
         self.widen(reach);
         let monotone = outputs.iter().all(|&value| is_monotone_in_a_sample(&self.graph, value));
         quote!(::core::option::Option::Some(rt::Watch { names: &[#(#names),*], monotone: #monotone, program: #program }))

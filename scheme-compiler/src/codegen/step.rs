@@ -1,21 +1,49 @@
 //! The kernels of an explicit step: those of its phases, for each outcome of the conditions on parameters.
 
 use super::character::{Role, keeps_failures, role};
+use super::fission::{Part, split};
 use super::kernel::{Kernels, Purpose, aligned, index, offset};
-use super::recipe::{Made, Phase, fused};
+use super::recipe::{Made, Phase, fused, roots};
 use super::scalar::{self, comparison};
-use super::schedule::Array;
-use crate::model::{Graph, Op, Value};
+use super::schedule::{Array, reach_of};
+use crate::model::{Graph, Model, Op, Value};
 use proc_macro2::TokenStream;
 use quote::quote;
 use scheme_algebra::Signs;
+use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The most conditions on parameters that are lifted out of the loop. Others are tested in it.
 const LIFTED: usize = 3;
 
+/// The fewest multiplications that equal spacings must save, to repay the compiling of kernels for them.
+const SAVED: usize = 4;
+
 /// A uniform value, and the signs for which the first branch is taken.
 type Test = (Value, Signs);
+
+/// What the kernels of one variant assume.
+#[derive(Clone, Copy)]
+struct Case<'t> {
+    /// Each bit of `failed` tells whether one of them fails.
+    tests: &'t [Test],
+    failed: usize,
+    spacings: Spacings,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spacings {
+    Any,
+    /// The cells are squares or cubes, so the axes of a stencil can share their weights.
+    Equal,
+}
+
+/// A phase, or a part of one.
+struct Sweep {
+    part: Part,
+    made: Vec<Made>,
+    purpose: Purpose,
+}
 
 impl Kernels<'_> {
     /// The fields `steps`, `walled` and `variant` of a `Spec`. `staged` is the step in phases, if it has stages.
@@ -28,10 +56,13 @@ impl Kernels<'_> {
             staged => (fused(roots), staged.filter(|_| self.model.residual.is_linear_in_fields())),
         };
         let (tests, mut steps, mut walled_steps) = (self.tests(roots), Vec::new(), Vec::new());
-        for variant in 0..1usize << tests.len() {
-            steps.push(self.step(&format!("Step{variant}"), &usual, (&tests, variant)));
+        let has_equal = self.gains_from_equal_spacings(&usual, &tests);
+        for variant in 0..1 << (tests.len() + usize::from(has_equal)) {
+            let spacings = if variant >> tests.len() == 1 { Spacings::Equal } else { Spacings::Any };
+            let case = Case { tests: &tests, failed: variant, spacings };
+            steps.push(self.step(&format!("Step{variant}"), &usual, case));
             if let Some(walled) = &walled {
-                walled_steps.push(self.step(&format!("Walled{variant}"), walled, (&tests, variant)));
+                walled_steps.push(self.step(&format!("Walled{variant}"), walled, case));
             }
         }
         let (setup, values) =
@@ -40,7 +71,10 @@ impl Kernels<'_> {
             let (is, bit) = (comparison(test.1), index(1 << bit));
             quote!((if #value #is 0.0 { 0 } else { #bit }))
         });
-        let choice = if tests.is_empty() { quote!(0) } else { quote!(#(#bits)|*) };
+        let (others, bit) = ((2..=self.model.dimensions).map(index), index(1 << tests.len()));
+        let equal = quote!((if #(steps[1] == steps[#others])&&* { #bit } else { 0 }));
+        let bits = Vec::from_iter(bits.chain(has_equal.then_some(equal)));
+        let choice = if bits.is_empty() { quote!(0) } else { quote!(#(#bits)|*) };
         self.items.extend(quote! {
             #[inline]
             fn variant(parameters: &[f64], steps: [f64; 4]) -> usize {
@@ -65,14 +99,27 @@ impl Kernels<'_> {
         tests
     }
 
-    /// The results of a phase, folded, where each bit of `variant` tells whether a test fails.
-    fn results(&mut self, phase: &Phase, (tests, variant): (&[Test], usize)) -> Vec<Value> {
-        let roots = Vec::from_iter(phase.iter().map(|result| result.1));
-        let roots = self.graph.rewrite(&roots, |graph, old, args| match graph[old].op {
+    fn gains_from_equal_spacings(&mut self, phases: &[Phase], tests: &[Test]) -> bool {
+        if self.model.dimensions == 1 || !self.model.residual.is_linear_in_fields() {
+            return false;
+        }
+        let [any, equal] = [Spacings::Any, Spacings::Equal].map(|spacings| {
+            let case = Case { tests, failed: 0, spacings };
+            let roots = Vec::from_iter(phases.iter().flat_map(|phase| self.results(phase, case)));
+            let nodes = self.graph.reachable(&roots).into_iter().map(|node| &self.graph[node]);
+            nodes.filter(|node| !node.uniform() && matches!(node.op, Op::Mul | Op::MulAdd)).count()
+        });
+        equal + SAVED <= any
+    }
+
+    /// The results of a phase, folded.
+    fn results(&mut self, phase: &Phase, Case { tests, failed, spacings }: Case) -> Vec<Value> {
+        let roots = self.graph.rewrite(&roots(phase), |graph, old, args| match graph[old].op {
             Op::If(signs) => {
                 let bit = tests.iter().position(|&test| test == (graph[old].args[0], signs))?;
-                Some(args[1 + (variant >> bit & 1)])
+                Some(args[1 + (failed >> bit & 1)])
             }
+            Op::Step(2..) if spacings == Spacings::Equal => Some(graph.leaf(Op::Step(1))),
             _ => args.is_empty().then_some(old),
         });
         let roots = self.with_signals_as_weights(&roots);
@@ -125,39 +172,74 @@ impl Kernels<'_> {
         (0..self.model.params.len()).filter(is_signal).collect()
     }
 
-    fn step(&mut self, name: &str, phases: &[Phase], case: (&[Test], usize)) -> TokenStream {
+    /// The phases with their folded `results`, and with the large ones in parts. The results are counted anew.
+    fn sweeps(&mut self, phases: &[Phase], results: &[Vec<Value>], keeps_failures: bool) -> Vec<Sweep> {
+        let Model { stored, dimensions, .. } = *self.model;
+        let (mut sweeps, mut fields, mut next) = (Vec::new(), Vec::from_iter(0..stored), stored);
+        for (phase, roots) in phases.iter().zip(results) {
+            let roots = self.graph.rewrite(roots, |graph, old, args| match graph[old].op {
+                Op::Field(field) => Some(graph.leaf(Op::Field(fields[field]))),
+                _ => args.is_empty().then_some(old),
+            });
+            let mut parts = split(&mut self.graph, &roots, dimensions, next).unwrap_or_default();
+            let (part, purpose) = match parts.pop() {
+                Some(last) => (last, Purpose::LastPart { keeps_failures }),
+                None if dimensions == 1 && phases.len() == 1 && self.signals().is_empty() => {
+                    (Part::whole(&roots), Purpose::Line { keeps_failures })
+                }
+                None => (Part::whole(&roots), Purpose::Phase { keeps_failures }),
+            };
+            for part in parts {
+                next += part.results.len();
+                sweeps.push(Sweep {
+                    made: vec![Made::Intermediate; part.results.len()],
+                    part,
+                    purpose: Purpose::Part,
+                });
+            }
+            fields.extend(next..next + phase.len());
+            next += phase.len();
+            sweeps.push(Sweep { made: phase.iter().map(|result| result.0).collect(), part, purpose });
+        }
+        sweeps
+    }
+
+    fn step(&mut self, name: &str, phases: &[Phase], case: Case) -> TokenStream {
         let results = Vec::from_iter(phases.iter().map(|phase| self.results(phase, case)));
         let all = results.concat();
         let is_new = phases.iter().flatten().map(|result| matches!(result.0, Made::New(_)));
         let new = Vec::from_iter(all.iter().zip(is_new).filter(|result| result.1).map(|result| *result.0));
         let keeps_failures = keeps_failures(&self.graph, &new, self.model.stored, &all);
 
-        let (dimensions, mut total, mut items) = (self.model.dimensions, [[0; 3]; 2], Vec::new());
-        for (k, (phase, roots)) in phases.iter().zip(&results).enumerate() {
-            let (name, purpose) = match phases.len() {
-                1 if dimensions == 1 && self.signals().is_empty() => {
-                    (name.to_string(), Purpose::Line { keeps_failures })
-                }
-                1 => (name.to_string(), Purpose::Phase { keeps_failures }),
-                _ => (format!("{name}Phase{k}"), Purpose::Phase { keeps_failures }),
-            };
-            let (program, reach) = (self.kernel(&name, roots, purpose), self.reach_of(roots));
-            total = [0, 1].map(|side| [0, 1, 2].map(|axis| total[side][axis] + reach[side][axis]));
-            let [below, above] = reach.map(|cells| aligned(cells, dimensions).map(offset));
-            let made = phase.iter().map(|result| match result.0 {
-                Made::New(field) => {
-                    let field = index(field);
-                    quote!(rt::Made::New(#field))
-                }
-                Made::Stage(place) => {
-                    let place = index(place);
-                    quote!(rt::Made::Stage(#place))
-                }
-                Made::Kept => quote!(rt::Made::Kept),
-            });
-            items.push(quote!(rt::Phase { program: #program, reach: [#([#below, #above]),*], results: &[#(#made),*] }));
-        }
-        self.widen(total);
+        let reaches = Vec::from_iter(results.iter().map(|roots| reach_of(&self.graph, roots)));
+        self.widen(from_fn(|side| from_fn(|axis| reaches.iter().map(|reach| reach[side][axis]).sum())));
+        let sweeps = self.sweeps(phases, &results, keeps_failures);
+        let items = sweeps.iter().enumerate().map(|(k, sweep)| match sweeps.len() {
+            1 => self.phase(name, sweep),
+            _ => self.phase(&format!("{name}Phase{k}"), sweep),
+        });
         quote!(&[#(#items),*])
+    }
+
+    /// Defines a sweep's kernel, and gives an expression for its `Phase`.
+    fn phase(&mut self, name: &str, Sweep { part, made, purpose }: &Sweep) -> TokenStream {
+        let program = self.kernel(name, &part.results, *purpose);
+        let [reach, outside] = [reach_of(&self.graph, &part.results), part.outside].map(|margins| {
+            let [below, above] = margins.map(|cells| aligned(cells, self.model.dimensions).map(offset));
+            quote!([#([#below, #above]),*])
+        });
+        let made = made.iter().map(|made| match *made {
+            Made::New(field) => {
+                let field = index(field);
+                quote!(rt::Made::New(#field))
+            }
+            Made::Stage(place) => {
+                let place = index(place);
+                quote!(rt::Made::Stage(#place))
+            }
+            Made::Kept => quote!(rt::Made::Kept),
+            Made::Intermediate => quote!(rt::Made::Intermediate),
+        });
+        quote!(rt::Phase { program: #program, reach: #reach, outside: #outside, results: &[#(#made),*] })
     }
 }

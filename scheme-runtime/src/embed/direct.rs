@@ -81,16 +81,10 @@ impl Direct {
             let first = frame.place(block.lo);
             let field =
                 |tap: &Tap, array: usize| Input::new(old[array], first).in_row(tap.row, frame.strides);
-            finite &= (program.run)(&Pass {
-                simd,
-                weights,
-                rows: block.shape()[1],
-                count: block.shape()[2],
-                dropped: 0,
-                inputs: &|tap| input(tap, (fields, coefficients), block.lo, field),
-                outputs: &|field| (&targets[field][first..], frame.strides[1]),
-                rings: &[],
-            });
+            let inputs = &|tap: &Tap| input(tap, (fields, coefficients), block.lo, field);
+            let (outputs, [_, rows, count]) =
+                (&|field: usize| (&targets[field][first..], frame.strides[1]), block.shape());
+            finite &= (program.run)(&Pass::plain(simd, weights, [rows, count], inputs, outputs));
         }
         for end in &self.ends {
             let (first, count, pitch) = (frame.place(end.lo), end.shape()[2], END + 2 * margin);
@@ -108,16 +102,7 @@ impl Direct {
                 input(tap, (fields, coefficients), end.lo, |_, _| Input::new(copies, place))
             };
             let outputs = &|field: usize| (&targets[field][first..], 0);
-            finite &= (program.run)(&Pass {
-                simd,
-                weights,
-                rows: 1,
-                count,
-                dropped: 0,
-                inputs,
-                outputs,
-                rings: &[],
-            });
+            finite &= (program.run)(&Pass::plain(simd, weights, [1, count], inputs, outputs));
         }
         finite
     }

@@ -56,7 +56,7 @@ impl Sweeper {
         coefficients.spreads_signals = false;
         let mut sweeper = Sweeper {
             direct: is_plain(spec.steps).then(|| Direct::new(&domain, padded, schedule.plan.cached)),
-            weights: vec![Vec::new(); spec.steps[0].len()],
+            weights: vec![Vec::new(); spec.most_phases()],
             has_signals: spec.samples.iter().any(|sample| spec.is_signal(sample)),
             length: padded.cells(),
             values: Vec::new(),
@@ -127,13 +127,14 @@ impl Sweeper {
 
     fn stream(&mut self, old: Old, new: &mut [&mut [f64]]) -> bool {
         let Schedule { plan, simd, workers, .. } = &mut self.schedule;
+        let step = self.domain.spec.steps[self.variant];
         let job = Job {
             domain: &self.domain,
             walls: &self.walls,
             plan,
             simd: *simd,
-            step: self.domain.spec.steps[self.variant],
-            weights: &self.weights,
+            step,
+            weights: &self.weights[..step.len()],
             stage_times: &[],
             levels: &[],
             lent: Some(old),

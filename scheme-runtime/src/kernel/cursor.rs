@@ -26,6 +26,8 @@ const UNROLLED: usize = 24;
 /// whole vectors. More would take too long to compile, and so would doing it for the narrowest vectors too.
 const IN_FOURS: usize = 128;
 const REPEATED: usize = 400;
+/// With more taps and results, four sites have too many values at once.
+const FEW_ARRAYS: usize = 10;
 /// A kernel with more taps has no registers to spare.
 const FEW_TAPS: usize = 6;
 /// How many values ahead a slow kernel asks for memory, because the processor cannot look that far.
@@ -160,7 +162,8 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
                             total = add(total, (site!() + site!()) + (site!() + site!()));
                         }
                     }
-                } else if const { K::SLOW && K::OPERATIONS <= IN_FOURS && S::f64s::LEN > 2 } {
+                } else if const { K::SLOW && K::OPERATIONS <= IN_FOURS && T + O <= FEW_ARRAYS && S::f64s::LEN > 2 }
+                {
                     let (weights, mut wide) = (fours(weights, zero), fours(&carry, zero));
                     while self.at + 4 * lanes <= extent.whole {
                         self.prefetch(&targets, 4 * lanes);

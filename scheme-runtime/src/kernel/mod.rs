@@ -62,6 +62,8 @@ pub struct Phase {
     pub program: Program,
     /// Along each axis, the cells below and above their own that its results depend on.
     pub reach: [[usize; 2]; 3],
+    /// Those beyond the cells of its pass in which it makes intermediate values.
+    pub outside: [[usize; 2]; 3],
     pub results: &'static [Made],
 }
 
@@ -73,6 +75,16 @@ pub enum Made {
     Stage(usize),
     /// It has no wall, and is read only in its own cell.
     Kept,
+    /// Nor has this. It is made from ghost cells too, as far out as the next phases read it.
+    Intermediate,
+}
+
+impl Phase {
+    /// Whether it is an early part of a pass that is split, and so makes only intermediate values.
+    #[inline]
+    pub(crate) fn is_part(&self) -> bool {
+        self.results[0] == Made::Intermediate
+    }
 }
 
 /// Those of a step, for one cell.
@@ -89,6 +101,11 @@ pub struct Place {
 }
 
 impl Spec {
+    /// The most phases that a step has.
+    pub(crate) fn most_phases(&self) -> usize {
+        self.steps.iter().chain(self.walled).map(|step| step.len()).max().unwrap_or(0)
+    }
+
     #[inline]
     pub(crate) fn is_implicit(&self) -> bool {
         self.steps.is_empty()
@@ -220,6 +237,21 @@ impl Program {
     where
         K: Kernel<T, W, C, R, O>,
     {
+        Program::with::<K, true, T, W, C, R, O>()
+    }
+
+    const fn with<
+        K,
+        const SUMS: bool,
+        const T: usize,
+        const W: usize,
+        const C: usize,
+        const R: usize,
+        const O: usize,
+    >() -> Program
+    where
+        K: Kernel<T, W, C, R, O>,
+    {
         Program {
             taps: &const { K::TAPS },
             rings: &const { K::RINGS },
@@ -231,8 +263,8 @@ impl Program {
                 out.clear();
                 out.extend(K::weights(parameters, steps));
             },
-            run: sweep::run::<K, true, T, W, C, R, O>,
-            run_unchecked: sweep::run::<K, true, T, W, C, R, O>,
+            run: sweep::run::<K, SUMS, T, W, C, R, O>,
+            run_unchecked: sweep::run::<K, SUMS, T, W, C, R, O>,
             march: None,
         }
     }
@@ -244,6 +276,21 @@ impl Program {
         K: Kernel<T, W, C, R, O>,
     {
         Program { run_unchecked: sweep::run::<K, false, T, W, C, R, O>, ..Program::of::<K, T, W, C, R, O>() }
+    }
+
+    /// One whose results nobody looks at.
+    pub const fn unchecked<
+        K,
+        const T: usize,
+        const W: usize,
+        const C: usize,
+        const R: usize,
+        const O: usize,
+    >() -> Program
+    where
+        K: Kernel<T, W, C, R, O>,
+    {
+        Program::with::<K, false, T, W, C, R, O>()
     }
 
     /// The step of a line.

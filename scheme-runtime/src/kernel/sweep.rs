@@ -55,6 +55,20 @@ pub(crate) struct Pass<'a> {
     pub rings: &'a [Cell<f64>],
 }
 
+impl<'a> Pass<'a> {
+    /// That of a kernel with no rings.
+    #[inline]
+    pub fn plain(
+        simd: Simd,
+        weights: &'a [f64],
+        [rows, count]: [usize; 2],
+        inputs: &'a dyn Fn(&Tap) -> Input<'a>,
+        outputs: &'a dyn Fn(usize) -> (&'a [Cell<f64>], usize),
+    ) -> Pass<'a> {
+        Pass { simd, weights, rows, count, dropped: 0, inputs, outputs, rings: &[] }
+    }
+}
+
 /// The room in a ring for a row of `count` values.
 pub(crate) const fn ring_width(warm_up: usize, count: usize) -> usize {
     warm_up.next_multiple_of(WIDEST) + count.next_multiple_of(WIDEST) + WIDEST

@@ -307,8 +307,7 @@ impl<S: fearless_simd::Simd> Vector for Lanes<S> {
 
     #[inline(always)]
     fn or_nan(self, other: Self) -> Self {
-        // With a NaN that has every bit set, this is an `or` and not a blend.
-        Lanes(other.0.simd_eq(other.0).select(self.0, self.splat(f64::from_bits(u64::MAX)).0), self.1)
+        Lanes(other.0.is_nan().select(other.0, self.0), self.1)
     }
 }
 

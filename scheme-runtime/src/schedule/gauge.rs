@@ -91,16 +91,9 @@ impl Extremes {
 
     fn run<'v>(&mut self, gauge: &Gauge, count: usize, inputs: &dyn Fn(&Tap) -> Input<'v>) {
         let outputs = cells(&mut self.room);
-        let finite = (gauge.watch.program.run)(&Pass {
-            simd: gauge.simd,
-            weights: gauge.weights,
-            rows: 1,
-            count,
-            dropped: 0,
-            inputs: &|tap| inputs(tap),
-            outputs: &|k| (&outputs[k * PITCH..], 0),
-            rings: &[],
-        });
+        let (inputs, outputs) = (&|tap: &Tap| inputs(tap), &|k: usize| (&outputs[k * PITCH..], 0));
+        let finite =
+            (gauge.watch.program.run)(&Pass::plain(gauge.simd, gauge.weights, [1, count], inputs, outputs));
         for (seen, values) in self.seen.iter_mut().zip(self.room.chunks(PITCH)) {
             let values = &values[..count];
             let [lo, hi] = extremes(gauge.simd, values);

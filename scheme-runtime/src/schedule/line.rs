@@ -162,7 +162,10 @@ impl Tile<'_> {
     /// Whether the cells that a step has made are finite. What lies around them may be anything.
     fn is_finite(&mut self, step: usize) -> bool {
         let (job, spec) = (self.job, self.job.domain.spec);
-        let valid = self.layout.piece.valid(spec.reach.map(|cells| [(job.depth - step) * cells; 2]));
+        let valid = self
+            .layout
+            .piece
+            .valid(spec.reach.map(|cells| [(job.depth - step) * cells; 2]), Default::default());
         (0..spec.fields.len()).all(|field| all_finite(job.simd, self.lowered(step, field, valid)))
     }
 

@@ -54,9 +54,9 @@ impl Piece {
         Piece { wanted, inside, extent, sides, mirrored }
     }
 
-    /// The cells that must be right while so much of the halo is still to be used.
+    /// The cells that must be right while so much of the halo is still to be used, with so many ghost cells.
     #[inline]
-    pub fn valid(&self, left: Margins) -> Block {
-        self.wanted.widened(left).within(self.inside)
+    pub fn valid(&self, left: Margins, outside: Margins) -> Block {
+        self.wanted.widened(left).within(self.inside.widened(outside))
     }
 }

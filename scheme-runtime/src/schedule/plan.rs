@@ -50,7 +50,7 @@ const SHALLOWEST: usize = 4;
 const THREAD_WORK: usize = 1 << 21;
 /// Shorter rows are not swept one by one.
 const SHORT_ROW: usize = 96;
-/// The cells of a round, which repay the start of each sweep.
+/// The cells of a round, which repay the start of each sweep. With intermediate arrays it takes fewer, to keep those in cache.
 const ROUND: usize = 1 << 15;
 
 pub struct Plan {
@@ -60,6 +60,7 @@ pub struct Plan {
     ways: [Way; 2],
     tile: [usize; 3],
     columns: [Columns; 2],
+    round: usize,
     has_short_rows: bool,
     /// The cells of which a step can keep every array in cache.
     pub cached: usize,
@@ -102,6 +103,10 @@ impl Plan {
             ways,
             tile: tuning.tile.unwrap_or(tile),
             columns,
+            round: match intermediates(steps) {
+                0 => ROUND,
+                more => (2 * caches.own / (arrays(spec) + more)).clamp(ROUND / 8, ROUND),
+            },
             has_short_rows: major == 2 || shape[2] < SHORT_ROW,
             cached,
             threads,
@@ -148,7 +153,7 @@ impl Plan {
 
     /// The cells that a column takes in one round. A tile takes all.
     pub fn round(&self, depth: usize) -> Option<usize> {
-        let cells = self.tuning.tile.map_or(ROUND, |tile| tile[2].min(ROUND));
+        let cells = self.tuning.tile.map_or(self.round, |tile| tile[2].min(self.round));
         (self.way(depth) == Way::Columns).then_some(cells)
     }
 
@@ -176,10 +181,17 @@ fn arrays(spec: &Spec) -> usize {
     spec.levels * spec.fields.len() + spec.samples.len()
 }
 
+/// The most that a step makes.
+fn intermediates(steps: &[Step]) -> usize {
+    let count =
+        |step: &Step| step.iter().filter(|phase| phase.is_part()).map(|phase| phase.results.len()).sum();
+    steps.iter().map(count).max().unwrap_or(0)
+}
+
 /// For one step and for several, on a thread's cells. It has so many values of the shared cache.
 fn ways(domain: &Domain, steps: &[Step], shape: [usize; 3], cache: usize, tuning: Tuning) -> [Way; 2] {
     let (spec, major) = (domain.spec, domain.major);
-    let is_small = shape.iter().product::<usize>() * arrays(spec) <= cache / 4;
+    let is_small = shape.iter().product::<usize>() * (arrays(spec) + intermediates(steps)) <= cache / 4;
     let copied = if major == 2 || (is_small && !tuning.streamed) { Way::Tiles } else { Way::Columns };
     // The grid has no room for stages, nor ghost cells before a leading one. A wide stencil has too many cells near the sides.
     let is_plain = is_plain(steps) && !domain.has_leads();

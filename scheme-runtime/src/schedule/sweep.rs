@@ -4,7 +4,7 @@ use super::gauge::{Extremes, Gauge};
 use super::plan::{Plan, Way};
 use super::{column, line};
 use crate::coefficients::{Coefficients, Resampling};
-use crate::kernel::{Array, FIELDS, Input, Pass, Simd, Step};
+use crate::kernel::{Array, FIELDS, Input, Pass, Simd, Step, Tap};
 use crate::stepping::Clock;
 use crate::storage::{Block, Buffer, Domain, Frame, Index, LINE, cells, copy};
 use crate::walls::{Edge, Inputs, Patch, Scratch, Walls};
@@ -215,7 +215,9 @@ impl Job<'_> {
                 let outputs = target.cells_from(part.lo);
                 finite &= self.sweep(&part, &|field| (outputs[field], row));
             }
-            for axis in major + 1..3 {
+            for axis in
+                (major + 1..3).filter(|&axis| !self.edge().is_some_and(|edge| edge.covers_sides(axis)))
+            {
                 finite &= self.redo_sides(slab, axis, target, worker);
             }
             observe(&self.gauge, slab, target, &mut worker.extremes);
@@ -263,20 +265,18 @@ impl Job<'_> {
             (self.domain, self.domain.frame.place(slab.lo), slab.shape());
         let (rows, count) =
             if domain.spec.samples.is_empty() { (1, planes * rows * row) } else { (rows, row) };
-        (self.step[0].program.run)(&Pass {
-            simd: self.simd,
-            weights: &self.weights[0],
-            rows,
-            count,
-            dropped: 0,
-            inputs: &|tap| match tap.array {
-                Array::Field { field, back } => Input::new(&self.levels[back], field * domain.pitch + first)
-                    .in_row(tap.row, domain.frame.strides),
-                Array::Sample(sample) => self.coefficients.input(sample, slab.lo, tap.row),
-            },
-            outputs: &|field| outputs(field),
-            rings: &[],
-        })
+        let inputs = &|tap: &Tap| match tap.array {
+            Array::Field { field, back } => Input::new(&self.levels[back], field * domain.pitch + first)
+                .in_row(tap.row, domain.frame.strides),
+            Array::Sample(sample) => self.coefficients.input(sample, slab.lo, tap.row),
+        };
+        (self.step[0].program.run)(&Pass::plain(
+            self.simd,
+            &self.weights[0],
+            [rows, count],
+            inputs,
+            &|field| outputs(field),
+        ))
     }
 }
 

@@ -43,7 +43,7 @@ impl<const L: usize> Default for Banded<L> {
 }
 
 #[inline(always)]
-fn kept(value: f64) -> f64 {
+pub fn kept(value: f64) -> f64 {
     if value.abs() < NEGLIGIBLE { 0.0 } else { value }
 }
 

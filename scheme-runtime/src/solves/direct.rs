@@ -20,7 +20,7 @@ pub enum Budget {
 #[cfg(not(feature = "faer"))]
 mod band {
     use super::super::banded::Banded;
-    use super::super::matrix::folded;
+    use super::super::ring::folded;
     use super::{Budget, Failure, Matrix};
 
     pub struct Direct {

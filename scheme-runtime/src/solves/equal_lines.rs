@@ -2,7 +2,7 @@
 //! and the update are done together, while the values are in cache. Each line gets the operations that it would alone.
 
 use super::banded::Plain;
-use super::matrix::folded;
+use super::ring::folded;
 use super::shares::{Rows, Sides, each_share, row_across};
 use crate::kernel::{Simd, with_simd};
 use crate::schedule::{lift, lower};
@@ -14,6 +14,7 @@ const PANEL: usize = 16;
 
 pub struct EqualLines {
     axis: usize,
+    periodic: bool,
     /// The cell of each row of the band.
     order: Vec<usize>,
     factors: Plain,
@@ -23,6 +24,7 @@ pub struct EqualLines {
 
 /// What every thread reads.
 struct Task<'a> {
+    periodic: bool,
     order: &'a [usize],
     factors: &'a Plain,
     sides: &'a Sides<'a>,
@@ -33,12 +35,13 @@ impl EqualLines {
         let cells = factors.scales.len();
         let mut order = vec![0; cells];
         (0..cells).for_each(|cell| order[folded(cell, cells, periodic)] = cell);
-        EqualLines { axis, order, factors, rooms: Vec::new() }
+        EqualLines { axis, periodic, order, factors, rooms: Vec::new() }
     }
 
     /// Writes the old values less the solution for their residuals, and tells whether that is finite.
     pub fn step(&mut self, sides: &Sides, new: &mut [f64], threads: usize) -> bool {
-        let (task, axis) = (Task { order: &self.order, factors: &self.factors, sides }, self.axis);
+        let (task, axis) =
+            (Task { periodic: self.periodic, order: &self.order, factors: &self.factors, sides }, self.axis);
         self.rooms.resize_with(threads, Buffer::default);
         each_share((sides.start.domain, axis), new, &mut self.rooms, |block, rows, room| match axis {
             2 => task.along_rows(block, rows, room),
@@ -56,16 +59,21 @@ impl Task<'_> {
         room.fit(2 * pitch);
         for sheet in 0..block.shape()[1 - axis] {
             let mut known = turns(room, pitch, length);
+            let mut written = 0;
             for (k, &cell) in self.order.iter().enumerate() {
                 let (first, row) = row_across(block, axis, sheet, cell);
+                if self.periodic {
+                    sides.write(Block::rows(first, 1, length), rows.get(row));
+                } else if k == written {
+                    written += rows.write_ahead(sides, block, [axis, sheet, k]);
+                }
                 let row = rows.get(row);
-                sides.write(first, row);
                 substitute(simd, [scales[k], 1.0], &lower[k * width..][..*width], &mut known, row, None);
             }
             let mut known = turns(room, pitch, length);
             for (k, &cell) in self.order.iter().enumerate().rev() {
                 let (first, row) = row_across(block, axis, sheet, cell);
-                let (weights, old) = (&upper[k * width..][..*width], &sides.old[sides.place(first)..]);
+                let (weights, old) = (&upper[k * width..][..*width], sides.old_from(first));
                 finite &= substitute(simd, [1.0, inverses[k]], weights, &mut known, rows.get(row), Some(old));
             }
         }
@@ -86,8 +94,8 @@ impl Task<'_> {
             for (places, lifted) in places.chunks_mut(lanes).zip(panel.chunks_mut(lanes * pitch)) {
                 for ((place, row), first) in places.iter_mut().zip(natural.chunks_mut(pitch)).zip(&mut firsts)
                 {
-                    *place = self.sides.place(first);
-                    self.sides.write(first, &mut row[..length]);
+                    *place = self.sides.start.domain.own_place(first);
+                    self.sides.write(Block::rows(first, 1, length), row);
                 }
                 lift(simd, natural, lifted, pitch);
             }

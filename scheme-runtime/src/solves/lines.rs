@@ -3,7 +3,8 @@
 use super::Failure;
 use super::banded::Banded;
 use super::equal_lines::EqualLines;
-use super::matrix::{Matrix, folded};
+use super::matrix::Matrix;
+use super::ring::{fold, folded, unfold};
 use super::segments::Segments;
 use crate::kernel::{Simd, with_simd};
 use rayon::prelude::*;
@@ -24,12 +25,12 @@ pub struct Batches<const L: usize> {
 
 /// The layout of every line.
 #[derive(Clone, Copy)]
-struct Line {
-    axis: usize,
-    cells: usize,
+pub struct Line {
+    pub axis: usize,
+    pub cells: usize,
     /// The distance between two of its cells.
     stride: usize,
-    periodic: bool,
+    pub periodic: bool,
     unknowns: usize,
 }
 
@@ -77,24 +78,12 @@ impl Lines {
     pub fn solve(&mut self, simd: Simd, vector: &mut [f64], threads: usize) {
         match self {
             Lines::Single(batches, Some(segments)) if !batches.line.periodic => segments.solve(simd, vector),
-            Lines::Single(Batches { line, batches }, Some(segments)) => {
-                let folded = batches[0].solution.as_flattened_mut();
-                // The cells of the first half have the even rows, and those of the second the odd ones, backward.
-                // There is one unknown, since several would give a ring a wider band than segments take.
-                let (first, second) = vector.split_at_mut(line.cells.div_ceil(2));
-                let ((pairs, middle), end) = (folded.as_chunks_mut(), first.len() - 1);
-                for (pair, (&a, &b)) in pairs.iter_mut().zip(first.iter().zip(second.iter().rev())) {
-                    *pair = [a, b];
-                }
-                middle.fill(first[end]);
-                segments.solve(simd, folded);
-                let (pairs, middle) = folded.as_chunks();
-                for (pair, (a, b)) in pairs.iter().zip(first.iter_mut().zip(second.iter_mut().rev())) {
-                    [*a, *b] = *pair;
-                }
-                if let [value] = *middle {
-                    first[end] = value;
-                }
+            // There is one unknown, since several would give a ring a wider band than segments take.
+            Lines::Single(Batches { batches, .. }, Some(segments)) => {
+                let rows = batches[0].solution.as_flattened_mut();
+                fold(vector, rows);
+                segments.solve(simd, rows);
+                unfold(rows, vector);
             }
             Lines::Single(batches, None) => batches.solve(simd, vector, threads),
             Lines::Many(batches) => batches.solve(simd, vector, threads),
@@ -103,17 +92,27 @@ impl Lines {
 }
 
 impl Line {
+    pub fn new(matrix: &Matrix, axis: usize) -> Line {
+        let (cells, stride, unknowns) = (matrix.shape[axis], matrix.strides()[axis], matrix.unknowns.len());
+        Line { axis, cells, stride, unknowns, periodic: matrix.periodic[axis] && matrix.reach[axis] > 0 }
+    }
+
+    /// How far entries lie from the diagonal of the band.
+    pub fn width(&self, matrix: &Matrix) -> usize {
+        (matrix.reach[self.axis] * if self.periodic { 2 } else { 1 } + 1) * self.unknowns - 1
+    }
+
     /// The row of an unknown in the band.
     #[inline(always)]
-    fn row(&self, cell: usize, unknown: usize) -> usize {
+    pub fn row(&self, cell: usize, unknown: usize) -> usize {
         folded(cell, self.cells, self.periodic) * self.unknowns + unknown
     }
 
     /// Calls `visit` with each row of the band, and its place in a vector from the line's start.
     #[inline(always)]
-    fn each(&self, mut visit: impl FnMut(usize, usize)) {
-        for cell in 0..self.cells {
-            for unknown in 0..self.unknowns {
+    pub fn each(&self, mut visit: impl FnMut(usize, usize)) {
+        for unknown in 0..self.unknowns {
+            for cell in 0..self.cells {
                 visit(self.row(cell, unknown), cell * self.stride * self.unknowns + unknown);
             }
         }
@@ -122,9 +121,7 @@ impl Line {
 
 impl<const L: usize> Batches<L> {
     fn new(matrix: &Matrix, axis: usize) -> Self {
-        let (cells, stride, unknowns) = (matrix.shape[axis], matrix.strides()[axis], matrix.unknowns.len());
-        let line =
-            Line { axis, cells, stride, unknowns, periodic: matrix.periodic[axis] && matrix.reach[axis] > 0 };
+        let line @ Line { cells, stride, unknowns, .. } = Line::new(matrix, axis);
         let count = matrix.cells() / cells;
         let start = |k: usize| k / stride * stride * cells + k % stride;
         let batch = |first: usize| Batch {
@@ -148,8 +145,7 @@ impl<const L: usize> Batches<L> {
     }
 
     fn factor(&mut self, simd: Simd, matrix: &Matrix, threads: usize) -> Result<(), Failure> {
-        let line = self.line;
-        let width = (matrix.reach[line.axis] * if line.periodic { 2 } else { 1 } + 1) * line.unknowns - 1;
+        let (line, width) = (self.line, self.line.width(matrix));
         self.for_each(threads, |Batch { starts, factors, .. }| {
             factors.reset(line.cells * line.unknowns, width);
             for diagonal in &matrix.diagonals {

@@ -118,14 +118,7 @@ impl Matrix {
             }
             None => (Part::ByRecipe, Block::default(), Block::default()),
         };
-        for block in owned.around(known) {
-            for start in block.lines(2).map(|first| domain.frame.place(first) - domain.frame.origin) {
-                self.diagonals
-                    .iter_mut()
-                    .for_each(|diagonal| diagonal.weights[start..][..block.shape()[2]].fill(0.0));
-            }
-        }
-        let halo = from_fn(|axis| [domain.halo.filter(|_| axis == domain.major).unwrap_or(0); 2]);
+        self.clear(domain, known);
         let (mut moved, mut trial) = (std::mem::take(&mut self.moved), std::mem::take(&mut self.trial));
         moved.iter_mut().for_each(|moved| moved.resize(self.size(), 0.0));
         trial.resize(domain.pitch, 0.0);
@@ -134,10 +127,7 @@ impl Matrix {
         }
         for (column, &unknown) in self.unknowns.iter().enumerate() {
             let own = new[unknown];
-            for block in owned.widened(halo).around(unread) {
-                let (start, strides) = (domain.frame.place(block.lo), domain.frame.strides);
-                copy(given.simd, block.shape(), (&own[start..], strides), (&mut trial[start..], strides));
-            }
+            copy_around(given, unread, own, &mut trial);
             let change = if is_affine { HUGE } else { small_beside(&own[domain.field(0)], given) };
             for colour in (Block { lo: [0; 3], hi: self.colourings.map(|colouring| colouring.count) }).each()
             {
@@ -161,6 +151,17 @@ impl Matrix {
             let (cell, k) = (place / self.unknowns.len(), place % self.unknowns.len());
             let own = self.diagonal(k, k, [0; 3]);
             self.diagonals[own].weights[cell] = 1.0;
+        }
+    }
+
+    /// Zeroes the weights of the cells that are not in a block.
+    fn clear(&mut self, domain: &Domain, kept: Block) {
+        for block in domain.owned.around(kept) {
+            for start in block.lines(2).map(|first| domain.own_place(first)) {
+                for diagonal in &mut self.diagonals {
+                    diagonal.weights[start..][..block.shape()[2]].fill(0.0);
+                }
+            }
         }
     }
 
@@ -215,7 +216,7 @@ impl Matrix {
         offsets.extend((block.lo[2]..block.hi[2]).map(|cell| offset(2, cell)));
         for first in block.lines(2) {
             let (Some(i), Some(j)) = (offset(0, first[0]), offset(1, first[1])) else { continue };
-            let start = domain.frame.place(first) - domain.frame.origin;
+            let start = domain.own_place(first);
             for (k, row) in
                 (-(reach[2] as isize)..=reach[2] as isize).flat_map(|k| (0..count).map(move |row| (k, row)))
             {
@@ -232,11 +233,14 @@ impl Matrix {
         self.offsets = offsets;
     }
 
-    /// The weights below, on and above the diagonal, if those are all that it has along an axis with walls.
+    /// Whether it has one unknown, and reads only the next cells along an axis with walls.
+    pub fn is_tridiagonal(&self, axis: usize) -> bool {
+        self.unknowns.len() == 1 && self.reach[axis] == 1 && !self.periodic[axis]
+    }
+
+    /// The weights below, on and above the diagonal, if it is tridiagonal.
     pub fn three_diagonals(&mut self, axis: usize) -> Option<[&[f64]; 3]> {
-        if self.unknowns.len() > 1 || self.reach[axis] != 1 || self.periodic[axis] {
-            return None;
-        }
+        self.is_tridiagonal(axis).then_some(())?;
         let offsets = [-1, 0, 1].map(|by| from_fn(|own| if own == axis { by } else { 0 }));
         let places = offsets.map(|offset| self.diagonal(0, 0, offset));
         Some(places.map(|place| &self.diagonals[place].weights[..]))
@@ -253,15 +257,17 @@ impl Matrix {
     }
 }
 
+/// Copies an array with its halo, but for a block.
+fn copy_around(&Given { domain, simd, .. }: &Given, left_out: Block, source: &[f64], target: &mut [f64]) {
+    let halo = from_fn(|axis| [domain.halo.filter(|_| axis == domain.major).unwrap_or(0); 2]);
+    for block in domain.owned.widened(halo).around(left_out) {
+        let (start, strides) = (domain.frame.place(block.lo), domain.frame.strides);
+        copy(simd, block.shape(), (&source[start..], strides), (&mut target[start..], strides));
+    }
+}
+
 fn small_beside(values: &[f64], given: &Given) -> f64 {
     let mut largest = [values.iter().fold(0.0, |most, value| value.abs().max(most))];
     given.team.max(&mut largest);
     nudge(largest.into_iter())
-}
-
-/// The place of a cell on a ring that is numbered from both ends inward. That turns a cyclic band into a plain
-/// one of twice the width.
-#[inline]
-pub fn folded(cell: usize, cells: usize, periodic: bool) -> usize {
-    if periodic { (2 * cell).min(2 * (cells - 1 - cell) + 1) } else { cell }
 }

@@ -6,7 +6,7 @@
 use super::Given;
 use crate::coefficients::Coefficients;
 use crate::kernel::{Array, Entries, Input, Pass, Program, Recipe, Simd, System, Tap, prefetch};
-use crate::storage::{Block, Buffer, Domain, Frame, Index, all_finite, cells, copy};
+use crate::storage::{Block, Buffer, Domain, Frame, Index, cells, copy};
 use crate::walls::{Edge, Inputs, Patch, Scratch, Walls};
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -39,7 +39,7 @@ pub struct Interior {
 /// One thread's share of the first axis.
 struct Slab {
     block: Block,
-    /// The patches that cover it, and those of its rim.
+    /// The patches that cover it, unless a kernel gives the entries, and those of its rim.
     patches: Vec<Patch>,
     rim: Vec<Patch>,
     scratch: Scratch,
@@ -79,10 +79,9 @@ impl Residuals {
         let interior = Interior { block, system, weights: Default::default() };
         let slab = |k: usize| {
             let block = domain.owned.share(domain.major, k, threads, 1);
-            let (patches, rim) = (
-                edge.patches(domain, walls, block),
-                edge.rim(domain, walls, block, widths.map(|cells| [cells; 2])),
-            );
+            let patches =
+                if system.entries.is_some() { Vec::new() } else { edge.patches(domain, walls, block) };
+            let rim = edge.rim(domain, walls, block, widths.map(|cells| [cells; 2]));
             Slab { block, patches, rim, scratch: Scratch::default(), apart: Vec::new() }
         };
         let slabs = (0..threads).map(slab).collect();
@@ -98,10 +97,7 @@ impl Residuals {
                 domain.owned.with(axis, domain.owned.lo[axis], domain.values_of(unknown).lo[axis])
             });
             let cells = layers.chain(ghosts).flat_map(Block::each);
-            fixed
-                .extend(cells.map(|cell| {
-                    (domain.frame.place(cell) - domain.frame.origin) * system.unknowns.len() + k
-                }));
+            fixed.extend(cells.map(|cell| domain.own_place(cell) * system.unknowns.len() + k));
         }
         Residuals { edge, slabs, interior, unknowns: system.unknowns.len(), fixed }
     }
@@ -164,16 +160,17 @@ impl<'a> Start<'a> {
         Start { domain, coefficients, levels, new, simd }
     }
 
-    /// Runs a kernel on some cells of a row. Gives `false` if a result may not be finite.
+    /// Runs a kernel on some rows of a plane. Its results have them `stride` apart. Gives `false` if a result may not be finite.
     #[inline]
     fn run<'o>(
         &self,
         (program, weights): (&Program, &[f64]),
-        first: Index,
-        count: usize,
-        outputs: &dyn Fn(usize) -> &'o [Cell<f64>],
+        block: Block,
+        stride: usize,
+        outputs: impl Fn(usize) -> &'o [Cell<f64>],
     ) -> bool {
-        let (domain, place) = (self.domain, self.domain.frame.place(first));
+        let (domain, first, [_, rows, count]) = (self.domain, block.lo, block.shape());
+        let place = domain.frame.place(first);
         let inputs = &|tap: &Tap| match tap.array {
             Array::Field { field, back: 0 } => {
                 Input::new(self.new[field], place).in_row(tap.row, domain.frame.strides)
@@ -182,17 +179,8 @@ impl<'a> Start<'a> {
                 .in_row(tap.row, domain.frame.strides),
             Array::Sample(sample) => self.coefficients.input(sample, first, tap.row),
         };
-        let outputs = &|k: usize| (outputs(k), 0);
-        (program.run)(&Pass {
-            simd: self.simd,
-            weights,
-            rows: 1,
-            count,
-            dropped: 0,
-            inputs,
-            outputs,
-            rings: &[],
-        })
+        let outputs = &|k: usize| (outputs(k), stride);
+        (program.run)(&Pass::plain(self.simd, weights, [rows, count], inputs, outputs))
     }
 }
 
@@ -210,36 +198,49 @@ impl Interior {
         }
     }
 
-    /// Writes the residuals of some cells of a row, with those of each equation `pitch` apart.
+    /// Writes the residuals of some rows of a plane, one after another, with those of each equation `pitch` apart.
     #[inline]
-    fn sweep(&self, start: &Start, first: Index, count: usize, (out, pitch): (&mut [f64], usize)) -> bool {
+    fn sweep(&self, start: &Start, block: Block, (out, pitch): (&mut [f64], usize)) -> bool {
         let out = cells(out);
-        start.run((&self.system.program, &self.weights[0]), first, count, &|k| &out[k * pitch..])
+        start.run((&self.system.program, &self.weights[0]), block, block.shape()[2], |k| &out[k * pitch..])
     }
 
     /// Writes each entry of its owned cells to an array of all those that are owned.
     pub fn write_entries(&self, start: &Start, entries: &Entries, out: &[&[Cell<f64>]]) {
-        let (block, frame) = (self.block.within(start.domain.owned), start.domain.frame);
-        for first in block.lines(2) {
-            let place = frame.place(first) - frame.origin;
-            start.run((&entries.program, &self.weights[1]), first, block.shape()[2], &|k| &out[k][place..]);
+        let domain = start.domain;
+        for plane in self.block.within(domain.owned).pieces([1, usize::MAX, usize::MAX]) {
+            let (place, stride) = (domain.own_place(plane.lo), domain.frame.strides[1]);
+            start.run((&entries.program, &self.weights[1]), plane, stride, |k| &out[k][place..]);
         }
     }
 
-    /// Writes the residuals of one equation along a row. `rim` has those that are not in the interior, from `first` on.
+    /// Writes the residuals of one equation in some rows of a plane, one after another. `rim` has those of the owned cells
+    /// that are not in the interior.
     #[inline]
-    pub fn row(&self, start: &Start, first: Index, rim: &[f64], out: &mut [f64]) {
-        let own = self.within(first, out.len());
-        if own.is_empty() {
-            return out.copy_from_slice(&rim[..out.len()]);
+    pub fn rows(&self, start: &Start, block: Block, rim: &[f64], out: &mut [f64]) {
+        let (domain, length, inner) = (start.domain, block.shape()[2], self.block.within(block));
+        let (rim, stride) = (&rim[domain.own_place(block.lo)..], domain.frame.strides[1]);
+        let from = |axis: usize| (inner.lo[axis] - block.lo[axis]) as usize;
+        let [rows, own] = [1, 2]
+            .map(|axis| if inner.cells() > 0 { from(axis)..from(axis) + inner.shape()[axis] } else { 0..0 });
+        if !rows.is_empty() {
+            // The ends are in lines of their own, which arrive while the kernel runs.
+            for row in rows.clone() {
+                prefetch(rim.as_ptr().wrapping_add(row * stride));
+                prefetch(rim.as_ptr().wrapping_add(row * stride + own.end));
+            }
+            // Whole rows have more aligned vectors. What the kernel makes of their ends is replaced.
+            self.sweep(start, inner.with(2, block.lo[2], block.hi[2]), (&mut out[rows.start * length..], 0));
         }
-        // The ends are in lines of their own, which arrive while the kernel runs.
-        prefetch(rim.as_ptr());
-        prefetch(rim.as_ptr().wrapping_add(own.end));
-        let cell = [first[0], first[1], first[2] + own.start as isize];
-        self.sweep(start, cell, own.len(), (&mut out[own.start..], 0));
-        for k in (0..own.start).chain(own.end..out.len()) {
-            out[k] = rim[k];
+        for row in 0..block.shape()[1] {
+            let (rim, out) = (&rim[row * stride..][..length], &mut out[row * length..][..length]);
+            if !rows.contains(&row) {
+                out.copy_from_slice(rim);
+                continue;
+            }
+            for k in (0..own.start).chain(own.end..length) {
+                out[k] = rim[k];
+            }
         }
     }
 }
@@ -252,14 +253,14 @@ impl Slab {
         let mut finite = true;
         for ([i, j, k], out) in self.block.lines(2).zip(out.chunks_mut((unknowns * length).max(1))) {
             let own = interior.within([i, j, k], length);
+            let row = |first: usize, count: usize| Block::rows([i, j, k + first as isize], 1, count);
             if unknowns == 1 && !own.is_empty() {
-                finite &=
-                    interior.sweep(start, [i, j, k + own.start as isize], own.len(), (&mut out[own], 0));
+                finite &= interior.sweep(start, row(own.start, own.len()), (&mut out[own], 0));
                 continue;
             }
             for first in own.clone().step_by(CHUNK) {
                 let count = CHUNK.min(own.end - first);
-                finite &= interior.sweep(start, [i, j, k + first as isize], count, (&mut self.apart, CHUNK));
+                finite &= interior.sweep(start, row(first, count), (&mut self.apart, CHUNK));
                 for (equation, values) in self.apart.chunks(CHUNK).enumerate() {
                     let places = out[first * unknowns + equation..].iter_mut().step_by(unknowns);
                     places.zip(&values[..count]).for_each(|(out, value)| *out = *value);
@@ -277,18 +278,14 @@ impl Slab {
             patch.run(inputs, &mut self.scratch);
             for k in 0..unknowns {
                 let values = patch.result(inputs, &self.scratch, k);
-                if unknowns == 1 {
-                    let (from, to) = (patch.frame.place(patch.core.lo), frame.place(patch.core.lo));
-                    let source = (&values[from..], patch.frame.strides);
-                    finite &= copy(inputs.simd, patch.core.shape(), source, (&mut out[to..], frame.strides));
-                    continue;
-                }
-                for first in patch.core.lines(2) {
-                    let row = &values[patch.frame.place(first)..][..patch.core.shape()[2]];
-                    let places = out[frame.place(first) * unknowns + k..].iter_mut().step_by(unknowns);
-                    places.zip(row).for_each(|(out, value)| *out = *value);
-                    finite &= all_finite(inputs.simd, row);
-                }
+                let source = (&values[patch.frame.place(patch.core.lo)..], patch.frame.strides);
+                let target = &mut out[frame.place(patch.core.lo) * unknowns + k..];
+                finite &= copy(
+                    inputs.simd,
+                    patch.core.shape(),
+                    source,
+                    (target, frame.strides.map(|stride| stride * unknowns)),
+                );
             }
         }
         finite

@@ -4,6 +4,9 @@ use super::residuals::{Interior, Start};
 use crate::storage::{Block, Domain, Index, LINE};
 use rayon::prelude::*;
 
+/// The cells whose residuals repay the start of a kernel.
+const BATCH: usize = 1024;
+
 /// What every thread reads.
 pub struct Sides<'a> {
     pub interior: &'a Interior,
@@ -14,16 +17,16 @@ pub struct Sides<'a> {
 }
 
 impl Sides<'_> {
-    /// That of a cell among those that are owned.
+    /// The old values from a cell on.
     #[inline]
-    pub fn place(&self, cell: Index) -> usize {
-        self.start.domain.frame.place(cell) - self.start.domain.frame.origin
+    pub fn old_from(&self, cell: Index) -> &[f64] {
+        &self.old[self.start.domain.own_place(cell)..]
     }
 
-    /// Writes the residuals of a row, from a cell on.
+    /// Writes the residuals of some rows of a plane, one after another.
     #[inline]
-    pub fn write(&self, first: Index, out: &mut [f64]) {
-        self.interior.row(&self.start, first, &self.rim[self.place(first)..], out);
+    pub fn write(&self, block: Block, out: &mut [f64]) {
+        self.interior.rows(&self.start, block, self.rim, out);
     }
 }
 
@@ -42,18 +45,42 @@ impl Rows<'_> {
             Rows::Apart(rows) => rows[row],
         }
     }
+
+    /// A row, and any that follow it in memory.
+    #[inline]
+    pub fn starting_at(&mut self, row: usize) -> &mut [f64] {
+        match self {
+            Rows::Together(values, length) => &mut values[row * *length..],
+            Rows::Apart(rows) => rows[row],
+        }
+    }
+
+    /// Gives the row at `k` of a sheet its residuals, and maybe some short ones after it. Tells how many have them.
+    #[inline]
+    pub fn write_ahead(&mut self, sides: &Sides, block: Block, [axis, sheet, k]: [usize; 3]) -> usize {
+        let ((first, row), shape) = (row_across(block, axis, sheet, k), block.shape());
+        let is_together = axis == 1 && matches!(self, Rows::Together(..));
+        let count = if is_together { (BATCH / shape[2]).clamp(1, shape[1] - k) } else { 1 };
+        sides.write(Block::rows(first, count, shape[2]), self.starting_at(row));
+        count
+    }
+}
+
+/// That along which threads divide lines along `axis`.
+fn divided(domain: &Domain, axis: usize) -> usize {
+    if axis == domain.major { axis + 1 } else { domain.major }
 }
 
 /// The block of thread `k`, which has whole lines along `axis`. It may be empty.
 pub fn share(domain: &Domain, axis: usize, k: usize, threads: usize) -> Block {
-    let divided = if axis == domain.major { axis + 1 } else { domain.major };
+    let divided = divided(domain, axis);
     domain.owned.share(divided, k, threads, if divided == 2 { LINE } else { 1 })
 }
 
 /// Runs a task on each share, with its new values and one of `own`. Tells whether every one gave `true`.
 pub fn each_share<T: Send>(
     (domain, axis): (&Domain, usize),
-    new: &mut [f64],
+    mut new: &mut [f64],
     own: &mut [T],
     task: impl Fn(Block, &mut Rows, &mut T) -> bool + Sync,
 ) -> bool {
@@ -61,16 +88,22 @@ pub fn each_share<T: Send>(
     if let [own] = own {
         return task(owned, &mut Rows::Together(new, length), own);
     }
-    let mut parts = Vec::from_iter((0..threads).map(|k| (share(domain, axis, k, threads), Vec::new())));
-    for (first, mut row) in owned.lines(2).zip(new.chunks_mut(length)) {
-        let has_row =
-            |block: &Block| (0..2).all(|axis| (block.lo[axis]..block.hi[axis]).contains(&first[axis]));
-        for (block, rows) in parts.iter_mut().filter(|(block, _)| has_row(block)) {
-            rows.extend(row.split_off_mut(..block.shape()[2]));
+    let blocks = Vec::from_iter((0..threads).map(|k| share(domain, axis, k, threads)));
+    let parts: Vec<Rows> = if divided(domain, axis) == domain.major {
+        let together = |block: &Block| Some(Rows::Together(new.split_off_mut(..block.cells())?, length));
+        blocks.iter().filter_map(together).collect()
+    } else {
+        let mut parts = Vec::from_iter(blocks.iter().map(|_| Vec::new()));
+        for (first, mut row) in owned.lines(2).zip(new.chunks_mut(length)) {
+            let has_row = |block: &Block| (block.lo[1]..block.hi[1]).contains(&first[1]);
+            for (block, rows) in blocks.iter().zip(&mut parts).filter(|(block, _)| has_row(block)) {
+                rows.extend(row.split_off_mut(..block.shape()[2]));
+            }
         }
-    }
-    let parts = parts.into_par_iter().zip(own).filter(|((block, _), _)| block.cells() > 0);
-    parts.all(|((block, rows), own)| task(block, &mut Rows::Apart(rows), own))
+        parts.into_iter().map(Rows::Apart).collect()
+    };
+    let parts = blocks.into_par_iter().zip(parts).zip(own).filter(|((block, _), _)| block.cells() > 0);
+    parts.all(|((block, mut rows), own)| task(block, &mut rows, own))
 }
 
 /// The first cell of the row at `k` along `axis`, in one sheet of a block's lines, and its place among the block's rows.

@@ -3,6 +3,7 @@
 use super::equal_lines::EqualLines;
 use super::lines::Lines;
 use super::matrix::Matrix;
+use super::narrow::Narrow;
 use super::residuals::{Part, Residuals, Start, Values};
 use super::shares::Sides;
 use super::sparse::Sparse;
@@ -23,6 +24,8 @@ pub struct Solve {
     is_assembled: bool,
     is_factored: bool,
     shortcut: Shortcut,
+    /// What is tried first on a single line that has no shortcut, if its weights change.
+    narrow: Option<Narrow>,
     /// They are made when they are first needed.
     factors: Option<Factors>,
     threads: usize,
@@ -33,6 +36,8 @@ enum Shortcut {
     None,
     EqualLines(EqualLines),
     Tridiagonal(Tridiagonal),
+    /// Its room is kept for the next matrix.
+    Refused(Tridiagonal),
     /// With its room.
     Twisted(Vec<[f64; 2]>),
 }
@@ -40,6 +45,11 @@ enum Shortcut {
 enum Factors {
     Lines(Lines),
     Sparse(Box<Sparse>),
+}
+
+/// Whether the grid is one line along an axis.
+fn is_single(domain: &Domain, axis: usize) -> bool {
+    domain.whole().cells() == domain.owned.shape()[axis]
 }
 
 impl Solve {
@@ -50,12 +60,15 @@ impl Solve {
         threads: usize,
     ) -> Solve {
         let is_affine = !walls.any(|closure| closure.wall.custom.is_some());
+        let (matrix, lasts) = (Matrix::new(domain, walls, system), system.steady && is_affine);
+        let is_narrow = |&axis: &usize| !lasts && is_single(domain, axis) && !matrix.is_tridiagonal(axis);
         Solve {
             system,
+            narrow: line_of(system).filter(is_narrow).and_then(|axis| Narrow::new(&matrix, axis)),
             residuals: Residuals::new(domain, walls, recipe, threads),
-            matrix: Matrix::new(domain, walls, system),
+            matrix,
             is_affine,
-            lasts: system.steady && is_affine,
+            lasts,
             is_assembled: false,
             is_factored: false,
             shortcut: Shortcut::None,
@@ -89,7 +102,9 @@ impl Solve {
         }
         let finite = self.residuals.evaluate(given, values, Part::Start, vector) || all_finite(simd, vector);
         // A residual that is not finite goes to its own cell, and is reported from there.
-        if !given.team.any(!finite) {
+        if !given.team.any(!finite)
+            && !self.narrow.as_mut().is_some_and(|line| line.solve(&self.matrix, vector))
+        {
             self.factor(given)?;
             match self.factors.as_mut().expect("it is factored") {
                 Factors::Lines(lines) => lines.solve(simd, vector, self.threads),
@@ -113,32 +128,31 @@ impl Solve {
     /// That of a tridiagonal matrix. All ranks take one or none, so that the bits do not depend on their number.
     fn find_shortcut(&mut self, given: &Given) -> Option<Shortcut> {
         let (domain, axis) = (given.domain, line_of(self.system)?);
-        let (stride, is_single) =
-            (self.matrix.strides()[axis], domain.whole().cells() == self.matrix.shape[axis]);
-        let is_equal = self.lasts && !is_single && self.matrix.has_equal_lines(axis);
+        let (stride, is_single) = (self.matrix.strides()[axis], is_single(domain, axis));
+        self.matrix.is_tridiagonal(axis).then_some(())?;
+        let are_equal = self.lasts && !is_single && self.matrix.has_equal_lines(axis);
         let diagonals = self.matrix.three_diagonals(axis)?;
         let mut lines = match std::mem::replace(&mut self.shortcut, Shortcut::None) {
             // Segments are quicker, once they are made.
             _ if is_single && self.lasts => return None,
             room @ Shortcut::Twisted(_) => return Some(room),
             _ if is_single => return Some(Shortcut::Twisted(vec![[0.0; 2]; domain.owned.cells() / 2])),
-            Shortcut::Tridiagonal(lines) => lines,
+            Shortcut::Tridiagonal(lines) | Shortcut::Refused(lines) => lines,
             _ => Tridiagonal::new(domain, axis, self.threads),
         };
-        if given.team.any(!lines.factor(given.simd, domain, diagonals)) {
-            None
-        } else if is_equal {
-            Some(Shortcut::EqualLines(EqualLines::new(axis, false, lines.first_line(diagonals[2], stride)?)))
-        } else {
-            Some(Shortcut::Tridiagonal(lines))
+        if given.team.any(!lines.factor(given.simd, domain, diagonals, are_equal)) {
+            return (!self.lasts).then_some(Shortcut::Refused(lines));
         }
+        Some(match are_equal.then(|| lines.first_line(diagonals[2], stride)).flatten() {
+            Some(factors) => Shortcut::EqualLines(EqualLines::new(axis, false, factors)),
+            None => Shortcut::Tridiagonal(lines),
+        })
     }
 
     /// Tells whether it has written new values, which are finite.
     fn take_shortcut(&mut self, given: &Given, values: Values, new: &mut [f64], vector: &mut [f64]) -> bool {
-        let Some(axis) = line_of(self.system).filter(|_| !matches!(self.shortcut, Shortcut::None)) else {
-            return false;
-        };
+        let has_one = !matches!(self.shortcut, Shortcut::None | Shortcut::Refused(_));
+        let Some(axis) = line_of(self.system).filter(|_| has_one) else { return false };
         let (simd, old) = (given.simd, &values[self.system.unknowns[0]][given.domain.field(0)]);
         let part = if matches!(self.shortcut, Shortcut::Twisted(_)) { Part::Start } else { Part::Rim };
         self.residuals.evaluate(given, values, part, vector);

@@ -1,18 +1,15 @@
 //! Many tridiagonal lines between walls, by elimination with no pivoting, where that is found to be stable.
 //!
-//! The factors lie as the cells do, so nothing is gathered. The residuals, both substitutions and the update are done
-//! together. Each line gets the operations that it would alone, and that it would among equal lines.
+//! The residuals, both substitutions and the update are done together. Each line gets the operations that it would alone,
+//! and that it would among equal lines.
 
 use super::banded::Plain;
+use super::panels::Panels;
 use super::shares::{Rows, Sides, each_share, row_across, share};
 use crate::kernel::{Simd, with_simd};
-use crate::storage::{Block, Buffer, Domain, Finiteness, Index, cells};
+use crate::storage::{Block, Buffer, Domain, Finiteness};
 use rayon::prelude::*;
-use std::array::from_fn;
-use std::cell::Cell;
 
-/// The rows that are solved side by side, where the lines are rows. Each is a chain, in which a value waits for the one before.
-const CHAINS: usize = 4;
 /// An elimination may change a pivot by so many times the largest weight of its row.
 pub const GROWTH: f64 = 8.0;
 
@@ -26,8 +23,15 @@ pub struct Tridiagonal {
     shares: Vec<Share>,
 }
 
-/// The factors of one thread's block, row by row.
-struct Share {
+/// The factors of one thread's block.
+enum Share {
+    Along(Panels),
+    Across(Crossing),
+    Empty,
+}
+
+/// Those of lines that cross the rows. They lie as the cells do, so nothing is gathered.
+struct Crossing {
     block: Block,
     lower: Vec<f64>,
     inverses: Vec<f64>,
@@ -35,31 +39,30 @@ struct Share {
 }
 
 /// The weights below, on and above the diagonal, of each cell that is owned.
-type Diagonals<'d> = [&'d [f64]; 3];
+pub type Diagonals<'d> = [&'d [f64]; 3];
 
 impl Tridiagonal {
     pub fn new(domain: &Domain, axis: usize, threads: usize) -> Tridiagonal {
-        let own = |block: Block| {
-            let zeros = || vec![0.0; block.cells()];
-            Share {
+        let own = |block: Block| match block.cells() {
+            0 => Share::Empty,
+            _ if axis == 2 => Share::Along(Panels::new(block)),
+            cells => Share::Across(Crossing {
                 block,
-                lower: zeros(),
-                inverses: zeros(),
-                room: Buffer::new(CHAINS * block.shape()[2], 0),
-            }
+                lower: vec![0.0; cells],
+                inverses: vec![0.0; cells],
+                room: Buffer::new(2 * block.shape()[2], 0),
+            }),
         };
         Tridiagonal { axis, shares: (0..threads).map(|k| own(share(domain, axis, k, threads))).collect() }
     }
 
     /// Gives `false` if a line needs pivoting, or may be singular.
-    pub fn factor(&mut self, simd: Simd, domain: &Domain, diagonals: Diagonals) -> bool {
-        let (axis, place) = (self.axis, |cell: Index| domain.frame.place(cell) - domain.frame.origin);
-        let factor = |share: &mut Share| {
-            share.block.cells() == 0
-                || with_simd!(simd, _token => match axis {
-                    2 => share.factor_rows(place(share.block.lo), diagonals),
-                    _ => share.factor_across(axis, place, diagonals),
-                })
+    pub fn factor(&mut self, simd: Simd, domain: &Domain, diagonals: Diagonals, are_equal: bool) -> bool {
+        let axis = self.axis;
+        let factor = |share: &mut Share| match share {
+            Share::Along(panels) => with_simd!(simd, _token => panels.factor(domain, diagonals, are_equal)),
+            Share::Across(lines) => with_simd!(simd, _token => lines.factor(axis, domain, diagonals)),
+            Share::Empty => true,
         };
         match &mut self.shares[..] {
             [share] => factor(share),
@@ -67,10 +70,10 @@ impl Tridiagonal {
         }
     }
 
-    /// The factors of the first line. `stride` is the distance between its cells in `above`.
+    /// The factors of the first line, if it crosses the rows. `stride` is the distance between its cells in `above`.
     pub fn first_line(&self, above: &[f64], stride: usize) -> Option<Plain> {
-        let Share { block, lower, inverses, .. } =
-            self.shares.iter().find(|share| share.block.cells() > 0)?;
+        let first = self.shares.iter().find(|share| !matches!(share, Share::Empty))?;
+        let Share::Across(Crossing { block, lower, inverses, .. }) = first else { return None };
         let (cells, own) = (block.shape()[self.axis], block.shape()[self.axis + 1..].iter().product());
         let line =
             |values: &[f64], stride: usize| values.iter().step_by(stride).take(cells).copied().collect();
@@ -85,19 +88,18 @@ impl Tridiagonal {
 
     /// Writes the old values less the solution for their residuals, and tells whether that is finite.
     pub fn step(&mut self, sides: &Sides, above: &[f64], new: &mut [f64]) -> bool {
-        let axis = self.axis;
-        each_share((sides.start.domain, axis), new, &mut self.shares, |_, rows, share| {
-            with_simd!(sides.start.simd, _token => match axis {
-                2 => share.solve_rows(sides, above, rows),
-                _ => share.solve_across(axis, sides, above, rows),
-            })
+        let (axis, simd) = (self.axis, sides.start.simd);
+        each_share((sides.start.domain, axis), new, &mut self.shares, |_, rows, share| match share {
+            Share::Along(panels) => with_simd!(simd, token => panels.step(token, sides, rows.starting_at(0))),
+            Share::Across(lines) => with_simd!(simd, _token => lines.step(axis, sides, above, rows)),
+            Share::Empty => true,
         })
     }
 }
 
 /// A cell's multiplier and inverse pivot, from the inverse pivot and the weight above of the cell before, and whether they are sound.
 #[inline(always)]
-fn eliminate([below, own, above]: [f64; 3], before: [f64; 2], least: f64) -> (f64, f64, bool) {
+pub fn eliminate([below, own, above]: [f64; 3], before: [f64; 2], least: f64) -> (f64, f64, bool) {
     let larger = |a: f64, b: f64| if a > b { a } else { b };
     let (multiplier, largest) = (below * before[0], larger(larger(below.abs(), above.abs()), own.abs()));
     let change = multiplier * before[1];
@@ -105,46 +107,9 @@ fn eliminate([below, own, above]: [f64; 3], before: [f64; 2], least: f64) -> (f6
     (multiplier, 1.0 / pivot, (change.abs() <= GROWTH * largest) & (pivot.abs() > least * largest))
 }
 
-/// A few rows, from one on. The last of all is repeated, to make up the count.
-#[inline(always)]
-fn chains<T>(values: &[T], first: usize, [rows, length]: [usize; 2]) -> [&[T]; CHAINS] {
-    let row = |chain: usize| &values[(first + chain).min(rows - 1) * length..][..length];
-    [row(0), row(1), row(2), row(3)]
-}
-
-impl Share {
-    /// Where the lines are rows, a block's cells follow each other from `start` on.
+impl Crossing {
     #[inline(always)]
-    fn factor_rows(&mut self, start: usize, [below, own, above]: Diagonals) -> bool {
-        let (length, mut is_stable) = (self.block.shape()[2], true);
-        let shape = [self.block.cells() / length, length];
-        let (lower, inverses) = (cells(&mut self.lower), cells(&mut self.inverses));
-        for first in (0..shape[0]).step_by(CHAINS) {
-            let (below, own) = (chains(&below[start..], first, shape), chains(&own[start..], first, shape));
-            let above = chains(&above[start..], first, shape);
-            let (lower, inverses) = (chains(lower, first, shape), chains(inverses, first, shape));
-            let mut before = [[0.0; 2]; CHAINS];
-            for k in 0..length {
-                for row in 0..CHAINS {
-                    let weights = [below[row][k], own[row][k], above[row][k]];
-                    let (multiplier, inverse, is_sound) =
-                        eliminate(weights, before[row], least_pivot(length));
-                    lower[row][k].set(multiplier);
-                    inverses[row][k].set(inverse);
-                    (before[row], is_stable) = ([inverse, weights[2]], is_stable & is_sound);
-                }
-            }
-        }
-        is_stable
-    }
-
-    #[inline(always)]
-    fn factor_across(
-        &mut self,
-        axis: usize,
-        place: impl Fn(Index) -> usize,
-        [below, own, above]: Diagonals,
-    ) -> bool {
+    fn factor(&mut self, axis: usize, domain: &Domain, [below, own, above]: Diagonals) -> bool {
         let (shape, length, mut failures) = (self.block.shape(), self.block.shape()[2], 0);
         for sheet in 0..shape[1 - axis] {
             self.room.fill(0.0);
@@ -152,7 +117,7 @@ impl Share {
             let mut last_above = &rest[..length];
             for k in 0..shape[axis] {
                 let (first, row) = row_across(self.block, axis, sheet, k);
-                let start = place(first);
+                let start = domain.own_place(first);
                 let (below, own, above) =
                     (&below[start..][..length], &own[start..][..length], &above[start..][..length]);
                 let lower = &mut self.lower[row * length..][..length];
@@ -171,51 +136,21 @@ impl Share {
         failures == 0
     }
 
-    #[inline(always)]
-    fn solve_rows(&mut self, sides: &Sides, above: &[f64], rows: &mut Rows) -> bool {
-        let (length, start, mut finite) = (self.block.shape()[2], sides.place(self.block.lo), true);
-        let (shape, mut firsts) = ([self.block.cells() / length, length], self.block.lines(2));
-        for first in (0..shape[0]).step_by(CHAINS) {
-            for (row, cell) in self.room.chunks_exact_mut(length).zip(&mut firsts) {
-                sides.write(cell, row);
-            }
-            let values: [&[Cell<f64>]; CHAINS] = chains(cells(&mut self.room), 0, [CHAINS, length]);
-            let (lower, mut known) = (chains(&self.lower, first, shape), [0.0; CHAINS]);
-            for k in 0..length {
-                known = from_fn(|row| values[row][k].get() - lower[row][k] * known[row]);
-                (0..CHAINS).for_each(|row| values[row][k].set(known[row]));
-            }
-            let (inverses, above) =
-                (chains(&self.inverses, first, shape), chains(&above[start..], first, shape));
-            known = [0.0; CHAINS];
-            for k in (0..length).rev() {
-                known = from_fn(|row| (values[row][k].get() - above[row][k] * known[row]) * inverses[row][k]);
-                (0..CHAINS).for_each(|row| values[row][k].set(known[row]));
-            }
-            for (excess, row) in self.room.chunks_exact(length).zip(first..shape[0]) {
-                finite &= super::subtract(
-                    sides.start.simd,
-                    &sides.old[start + row * length..],
-                    excess,
-                    rows.get(row),
-                );
-            }
-        }
-        finite
-    }
-
     /// A substitution takes a whole row of lines at once. It works in the new rows.
     #[inline(always)]
-    fn solve_across(&mut self, axis: usize, sides: &Sides, above: &[f64], rows: &mut Rows) -> bool {
+    fn step(&mut self, axis: usize, sides: &Sides, above: &[f64], rows: &mut Rows) -> bool {
         let (shape, length, mut finiteness) =
             (self.block.shape(), self.block.shape()[2], Finiteness::default());
         let known = &mut self.room[..length];
         for sheet in 0..shape[1 - axis] {
             known.fill(0.0);
+            let mut written = 0;
             for k in 0..shape[axis] {
-                let (first, row) = row_across(self.block, axis, sheet, k);
+                if k == written {
+                    written += rows.write_ahead(sides, self.block, [axis, sheet, k]);
+                }
+                let (_, row) = row_across(self.block, axis, sheet, k);
                 let (values, lower) = (&mut rows.get(row)[..length], &self.lower[row * length..][..length]);
-                sides.write(first, values);
                 for cell in 0..length {
                     known[cell] = values[cell] - lower[cell] * known[cell];
                     values[cell] = known[cell];
@@ -226,8 +161,10 @@ impl Share {
                 let (first, row) = row_across(self.block, axis, sheet, k);
                 let (values, inverses) =
                     (&mut rows.get(row)[..length], &self.inverses[row * length..][..length]);
-                let (above, old) =
-                    (&above[sides.place(first)..][..length], &sides.old[sides.place(first)..][..length]);
+                let (above, old) = (
+                    &above[sides.start.domain.own_place(first)..][..length],
+                    &sides.old_from(first)[..length],
+                );
                 for cell in 0..length {
                     known[cell] = (values[cell] - above[cell] * known[cell]) * inverses[cell];
                     values[cell] = finiteness.see(old[cell] - known[cell]);

@@ -44,7 +44,32 @@ pub fn copy(
     (source, from): (&[f64], [usize; 3]),
     (target, to): (&mut [f64], [usize; 3]),
 ) -> bool {
-    with_simd!(simd, token => copy_rows(token, shape, (source, from), (target, to)))
+    if from[2] == 1 && to[2] == 1 {
+        with_simd!(simd, token => copy_rows(token, shape, (source, from), (target, to)))
+    } else {
+        copy_cells(shape, (source, from), (target, to))
+    }
+}
+
+/// For a layout in which the cells of a row are apart.
+fn copy_cells(
+    shape: [usize; 3],
+    (source, from): (&[f64], [usize; 3]),
+    (target, to): (&mut [f64], [usize; 3]),
+) -> bool {
+    // The longer of the last two axes is the inner loop.
+    let ([outer, inner], mut finiteness) =
+        (if shape[1] > shape[2] { [2, 1] } else { [1, 2] }, Finiteness::default());
+    for plane in 0..shape[0] {
+        for line in 0..shape[outer] {
+            let source = &source[plane * from[0] + line * from[outer]..];
+            let target = &mut target[plane * to[0] + line * to[outer]..];
+            for k in 0..shape[inner] {
+                target[k * to[inner]] = finiteness.see(source[k * from[inner]]);
+            }
+        }
+    }
+    finiteness.holds()
 }
 
 /// How many rows ahead short ones are asked for. Each is in a cache line of its own, which the processor cannot foresee.

@@ -161,6 +161,12 @@ impl Domain {
         start..start + self.owned.cells()
     }
 
+    /// The place of a cell among those that are owned.
+    #[inline]
+    pub fn own_place(&self, cell: Index) -> usize {
+        self.frame.place(cell) - self.frame.origin
+    }
+
     /// The period of each axis that wraps around within this process.
     pub fn periods(&self) -> [Option<isize>; 3] {
         let wraps = |axis: usize| {

@@ -15,10 +15,18 @@ pub struct Block {
 }
 
 impl Block {
+    /// So many rows of a plane, each of a length.
+    #[inline]
+    pub fn rows(first @ [i, j, k]: Index, count: usize, length: usize) -> Block {
+        Block { lo: first, hi: [i + 1, j + count as isize, k + length as isize] }
+    }
+
+    #[inline]
     pub fn shape(&self) -> [usize; 3] {
         from_fn(|axis| (self.hi[axis] - self.lo[axis]).max(0) as usize)
     }
 
+    #[inline]
     pub fn cells(&self) -> usize {
         self.shape().iter().product()
     }
@@ -112,6 +120,18 @@ impl Frame {
     /// Rows of `row` values, one after another.
     pub fn new(block: Block, row: usize, origin: usize) -> Frame {
         Frame { first: block.lo, origin, strides: [block.shape()[1] * row, row, 1] }
+    }
+
+    /// With no room between rows, and with the thinnest axis from `major` on as the slowest. Then a wall along a thin
+    /// block is one stretch of memory, and so is each layer beside it.
+    pub fn by_layers(block: Block, major: usize) -> Frame {
+        let shape = block.shape();
+        let thinnest = (major..3).min_by_key(|&axis| shape[axis]).unwrap_or(major);
+        let (mut strides, mut size) = ([0; 3], 1);
+        for axis in (major..3).rev().filter(|&axis| axis != thinnest).chain([thinnest]).chain(0..major) {
+            (strides[axis], size) = (size, size * shape[axis]);
+        }
+        Frame { first: block.lo, origin: 0, strides }
     }
 
     #[inline]

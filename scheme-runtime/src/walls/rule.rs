@@ -30,6 +30,8 @@ pub struct Rule {
     pub stride: usize,
     /// So many lines, so far apart. A rule of a closure that the user wrote has one.
     pub lines: [usize; 2],
+    /// Whether its lines are the rows of a plane, with only ghost cells between them.
+    pub is_plane: bool,
 }
 
 /// Room for the data of some points.
@@ -159,7 +161,7 @@ impl Rule {
         // Lines that continue each other are one. So are the rows of a plane, with the ghost cells that are filled later.
         let (count, lines) = match self.lines {
             [lines, gap] if self.count * self.stride == gap => (self.count * lines, 1),
-            [lines, gap] if self.wall[0] == 0 && self.along == 2 => ((lines - 1) * gap + self.count, 1),
+            [lines, gap] if self.is_plane => ((lines - 1) * gap + self.count, 1),
             [lines, _] => (self.count, lines),
         };
         let (weight, length) = (setting.weights[0], (count - 1) * self.stride + 1);

@@ -22,7 +22,7 @@ pub enum Customs {
     Skipped,
     /// So it is for any wall on an axis with a leading cell too. In the state, that cell then holds nothing new.
     AndLeadsSkipped,
-    /// It is called. The layout is the natural one.
+    /// It is called.
     Called,
 }
 
@@ -48,6 +48,12 @@ pub struct Wanted {
 }
 
 impl Wanted {
+    /// Every wall of some fields.
+    #[inline]
+    pub fn all_of(fields: FieldSet) -> Wanted {
+        Wanted { fields, beyond: [[fields; 2]; 3] }
+    }
+
     #[inline]
     fn of(&self, rule: &Rule) -> FieldSet {
         if rule.is_beyond { self.beyond[rule.wall[0]][rule.wall[1]] } else { self.fields }
@@ -166,6 +172,7 @@ impl Rules {
             let stride = if count > 1 { moved(along, cell[along] + 1) - to } else { 1 };
             let mut point = if needs_point { domain.position(cell, closure.place.faces) } else { [0.0; 3] };
             point[axis] = formula.at;
+            let gap = if together > 1 { moved(across, cell[across] + 1) - to } else { 0 };
             self.rules.push(Rule {
                 formula,
                 wall,
@@ -179,7 +186,8 @@ impl Rules {
                 to,
                 from,
                 stride,
-                lines: [together, if together > 1 { moved(across, cell[across] + 1) - to } else { 0 }],
+                lines: [together, gap],
+                is_plane: axis == 0 && count * stride <= gap && together * gap <= moved(0, cell[0] + 1) - to,
             });
         }
     }
@@ -198,12 +206,7 @@ impl Rules {
         fields: FieldSet,
         time: [f64; 2],
     ) -> bool {
-        self.fill_wanted(
-            (domain, walls),
-            arrays,
-            (&Wanted { fields, beyond: [[fields; 2]; 3] }, time),
-            &mut None,
-        )
+        self.fill_wanted((domain, walls), arrays, (&Wanted::all_of(fields), time), &mut None)
     }
 
     /// The same for what is wanted. `batch` is room that a caller may keep.

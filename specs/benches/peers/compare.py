@@ -15,13 +15,14 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROWS = """W1:1024:1 W1:65536:1 W1:16777216:1 W1:16777216:2 W2:65536:1 W2:16777216:1 W2:16777216:2 W3:256:1
 W3:4096:2 W4:16777216:1 W5:256:1 W6:1048576:1 W7:256:1 W7:256:2 W8:65536:1 W9:8388608:2 W10:65536:1 W11:100:1
 W12:2000:2 W13:3000:2 W14:3000:2 W15:160:2 W16:2000:2 W17:2000:2 W18:1500:2 W19:160:2 W20:2000:2
-W21:65536:1 W22:2000:2
+W21:65536:1 W22:2000:2 W23:2000:2
 W1:1024:1:watched W1:65536:1:watched W1:16777216:1:watched W2:65536:1:watched W3:256:1:watched
 W1:65536:1:subnormal W3:256:1:subnormal W1:1024:1:lent W1:65536:1:lent W1:16777216:1:lent
 W3:256:1:lent W5:128:1:lent W12:1000:1:lent W15:96:1:lent""".split()
@@ -49,6 +50,7 @@ WORKLOADS = {
     "W20": (2, 22, 2),
     "W21": (1, 22, 2),
     "W22": (2, 26, 12),
+    "W23": (2, 5, 2),
 }
 # The workloads that each tool states.
 TOOLS = {
@@ -65,6 +67,8 @@ NARROWER = {"NARROWER": "1", "DEVITO_PLATFORM": "hsw", "NUMBA_CPU_NAME": "haswel
 ROUNDS = int(os.environ.get("ROUNDS", "7"))
 SECONDS = 0.3
 LEAST_STEPS = 24
+# OpenMP's threads spin for a while after their work, which would slow the next entry. This outlasts them.
+REST = 0.1
 # The machine's limits, in millions a second: five multiply-adds, and a value read from memory and written.
 LIMIT, COPY = "multiply-add limit", "copy limit"
 PEAKED, COPIED = 1 << 20, 1 << 24
@@ -89,6 +93,7 @@ class Entry:
         return float(self.process.stdout.readline() or sys.exit(f"{self.process.args!r} has ended"))
 
     def time(self) -> float:
+        time.sleep(REST)
         print(self.steps, file=self.process.stdin, flush=True)
         return self.reply()
 

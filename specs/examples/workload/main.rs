@@ -167,6 +167,7 @@ fn main() -> Outcome {
             let scheme = SplitVarying { k: |x: f64, y: f64| 10.0 + (x + y) * inverse };
             run!(scheme, plane, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0).allow_unproved())
         }
-        _ => Err("the workloads are W1 to W22".into()),
+        "W23" => run!(Heat2d { alpha: 0.2 }, plane, Boundary::flux(|_, _| 0.001); .time_step(1.0)),
+        _ => Err("the workloads are W1 to W23".into()),
     }
 }

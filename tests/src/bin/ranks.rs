@@ -9,6 +9,7 @@ use scheme_runtime::{Boundary, Builder, ErrorKind, Grid, Scheme, Side, Solver};
 use scheme_specs::*;
 use scheme_tests::bits;
 use scheme_tests::forms::*;
+use scheme_tests::large::Vortices;
 use scheme_tests::schemes::*;
 use scheme_tests::walled::*;
 use std::ops::ControlFlow;
@@ -178,6 +179,7 @@ fn forms(world: &SimpleCommunicator) {
         same_bits(world, 0.0, || {
             system(Elastic2d { p: 1.0, s: 0.5 }, plane, kind).time_step(0.01).allow_unproved()
         });
+        same_bits(world, 0.01, || system(Vortices, plane, kind).time_step(0.001).allow_unproved());
         same_bits(world, 0.1, || {
             system(CGrid { g: 1.0, depth: |x, y| 1.0 + x * y }, plane, kind).allow_unproved()
         });

@@ -1,7 +1,8 @@
 //! Systems whose weights change with each step. A new level is put back into its equations, which are written out here.
 
+use crate::kernels::Cell;
 use scheme_runtime::__private::Tuning;
-use scheme_runtime::{Boundary, Grid, Scheme, Solver, scheme};
+use scheme_runtime::{Boundary, ErrorKind, Grid, Scheme, Solver, scheme};
 
 scheme! {
     scheme Line {
@@ -9,6 +10,22 @@ scheme! {
         param a(x, t), b(x, t);
         pde d_t(q) + 2 * a * d_x(q) + b * q = 0;
         step q[n+1, i] + dt * (a[i] * (q[n+1, i+1] - q[n+1, i-1]) / dx + b[i] * q[n+1, i]) = q[i];
+    }
+
+    scheme Wide {
+        field q;
+        param a(x, t), b(x, t);
+        pde d_t(q) + 6 * a * d_x(q) + b * q = 0;
+        step q[n+1, i] + dt * (a[i] * (q[n+1, i+2] + q[n+1, i+1] - q[n+1, i-1] - q[n+1, i-2]) / dx + b[i] * q[n+1, i]) = q[i];
+    }
+
+    scheme Pair {
+        field u, v;
+        param a(x, t), b(x, t);
+        pde d_t(u) + 2 * a * d_x(v) + b * u = 0;
+        pde d_t(v) + 2 * a * d_x(u) + b * v = 0;
+        step u[n+1, i] + dt * (a[i] * (v[n+1, i+1] - v[n+1, i-1]) / dx + b[i] * u[n+1, i]) = u[i];
+        step v[n+1, i] + dt * (a[i] * (u[n+1, i+1] - u[n+1, i-1]) / dx + b[i] * v[n+1, i]) = v[i];
     }
 
     scheme Split {
@@ -100,6 +117,59 @@ fn a_line_satisfies_its_equations() {
             checked(scheme, Grid::line(0.0..cells as f64, cells), case, 1);
         }
     }
+}
+
+/// `change` gives the differences in the equation of a field, from a field so many cells on.
+fn check_band<S: Scheme<Value: Cell>>(
+    scheme: S,
+    cells: usize,
+    (ends, pivots): (Ends, Pivots),
+    change: impl Fn(usize, &dyn Fn(usize, isize) -> f64) -> f64,
+) {
+    let wall = if ends == Ends::Periodic { Boundary::periodic() } else { Boundary::outflow() };
+    let builder = Solver::builder(scheme, Grid::line(0.0..cells as f64, cells)).boundary(wall);
+    let builder = builder.initial(|at| S::Value::new(|field| a(&at, field as f64).powi(2)));
+    let mut solver = builder.time_step(1.0).allow_unproved().build().unwrap();
+    for _ in 0..3 {
+        let (old, time) =
+            (Vec::from_iter((0..S::SPEC.fields.len()).map(|k| solver.field(k).to_vec())), solver.time());
+        solver.step(1).unwrap();
+        for (field, cell) in (0..old.len()).flat_map(|field| (0..cells).map(move |cell| (field, cell))) {
+            let new = |field: usize, by: isize| {
+                let (other, count) = (cell as isize + by, cells as isize);
+                solver.field(field)[if ends == Ends::Periodic {
+                    other.rem_euclid(count)
+                } else {
+                    other.clamp(0, count - 1)
+                } as usize]
+            };
+            let at = [cell as f64 + 0.5];
+            let found = (1.0 + b(pivots, &at, time)) * new(field, 0) + a(&at, time) * change(field, &new);
+            assert!(
+                (found - old[field][cell]).abs() < 1e-12,
+                "{found} in cell {cell} of {cells} at t = {time}"
+            );
+        }
+    }
+}
+
+#[test]
+fn wider_bands_and_systems_satisfy_theirs() {
+    for case @ (_, pivots) in CASES.into_iter().chain([(Ends::Periodic, Pivots::Vanishing)]) {
+        let (a, b) = (|x: f64, t: f64| a(&[x], t), |x: f64, t: f64| b(pivots, &[x], t));
+        for cells in [3, 4, 5, 6, 9, 10, 11, 129, 130, 259] {
+            check_band(Wide { a, b }, cells, case, |_, q| q(0, 2) + q(0, 1) - q(0, -1) - q(0, -2));
+            check_band(Pair { a, b }, cells, case, |field, q| q(1 - field, 1) - q(1 - field, -1));
+        }
+    }
+}
+
+#[test]
+fn a_singular_ring_is_refused() {
+    let scheme = Line { a: |_: f64, _: f64| 0.5, b: |_: f64, t: f64| -1.0 + t };
+    let builder = Solver::builder(scheme, Grid::line(0.0..20.0, 20)).boundary(Boundary::periodic());
+    let mut solver = builder.initial(|[x]| x).time_step(1.0).allow_unproved().build().unwrap();
+    crate::assert_fails(solver.step(1), ErrorKind::Singular, &["`Line` is singular"]);
 }
 
 #[test]

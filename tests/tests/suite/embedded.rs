@@ -6,6 +6,7 @@ use scheme_runtime::ndarray::{Array2, ShapeBuilder};
 use scheme_runtime::{Boundary, ErrorKind, Grid, Kernel, Scheme, Solver};
 use scheme_specs::*;
 use scheme_tests::bits;
+use scheme_tests::large::Vortices;
 use scheme_tests::schemes::*;
 use scheme_tests::walled::*;
 use std::f64::consts::TAU;
@@ -85,6 +86,7 @@ fn in_a_plane_and_a_volume() {
         agrees(Elastic2d { p: 0.6, s: 0.3 }, plane, 0.0);
         agrees(Heun2d { k: 0.1 }, plane, 0.0);
         agrees(Euler2d { gamma: 1.4 }, plane, 0.0);
+        agrees(Vortices, plane, 0.0);
     }
     for cells in [[1, 2, 1], [5, 4, 11], [3, 9, 100]] {
         let volume = Grid::volume([0.0..TAU, 0.0..TAU, 0.0..TAU], cells);

@@ -1,15 +1,17 @@
 //! The loop is what was declared, and what was proved.
 
 use scheme_compiler::syntax::parse_formula;
-use scheme_runtime::__private::Tuning;
+use scheme_runtime::__private::{Made, Phase, Tuning};
 use scheme_runtime::{Boundary, Complex64, Grid, Scheme, Solver};
 use scheme_specs::*;
 use scheme_tests::declarations::{
     ader_muscl_hancock as paper, variable_diffusion as variable, wider_language as wider,
 };
 use scheme_tests::forms::*;
+use scheme_tests::large::*;
 use scheme_tests::plain::{Plain, Site};
 use scheme_tests::schemes::*;
+use scheme_tests::walled::Rk4Burgers2d;
 use scheme_tests::{declaration, noise};
 use std::any::type_name;
 use std::array::from_fn;
@@ -309,6 +311,9 @@ cases! { s;
     leapfrog_2d: plane, Leapfrog2d { a: 7.0 * s, b: 5.0 };
     gusty: line, Gusty { ; a: one };
     striped: plane, Striped { ; a: one, b: one };
+    limited_stages: patch, LimitedStages { a: s; k: two };
+    wide_volume: volume, WideVolume {};
+    vortices: plane, Vortices {};
     elementary: plane, Elementary { p: 1.7 + s };
     c_grid: plane, CGrid { g: 9.0; depth: two };
     carried_faces: line, CarriedFaces { a: 7.0 * s };
@@ -319,6 +324,27 @@ cases! { s;
     lines_along_y: patch, LinesAlongY { a: 7.0; k: two };
     implicit_3d: volume, Implicit3d { a: 70.0 * s; k: two };
     decay: line, Decay { beta: 30.0 * s } amplification;
+}
+
+/// A wide stencil has another kernel for them, in which the axes share their weights.
+#[test]
+fn square_cells_are_right() {
+    let spec = <Wave2dEighth as Scheme<2>>::SPEC;
+    assert_eq!([0.4, 0.5].map(|dy| (spec.variant)(&[7.0], [DT, 0.5, dy, 1.0])), [0, 1]);
+    obeys_declaration(Wave2dEighth { s: 7.0 }, Grid::plane([0.0..4.5, 1.0..7.5], [9, 13]), &[("s", 7.0)]);
+    assert_eq!(<Heat3d as Scheme<3>>::SPEC.steps.len(), 1);
+}
+
+#[test]
+fn only_large_loops_are_split() {
+    fn parts<S: Scheme<D>, const D: usize>(_: S) -> Vec<usize> {
+        let is_part = |phase: &&Phase| phase.results[0] == Made::Intermediate;
+        S::SPEC.steps.iter().map(|step| step.iter().filter(is_part).count()).collect()
+    }
+    assert_eq!(parts(Euler2d { gamma: 1.4 }), [4]);
+    assert!(matches!(parts(LimitedStages { a: 1.0, k: two })[..], [(2..), 0]));
+    assert!(parts(WideVolume)[0] > 0 && parts(Vortices)[0] > 0);
+    assert_eq!([parts(Euler { gamma: 1.4 }), parts(Rk4Burgers2d { k: 1.0 })], [[0]; 2]);
 }
 
 #[test]

@@ -7,6 +7,7 @@ use scheme_runtime::{Boundary, Grid, Scheme, Side, Solver};
 use scheme_specs::*;
 use scheme_tests::bits;
 use scheme_tests::forms::*;
+use scheme_tests::large::*;
 use scheme_tests::schemes::*;
 use scheme_tests::walled::*;
 
@@ -165,6 +166,17 @@ proptest! {
         same_bits(Wave2dEighth { s: 1.0 }, plane, Some(0.005), &run);
         same_bits(Rk4Burgers2d { k: 0.1 }, plane, Some(0.005), &run);
         same_bits(Elastic2d { p: 1.0, s: 0.5 }, plane, Some(0.01), &run);
+    }
+
+    #[test]
+    fn with_split_loops(mut run in runs_from(5, [14, 20, 9])) {
+        run.calls.truncate(1);
+        let plane = Grid::plane([0.0..3.0, 1.0..5.0], [run.cells[0], run.cells[1]]);
+        same_bits(LimitedStages { a: 1.0, k: |x: f64, y: f64| (x * y).cos() }, plane, Some(0.002), &run);
+        same_bits(Vortices, plane, Some(0.0005), &run);
+        (run.depth, run.tile) = (run.depth.min(2), run.tile.map(|cells| cells + 3));
+        run.cells = run.cells.map(|cells| 5 + cells % 4);
+        same_bits(WideVolume, Grid::volume([0.0..3.0, 1.0..5.0, -2.0..3.0], run.cells), Some(0.001), &run);
     }
 
     #[test]

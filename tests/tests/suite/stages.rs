@@ -4,6 +4,7 @@ use crate::kernels::{Cell, has_past, rough};
 use approx::assert_abs_diff_eq;
 use scheme_runtime::{Boundary, ErrorKind, Ghost, Grid, Scheme, Solver};
 use scheme_specs::*;
+use scheme_tests::large::*;
 use scheme_tests::schemes::{Forced, Staggered};
 use scheme_tests::walled::*;
 
@@ -166,6 +167,8 @@ fn phases_agree_with_the_recipe_at_every_wall() {
     compare(Elastic2d { p: 1.0, s: 0.5 }, plane);
     compare(Midpoint3d { k: 0.3 }, volume);
     compare(Yee3d { s: 1.0 }, volume);
+    compare(LimitedStages { a: 1.0, k: |x: f64, y: f64| (x * y).cos() }, plane);
+    compare(WideVolume, volume);
 }
 
 #[test]
@@ -180,5 +183,13 @@ fn a_limiter_does_not_hide_a_failure_in_a_stage() {
         .boundary(Boundary::periodic());
     let builder = builder.initial(|at| if at == [3.5, 4.5] { -1.0 } else { 1.0 });
     let mut solver = builder.time_step(0.1).allow_unproved().build().unwrap();
+    assert_eq!((solver.step(9).unwrap_err().kind(), solver.steps()), (ErrorKind::NotFinite, 1));
+}
+
+#[test]
+fn nor_does_it_in_a_part_of_a_split_loop() {
+    let builder = Solver::builder(WideVolume, Grid::volume([0.0..8.0, 0.0..8.0, 0.0..8.0], [8; 3]));
+    let builder = builder.initial(|at| [if at == [3.5, 4.5, 0.5] { -1.0 } else { 1.0 }, 0.0, 0.0]);
+    let mut solver = builder.boundary(Boundary::periodic()).time_step(0.1).allow_unproved().build().unwrap();
     assert_eq!((solver.step(9).unwrap_err().kind(), solver.steps()), (ErrorKind::NotFinite, 1));
 }

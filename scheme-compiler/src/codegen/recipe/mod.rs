@@ -9,11 +9,11 @@ mod phases;
 mod stages;
 mod stand_ins;
 
-pub use phases::{Made, Phase, fused};
+pub use phases::{Made, Phase, fused, roots, substitute};
 
 use super::kernel::{Kernels, Purpose, aligned, index, offset};
 use super::scalar::{constants, number};
-use super::schedule::{Array, Cells, cells};
+use super::schedule::{Array, Cells, cells, family};
 use super::solves::Solves;
 use crate::limits;
 use crate::model::{Model, NEW, Op, Row, System, Tape, Update, Value};
@@ -27,12 +27,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The most weights in a cell for which a system gets a kernel. The runtime has the same limit.
 const ENTRIES: usize = 64;
-
-/// The values that differ by whole cells are one array. This is the one in cell 0, or on its upper faces.
-fn family(value: Value) -> Value {
-    let [time, x, y, z] = value.shift;
-    Value { shift: [time, x.rem_euclid(2), y.rem_euclid(2), z.rem_euclid(2)], ..value }
-}
 
 /// An expression for the recipes, in the order in which they are followed. With it come the phases of an explicit step
 /// that has stages.

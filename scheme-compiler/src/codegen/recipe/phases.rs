@@ -17,6 +17,8 @@ pub enum Made {
     Stage(usize),
     /// What a later phase would otherwise compute again in the same cell, as with the slopes of a Runge-Kutta method.
     Kept,
+    /// What the next parts of a phase that is split read, in any cell.
+    Intermediate,
 }
 
 pub type Phase = Vec<(Made, Value)>;
@@ -107,7 +109,11 @@ fn keep_shared(graph: &Graph, phases: &mut [Phase]) {
 }
 
 /// `roots`, with a read in place of each value that an array holds. Each array comes with the value in its cell 0.
-fn substitute(graph: &mut Graph, roots: &[Value], arrays: &BTreeMap<Value, (Value, Value)>) -> Vec<Value> {
+pub fn substitute(
+    graph: &mut Graph,
+    roots: &[Value],
+    arrays: &BTreeMap<Value, (Value, Value)>,
+) -> Vec<Value> {
     let mut images: BTreeMap<Value, Value> = BTreeMap::new();
     // Arguments have lower numbers, so they come first.
     for value in parts(graph, roots, |value| arrays.contains_key(&family(value))) {

@@ -107,7 +107,11 @@ impl Column<'_> {
         self.load(fronts.clone());
         for (k, sweep) in route.sweeps.iter().enumerate() {
             let is_written_out = route.arrays[sweep.results.start].home == Home::Grid;
-            let valid = if is_written_out { self.core } else { self.piece.valid(sweep.left) };
+            let valid = if is_written_out {
+                self.core
+            } else {
+                self.piece.valid(sweep.left, job.step[sweep.phase].outside)
+            };
             let lag = sweep.lag as isize;
             let block = valid.within(valid.with(major, fronts.start - lag, fronts.end - lag));
             if block.lo[major] >= block.hi[major] {

@@ -182,14 +182,14 @@ impl Route {
         let (major, mut lag, mut below, mut first) = (domain.major, 0, 0, self.loaded.end);
         self.sweeps.clear();
         for (step, phase) in (1..=depth).flat_map(|step| (0..phases.len()).map(move |phase| (step, phase))) {
-            let Phase { program, reach, results } = &phases[phase];
+            let Phase { program, reach, outside, results } = &phases[phase];
             for tap in program.taps {
                 let array = self.read(step, tap.array);
                 let held = &mut self.arrays[array];
                 held.last_read = Some(self.sweeps.len());
                 for (axis, [lo, hi]) in [[tap.row[0]; 2], [tap.row[1]; 2], tap.span].into_iter().enumerate() {
-                    held.beyond[axis][0] |= lo < program.delays[axis] as isize;
-                    held.beyond[axis][1] |= hi > 0;
+                    held.beyond[axis][0] |= lo < (program.delays[axis] + outside[axis][0]) as isize;
+                    held.beyond[axis][1] |= hi + outside[axis][1] as isize > 0;
                 }
             }
             // It waits for what it reads, and overwrites nothing that the sweep before has yet to read.
@@ -199,11 +199,17 @@ impl Route {
             self.sweeps.push(Sweep { step, phase, lag, left: [[0; 2]; 3], results, fills: 0..0 });
         }
         (self.halo, self.ghosts) = Default::default();
+        let mut after_pass = self.halo;
         for sweep in self.sweeps.iter_mut().rev() {
-            sweep.left = self.halo;
-            for (axis, [below, above]) in phases[sweep.phase].reach.into_iter().enumerate() {
-                self.halo[axis] = [self.halo[axis][0] + below, self.halo[axis][1] + above];
-                self.ghosts[axis] = self.ghosts[axis].max(below).max(above);
+            let phase = &phases[sweep.phase];
+            if !phase.is_part() {
+                after_pass = self.halo;
+            }
+            for (axis, side) in (0..3).flat_map(|axis| [(axis, 0), (axis, 1)]) {
+                let (outside, reach) = (phase.outside[axis][side], phase.reach[axis][side]);
+                sweep.left[axis][side] = after_pass[axis][side] + outside;
+                self.halo[axis][side] = self.halo[axis][side].max(sweep.left[axis][side] + reach);
+                self.ghosts[axis] = self.ghosts[axis].max(outside + reach);
             }
         }
     }
@@ -288,7 +294,7 @@ impl Route {
                 let (field, time) = match *made {
                     Made::New(field) => (field, (step, None)),
                     Made::Stage(stage) => (stages[stage].field, (step - 1, Some(stage))),
-                    Made::Kept => continue,
+                    Made::Kept | Made::Intermediate => continue,
                 };
                 let node = |stage: Option<usize>| stage.map(|stage| stages[stage].time);
                 self.add_fill(first, array, field, time, |fill| node(fill.stage) == node(time.1));

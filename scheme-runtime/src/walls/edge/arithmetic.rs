@@ -56,8 +56,8 @@ impl Operand<'_> {
 
 /// A loop of its own for each kind of operand, so that each is vectorised. A closure would not be inlined.
 #[inline(always)]
-fn each(operation: Operation, out: &mut [f64], operands: [Operand; 3]) {
-    match operands {
+fn each(operation: Operation, out: &mut [f64], operands: &[Operand; 3]) {
+    match *operands {
         [Operand::Array(a), Operand::Array(b), _] => {
             for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
                 *out = scalar(operation, [a, b, 0.0]);
@@ -78,7 +78,7 @@ fn each(operation: Operation, out: &mut [f64], operands: [Operand; 3]) {
 }
 
 /// With no operation, the first operand is copied.
-pub fn apply(simd: Simd, operation: Option<Operation>, out: &mut [f64], operands: [Operand; 3]) {
+pub fn apply(simd: Simd, operation: Option<Operation>, out: &mut [f64], operands: &[Operand; 3]) {
     use Operation::*;
     let Some(operation) = operation else {
         return match operands[0] {

@@ -3,7 +3,7 @@
 
 use super::arithmetic::{branch, scalar};
 use crate::kernel::{Balance, Node, Operation, Read, Recipe, Stage};
-use crate::storage::Domain;
+use crate::storage::{Domain, Index};
 use crate::walls::FieldSet;
 
 /// What a stage lets through a wall is `weight * dt` times the data at `time`, in steps from now.
@@ -19,12 +19,18 @@ pub struct Method {
     recipe: &'static Recipe,
     /// The fields with a `flux` wall.
     balanced: FieldSet,
+    /// Whether a wall is a closure that the user wrote, which may read any field.
+    has_customs: bool,
     /// By node: `None` for an array.
     pub uniform: Vec<Option<f64>>,
     /// The arrays that are needed, and where each node's is kept. The levels have the first slots.
     pub order: Vec<usize>,
     pub slots: Vec<usize>,
     pub slot_count: usize,
+    /// By node: the least and the largest offset from a cell that is made at which it is needed.
+    pub needed: Vec<[Index; 2]>,
+    /// By the slot of a level.
+    pub is_read: Vec<bool>,
     /// By stage.
     pub inflows: Vec<Inflow>,
 
@@ -34,6 +40,8 @@ pub struct Method {
     tiny: [Vec<Option<f64>>; 2],
 }
 
+/// An offset beyond any patch.
+const FAR: isize = 1 << 20;
 /// How much shorter a tiny step is. It is a power of two, so that scaling back is exact.
 const TINY: f64 = (1u128 << 64) as f64;
 
@@ -67,9 +75,22 @@ pub fn level_slot(domain: &Domain, field: usize, level: isize) -> usize {
 }
 
 impl Method {
-    pub fn new(recipe: &'static Recipe, balanced: FieldSet) -> Method {
-        let (uniform, order, slots, inflows, last_use, free, tiny) = Default::default();
-        Method { recipe, balanced, uniform, order, slots, slot_count: 0, inflows, last_use, free, tiny }
+    pub fn new(recipe: &'static Recipe, balanced: FieldSet, has_customs: bool) -> Method {
+        Method {
+            recipe,
+            balanced,
+            has_customs,
+            uniform: Vec::new(),
+            order: Vec::new(),
+            slots: Vec::new(),
+            slot_count: 0,
+            needed: Vec::new(),
+            is_read: Vec::new(),
+            inflows: Vec::new(),
+            last_use: Vec::new(),
+            free: Vec::new(),
+            tiny: Default::default(),
+        }
     }
 
     pub fn prepare(&mut self, domain: &Domain, parameters: &[f64], dt: f64) {
@@ -118,13 +139,23 @@ impl Method {
     fn find_uses(&mut self, recipe: &'static Recipe) {
         self.last_use.clear();
         self.last_use.resize(recipe.nodes.len(), None);
+        self.needed.clear();
+        self.needed.resize(recipe.nodes.len(), [[FAR; 3], [-FAR; 3]]);
         for stage in recipe.stages {
             self.last_use[stage.node] = Some(usize::MAX);
+            // Its walls may read an earlier stage anywhere.
+            let reach = if stage.pass + 1 == recipe.reaches.len() { 0 } else { FAR };
+            self.needed[stage.node] = [[-reach; 3], [reach; 3]];
         }
         for node in (0..recipe.nodes.len()).rev() {
             if self.last_use[node].is_some() && self.uniform[node].is_none() {
-                for arg in self.definition(recipe, node).1 {
-                    self.last_use[arg.0].get_or_insert(node);
+                for &(arg, by) in self.definition(recipe, node).1 {
+                    self.last_use[arg].get_or_insert(node);
+                    let ([least, most], [lo, hi]) = (self.needed[node], &mut self.needed[arg]);
+                    for axis in 0..3 {
+                        (lo[axis], hi[axis]) =
+                            (lo[axis].min(least[axis] + by[axis]), hi[axis].max(most[axis] + by[axis]));
+                    }
                 }
             }
         }
@@ -137,9 +168,12 @@ impl Method {
         self.order.clear();
         self.free.clear();
         self.slot_count = levels;
+        self.is_read.clear();
+        self.is_read.resize(levels, self.has_customs);
         for (node, definition) in recipe.nodes.iter().enumerate() {
             if let Node::Level { field, level } = *definition {
                 self.slots[node] = level_slot(domain, field, level);
+                self.is_read[self.slots[node]] |= self.last_use[node].is_some();
             } else if self.last_use[node].is_some() && self.uniform[node].is_none() {
                 self.order.push(node);
                 self.slots[node] = self.free.pop().unwrap_or(self.slot_count);

@@ -12,7 +12,7 @@ pub use method::stage_times;
 pub use patch::{Inputs, Patch, Scratch};
 
 use super::{Closure, FieldSet, Kind, Walls};
-use crate::kernel::Recipe;
+use crate::kernel::{Recipe, Step};
 use crate::storage::{Block, Domain};
 use method::Method;
 use std::array::from_fn;
@@ -55,7 +55,8 @@ impl Edge {
     /// `None` if ghost cells are all that these walls need.
     pub fn new(domain: &Domain, walls: &Walls, recipe: &'static Recipe) -> Option<Edge> {
         let (spec, passes, reach) = (domain.spec, recipe.reaches, Edge::reach(domain, walls, recipe));
-        let hides_stages = walls.steps.first().is_none_or(|step| step.len() < passes.len());
+        let whole = |step: Step| step.iter().filter(|phase| !phase.is_part()).count();
+        let hides_stages = walls.steps.first().is_none_or(|step| whole(step) < passes.len());
         let is_flux = |closure: &Closure| closure.kind() == Kind::Flux;
         let mut widths = [[0; 2]; 3];
         for ([axis, side], closure) in walls.each() {
@@ -69,7 +70,13 @@ impl Edge {
         let balanced = FieldSet::of((0..spec.fields.len()).filter(has_flux));
         let depths = from_fn(|axis| passes.iter().map(|pass| pass[axis]).max().unwrap_or(0));
         let is_needed = recipe.system.is_some() || widths != [[0; 2]; 3];
-        is_needed.then(|| Edge { recipe, widths, reach, depths, method: Method::new(recipe, balanced) })
+        let method = Method::new(recipe, balanced, walls.any(|closure| closure.wall.custom.is_some()));
+        is_needed.then_some(Edge { recipe, widths, reach, depths, method })
+    }
+
+    /// Whether it has every cell that reads beyond a side along an axis.
+    pub fn covers_sides(&self, axis: usize) -> bool {
+        self.widths[axis].iter().all(|&width| width >= self.reach[axis])
     }
 
     /// Makes ready for steps of a length.

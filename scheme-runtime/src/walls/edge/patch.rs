@@ -1,18 +1,19 @@
 //! One block of an edge, with all the cells that it depends on.
 //!
-//! Every array has the same layout, and each operation runs over the whole of it. Cells that read beyond the
+//! Every array has the same layout, and each operation runs over one stretch of it. Cells that read beyond the
 //! patch hold nothing of use, and none of the core's depends on them.
 
 use super::Edge;
 use super::arithmetic::{Operand, apply};
 use super::method::level_slot;
 use crate::coefficients::Coefficients;
-use crate::kernel::{FIELDS, Node, Read, Simd, Solve, Stage};
+use crate::kernel::{FIELDS, Node, Simd, Solve, Stage};
 use crate::stepping::Clock;
-use crate::storage::{Block, Buffer, Domain, Frame, LINE, cells, gather};
-use crate::walls::{Batch, Customs, FieldSet, Kind, Rules, Walls};
+use crate::storage::{Block, Buffer, Domain, Frame, Index, LINE, cells, gather};
+use crate::walls::{Batch, Customs, FieldSet, Kind, Rules, Walls, Wanted};
 use std::array::from_fn;
 use std::cell::Cell;
+use std::ops::Range;
 
 /// What a step near a wall reads.
 #[derive(Clone, Copy)]
@@ -31,15 +32,19 @@ pub struct Inputs<'a> {
 
 /// The arrays of a patch, which one thread keeps for all of its patches.
 #[derive(Default)]
-pub struct Scratch(Vec<Vec<f64>>);
+pub struct Scratch {
+    arrays: Vec<Vec<f64>>,
+    batch: Option<Batch>,
+}
 
 pub struct Patch {
     /// The cells that it gives, those that it reads, and those with the ghost cells.
     pub core: Block,
     inside: Block,
     extent: Block,
+    /// The cells that an array has, and the values that they take from the frame's origin.
+    room: Block,
     pub frame: Frame,
-    /// The values that an operation writes, from the frame's origin.
     size: usize,
     sides: [[bool; 2]; 3],
     rules: Rules,
@@ -61,29 +66,26 @@ impl Patch {
             // The face on a lower wall belongs to the first ghost cell.
             room = room.with(axis, lo - below.max(isize::from(sides[axis][0])), hi + above);
         }
-        let mut frame = Frame::new(room, room.shape()[2], 0);
-        frame.origin = frame.span(edge.depths.map(|depth| 2 * depth + 1));
+        let mut frame = Frame::by_layers(room, domain.major);
+        frame.origin = frame.span(edge.depths.map(|depth| 2 * depth + 1)).next_multiple_of(LINE);
         let mut rules = Rules::new(Customs::Called);
         rules.plan(domain, walls, inside, sides, edge.depths, &|cell| frame.place(cell));
-        Patch { core, inside, extent, frame, size: room.cells().next_multiple_of(LINE), sides, rules }
+        Patch { core, inside, extent, room, frame, size: room.cells().next_multiple_of(LINE), sides, rules }
     }
 
     /// Copies the levels in.
     pub fn load(&self, inputs: &Inputs, scratch: &mut Scratch) {
         let (domain, length) = (inputs.domain, self.size + 2 * self.frame.origin);
-        scratch.0.resize_with(scratch.0.len().max(inputs.edge.method.slot_count), Vec::new);
-        for array in scratch.0.iter_mut().filter(|array| array.len() < length) {
+        scratch.arrays.resize_with(scratch.arrays.len().max(inputs.edge.method.slot_count), Vec::new);
+        for array in scratch.arrays.iter_mut().filter(|array| array.len() < length) {
             array.resize(length, 0.0);
         }
         let mut copy = |source: &[f64], field: usize, level: isize| {
-            let target = &mut scratch.0[level_slot(domain, field, level)];
-            gather(
-                inputs.simd,
-                (source, &domain.frame),
-                domain.periods(),
-                self.inside,
-                (target, &self.frame),
-            );
+            let slot = level_slot(domain, field, level);
+            if inputs.edge.method.is_read[slot] {
+                let target = (&mut scratch.arrays[slot][..], &self.frame);
+                gather(inputs.simd, (source, &domain.frame), domain.periods(), self.inside, target);
+            }
         };
         let fields = 0..domain.spec.fields.len();
         for (level, back) in inputs.levels.iter().zip(0..) {
@@ -101,7 +103,7 @@ impl Patch {
         let recipe = inputs.edge.recipe;
         let count =
             recipe.system.as_ref().map_or(inputs.domain.spec.fields.len(), |system| system.unknowns.len());
-        &scratch.0[inputs.edge.method.slots[recipe.stages[recipe.stages.len() - count + k].node]]
+        &scratch.arrays[inputs.edge.method.slots[recipe.stages[recipe.stages.len() - count + k].node]]
     }
 
     /// Takes the step from the levels that were loaded.
@@ -109,11 +111,13 @@ impl Patch {
         let (domain, method, recipe) = (inputs.domain, &inputs.edge.method, inputs.edge.recipe);
         let slots_of = |level: isize| from_fn(|field| level_slot(domain, field, level));
         for level in 1 - domain.spec.levels as isize..=isize::from(recipe.system.is_some()) {
-            self.fill(inputs, scratch, slots_of(level), FieldSet::ALL, level as f64);
+            let fields = (0..domain.spec.fields.len())
+                .filter(|&field| method.is_read[level_slot(domain, field, level)]);
+            self.fill(inputs, scratch, slots_of(level), FieldSet::of(fields), level as f64);
         }
         for &Solve { unknown, stands_for } in recipe.system.iter().flat_map(|system| system.solves) {
             let Some([field, time]) = stands_for else {
-                self.extrapolate(inputs, unknown, &mut scratch.0[level_slot(domain, unknown, 1)]);
+                self.extrapolate(inputs, unknown, &mut scratch.arrays[level_slot(domain, unknown, 1)]);
                 continue;
             };
             let mut slots = slots_of(1);
@@ -122,9 +126,12 @@ impl Patch {
         }
         let mut latest = slots_of(0);
         for &node in &method.order {
-            let mut array = std::mem::take(&mut scratch.0[method.slots[node]]);
+            let mut array = std::mem::take(&mut scratch.arrays[method.slots[node]]);
             self.compute(inputs, scratch, node, &mut array);
-            scratch.0[method.slots[node]] = array;
+            if let Node::Face { stage, axis, .. } = recipe.nodes[node] {
+                self.admit(inputs, [stage, axis], &mut array, scratch.batch.get_or_insert_default());
+            }
+            scratch.arrays[method.slots[node]] = array;
             // The walls wait for the whole pass, since a closure may read other fields than its own.
             let Node::Stage(k) = recipe.nodes[node] else { continue };
             let pass = recipe.stages[k].pass;
@@ -160,22 +167,36 @@ impl Patch {
             let source = (inputs.coefficients.values(sample), &inputs.coefficients.frame);
             return gather(inputs.simd, source, domain.periods(), self.extent, (array, &self.frame));
         }
-        let operand = |&(arg, by): &Read| {
+        let Range { start, end } = self.stretch(method.needed[node]);
+        let ((operation, args), mut operands) = (method.definition(recipe, node), [Operand::Uniform(0.0); 3]);
+        for (operand, &(arg, by)) in operands.iter_mut().zip(args) {
             let shift: isize = (0..3).map(|axis| by[axis] * self.frame.strides[axis] as isize).sum();
-            let values =
-                || &scratch.0[method.slots[arg]][self.frame.origin.wrapping_add_signed(shift)..][..self.size];
-            method.uniform[arg].map_or_else(|| Operand::Array(values()), Operand::Uniform)
-        };
-        let (operation, args) = method.definition(recipe, node);
-        let operands = from_fn(|k| args.get(k).map_or(Operand::Uniform(0.0), operand));
-        apply(inputs.simd, operation, &mut array[self.frame.origin..][..self.size], operands);
-        if let Node::Face { stage, axis, .. } = recipe.nodes[node] {
-            self.admit(inputs, stage, axis, array);
+            *operand = match method.uniform[arg] {
+                Some(value) => Operand::Uniform(value),
+                None => Operand::Array(
+                    &scratch.arrays[method.slots[arg]][start.wrapping_add_signed(shift)..][..end - start],
+                ),
+            };
         }
+        apply(inputs.simd, operation, &mut array[start..end], &operands);
+    }
+
+    /// Whole vectors that cover the cells at some offsets from those of the core.
+    fn stretch(&self, [least, most]: [Index; 2]) -> Range<usize> {
+        let Block { lo, hi } = self.core;
+        let cells =
+            Block { lo: from_fn(|axis| lo[axis] + least[axis]), hi: from_fn(|axis| hi[axis] + most[axis]) };
+        let (cells, origin) = (cells.within(self.room), self.frame.origin);
+        if cells.cells() == 0 {
+            return origin..origin;
+        }
+        let [first, last] =
+            [cells.lo, cells.hi.map(|cell| cell - 1)].map(|cell| self.frame.place(cell) - origin);
+        origin + first / LINE * LINE..origin + (last + 1).next_multiple_of(LINE)
     }
 
     /// Replaces a stage's flux on each `flux` wall along an axis. A face holds what the cell below it gains.
-    fn admit(&self, inputs: &Inputs, stage: usize, axis: usize, faces: &mut [f64]) {
+    fn admit(&self, inputs: &Inputs, [stage, axis]: [usize; 2], faces: &mut [f64], batch: &mut Batch) {
         let (domain, line) = (inputs.domain, &inputs.domain.axes[axis]);
         let (field, inflow) = (inputs.edge.recipe.stages[stage].field, inputs.edge.method.inflows[stage]);
         let lag = domain.spec.places[field].half_steps as f64 / 2.0;
@@ -189,7 +210,7 @@ impl Patch {
             if closure.kind() != Kind::Flux {
                 continue;
             }
-            let (along, mut batch) = (if axis == 2 { 1 } else { 2 }, Batch::default());
+            let along = if axis == 2 { 1 } else { 2 };
             for mut cell in self.inside.with(axis, face, face + 1).lines(along) {
                 let mut point = domain.position(cell, closure.place.faces);
                 point[axis] = line.ends[side];
@@ -243,19 +264,22 @@ impl Patch {
         fields: FieldSet,
         steps: f64,
     ) {
+        if fields == FieldSet::default() {
+            return;
+        }
         let slots = &slots[..inputs.domain.spec.fields.len()];
         let mut arrays: [&[Cell<f64>]; FIELDS] = Default::default();
-        for (slot, array) in scratch.0.iter_mut().enumerate() {
+        for (slot, array) in scratch.arrays.iter_mut().enumerate() {
             if let Some(field) = slots.iter().position(|&own| own == slot) {
                 arrays[field] = cells(array);
             }
         }
-        self.rules.fill(
-            inputs.domain,
-            inputs.walls,
+        let (wanted, time) = (&Wanted::all_of(fields), [inputs.clock.after(steps), inputs.clock.dt]);
+        self.rules.fill_wanted(
+            (inputs.domain, inputs.walls),
             |field| arrays[field],
-            fields,
-            [inputs.clock.after(steps), inputs.clock.dt],
+            (wanted, time),
+            &mut scratch.batch,
         );
     }
 }

@@ -74,6 +74,7 @@ static const struct workload {
     {"W20", 2, 2, w20, w12_start, {1}},
     {"W21", 1, 1, w21, w21_start, {1}},
     {"W22", 2, 1, w22, w22_start, {1}},
+    {"W23", 2, 1, w23, NULL, {1}},
 };
 
 static double now(void) {

@@ -18,14 +18,28 @@ static void dirichlet_plane(double *a) {
     }
 }
 
+static inline void heat(const double *restrict a, double *restrict b) {
+    EACH for (long j = 0; j < n; j++)
+        for (long i = j * row; i < j * row + n; i++)
+            b[i] = (1 - 4 * 0.2) * a[i] + 0.2 * ((a[i - row] + a[i + row]) + (a[i - 1] + a[i + 1]));
+}
+
 static void w3(double *restrict a, double *restrict b) {
     EACH for (long i = 0; i < n; i++) {
         a[i - row] = a[(n - 1) * row + i], a[n * row + i] = a[i];
         a[i * row - 1] = a[i * row + n - 1], a[i * row + n] = a[i * row];
     }
-    EACH for (long j = 0; j < n; j++)
-        for (long i = j * row; i < j * row + n; i++)
-            b[i] = (1 - 4 * 0.2) * a[i] + 0.2 * ((a[i - row] + a[i + row]) + (a[i - 1] + a[i + 1]));
+    heat(a, b);
+}
+
+/* The ghost cells give the flux through the walls. */
+static void w23(double *restrict a, double *restrict b) {
+    const double fall = 0.001 / 0.2;
+    EACH for (long i = 0; i < n; i++) {
+        a[i - row] = a[i] + fall, a[n * row + i] = a[(n - 1) * row + i] - fall;
+        a[i * row - 1] = a[i * row] + fall, a[i * row + n] = a[i * row + n - 1] - fall;
+    }
+    heat(a, b);
 }
 
 static double *stages[2];
