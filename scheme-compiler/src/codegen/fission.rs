@@ -49,11 +49,11 @@ impl Part {
 pub fn split(graph: &mut Graph, roots: &[Value], dimensions: usize, first: usize) -> Option<Vec<Part>> {
     let is_carried =
         |line: &&Line| matches!(line.instruction, Instruction::Earlier { .. } | Instruction::Across { .. });
+    // A lifted line has its neighbours in whole vectors, so carrying them costs little.
+    (dimensions > 1).then_some(())?;
     let carried =
         schedule(graph, roots, dimensions, false, usize::MAX).lines.iter().filter(is_carried).count();
-    if dimensions == 1 || carried < CARRIED {
-        return None;
-    }
+    (carried >= CARRIED).then_some(())?;
     let mut parts = parts(graph, roots, &arrays(graph, roots)).filter(|parts| parts.len() > 1)?;
     let (mut written, mut fields) = (BTreeMap::new(), first..);
     for part in &mut parts {

@@ -22,6 +22,7 @@ pub(crate) enum Simd {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Neighbours {
     Shuffled,
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only AVX2 has this way"))]
     Loaded,
 }
 

@@ -57,17 +57,18 @@ impl Panels {
             (self.lower.chunks_exact_mut(length).zip(self.upper.chunks_exact_mut(length)), [true; PANEL]);
         for (panel, (lower, upper)) in panels(self.block).zip(factors) {
             let of = |k: usize| rows(&diagonals[k][domain.own_place(panel.lo)..], panel.shape());
-            let (below, own, above, mut before) = (of(0), of(1), of(2), [[0.0; PANEL]; 2]);
+            let (below, own, above) = (of(0), of(1), of(2));
+            let (mut last_above, mut inverses) = ([0.0; PANEL], [0.0; PANEL]);
             for (k, (lower, upper)) in lower.iter_mut().zip(upper).enumerate() {
-                let weights = [column(&below, k), column(&own, k), column(&above, k)];
+                let (below, own, above) = (column(&below, k), column(&own, k), column(&above, k));
                 for lane in 0..PANEL {
-                    let (own, is_sound) =
-                        ([weights[0][lane], weights[1][lane], weights[2][lane]], &mut is_stable[lane]);
-                    let found = eliminate(own, [before[1][lane], before[0][lane]], least_pivot(length));
-                    (lower[lane], before[0][lane], before[1][lane]) = (found.0, own[2], found.1);
-                    *is_sound &= found.2;
+                    let (weights, before) =
+                        ([below[lane], own[lane], above[lane]], [inverses[lane], last_above[lane]]);
+                    let is_sound;
+                    (lower[lane], inverses[lane], is_sound) = eliminate(weights, before, least_pivot(length));
+                    is_stable[lane] &= is_sound;
                 }
-                *upper = before;
+                (*upper, last_above) = ([above, inverses], above);
             }
         }
         is_stable == [true; PANEL]
