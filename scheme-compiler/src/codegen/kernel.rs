@@ -26,21 +26,16 @@ pub struct Kernels<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     /// A whole step on a line.
-    Line {
-        keeps_failures: bool,
-    },
+    Line { keeps_failures: bool },
     /// A phase of any other step.
-    Phase {
-        keeps_failures: bool,
-    },
-    /// The last part of a phase that is split. From here on, they keep nothing from one site to the next.
-    LastPart {
-        keeps_failures: bool,
-    },
+    Phase { keeps_failures: bool },
+    /// The last part of a phase that is split. Like every part, it keeps nothing from one site to the next.
+    LastPart { keeps_failures: bool },
     /// Any other part. Its results are not looked at, since a failure that matters reaches the last.
     Part,
+    /// These keep nothing either.
     Numbers,
-    /// Those of a system are taken only where they read no wall.
+    /// Nor do those of a system, which are taken only where they read no wall.
     Residuals,
 }
 
@@ -83,6 +78,7 @@ impl Kernels<'_> {
         let (pointwise, keeps_failures) = match purpose {
             Purpose::Line { keeps_failures } | Purpose::Phase { keeps_failures } => (false, keeps_failures),
             Purpose::LastPart { keeps_failures } => (true, keeps_failures),
+            // The runtime does not look at the results of a kernel that keeps its failures.
             Purpose::Part => (true, true),
             Purpose::Numbers | Purpose::Residuals => (true, false),
         };

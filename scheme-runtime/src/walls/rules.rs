@@ -187,7 +187,10 @@ impl Rules {
                 from,
                 stride,
                 lines: [together, gap],
-                is_plane: axis == 0 && count * stride <= gap && together * gap <= moved(0, cell[0] + 1) - to,
+                is_plane: axis == 0
+                    && stride == 1
+                    && count <= gap
+                    && together * gap <= moved(0, cell[0] + 1) - to,
             });
         }
     }

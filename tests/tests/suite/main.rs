@@ -9,6 +9,7 @@ mod checkpoints;
 mod convergence;
 mod embedded;
 mod files;
+mod idle_axes;
 mod kernels;
 mod long_lines;
 mod memory;

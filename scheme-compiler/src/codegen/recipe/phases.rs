@@ -1,4 +1,5 @@
-//! An explicit step, cut into phases at its stages. Each phase is a sweep of its own, and the walls are filled between them.
+//! An explicit step, cut into phases at its stages. Each phase is a sweep, or several if it is split, and the walls are
+//! filled between them.
 //!
 //! Results are counted through the phases. A later phase reads result `r` as the field that is `r` beyond the last.
 

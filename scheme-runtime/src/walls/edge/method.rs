@@ -143,7 +143,7 @@ impl Method {
         self.needed.resize(recipe.nodes.len(), [[FAR; 3], [-FAR; 3]]);
         for stage in recipe.stages {
             self.last_use[stage.node] = Some(usize::MAX);
-            // Its walls may read an earlier stage anywhere.
+            // A stage before the last pass is needed everywhere, since its walls read it.
             let reach = if stage.pass + 1 == recipe.reaches.len() { 0 } else { FAR };
             self.needed[stage.node] = [[-reach; 3], [reach; 3]];
         }

@@ -63,8 +63,8 @@ impl Patch {
             let [below, above] = sides[axis].map(|side| isize::from(side) * edge.depths[axis] as isize);
             inside = inside.with(axis, lo, hi);
             extent = extent.with(axis, lo - below, hi + above);
-            // The face on a lower wall belongs to the first ghost cell.
-            room = room.with(axis, lo - below.max(isize::from(sides[axis][0])), hi + above);
+            // A cell's lower face belongs to the cell before. It is read along every axis, even where its flux is zero.
+            room = room.with(axis, lo - below.max(1), hi + above);
         }
         let mut frame = Frame::by_layers(room, domain.major);
         frame.origin = frame.span(edge.depths.map(|depth| 2 * depth + 1)).next_multiple_of(LINE);
