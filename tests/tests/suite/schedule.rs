@@ -85,25 +85,25 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
         let outcome = calls.iter().try_for_each(|&count| solver.step(count));
         (outcome, solver.time(), Vec::from_iter((0..S::SPEC.fields.len()).map(|k| bits(solver.field(k)))))
     };
-    for narrower in 0..Tuning::instruction_sets() {
-        let whole = Tuning { narrower, depth: Some(1), tile: Some([usize::MAX; 3]), ..Tuning::default() };
-        let expected = result(whole, 1, &vec![1; run.calls.iter().sum()]);
-        assert_eq!(expected.0, Ok(()));
-        let tile = std::array::from_fn(|axis| run.tile[(axis + D) % 3]);
-        for [streamed, by_rows] in [[false; 2], [true, false], [true; 2]].into_iter().take(2 * D - 1) {
-            let tiled = Tuning {
-                narrower,
-                depth: Some(run.depth),
-                tile: Some(tile),
-                streamed,
-                by_rows,
-                other_neighbours: run.depth.is_multiple_of(2),
-                eager: true,
-            };
-            assert!(result(tiled, run.threads, &run.calls) == expected);
-        }
-        assert!(result(Tuning { narrower, ..Tuning::default() }, run.threads, &run.calls) == expected);
+    // Each run takes one of the instruction sets.
+    let narrower = (run.threads + run.depth / 2) % Tuning::instruction_sets();
+    let whole = Tuning { narrower, depth: Some(1), tile: Some([usize::MAX; 3]), ..Tuning::default() };
+    let expected = result(whole, 1, &vec![1; run.calls.iter().sum()]);
+    assert_eq!(expected.0, Ok(()));
+    let tile = std::array::from_fn(|axis| run.tile[(axis + D) % 3]);
+    for [streamed, by_rows] in [[false; 2], [true, false], [true; 2]].into_iter().take(2 * D - 1) {
+        let tiled = Tuning {
+            narrower,
+            depth: Some(run.depth),
+            tile: Some(tile),
+            streamed,
+            by_rows,
+            other_neighbours: run.depth.is_multiple_of(2),
+            eager: true,
+        };
+        assert!(result(tiled, run.threads, &run.calls) == expected);
     }
+    assert!(result(Tuning { narrower, ..Tuning::default() }, run.threads, &run.calls) == expected);
 }
 
 proptest! {

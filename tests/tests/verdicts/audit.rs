@@ -1,5 +1,6 @@
 //! The audit agrees with right verdicts, and contradicts wrong ones.
 
+use crate::cases::checked_as_marked;
 use crate::claims::{ADVECTION, HEAT};
 use scheme_audit::{Effort, Opinion, audit};
 use scheme_compiler::Checked;
@@ -27,9 +28,9 @@ fn assert_agreement(checked: &Checked) {
 
 /// Their false claims fail only on thin sets just past an edge, which sampling alone need not find.
 #[test]
-fn the_further_methods_are_unbroken_and_their_witnesses_replay() {
+fn the_further_methods_have_their_verdicts_and_the_audit_agrees() {
     let (mut unbroken, mut untried) = (0, 0);
-    for checked in checked_files(&["tests/methods"]) {
+    for checked in checked_as_marked("tests/methods") {
         for (verdict, opinion) in audit(&checked, EFFORT) {
             match (verdict.status, &opinion) {
                 (Status::Proved, Opinion::Unbroken(_)) => unbroken += 1,

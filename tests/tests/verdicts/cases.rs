@@ -1,13 +1,14 @@
 //! Cases that a prover loses if it divides, substitutes or cancels without care.
 
 use crate::claims::{ADVECTION, assert_verdicts, catalogue};
+use scheme_compiler::Checked;
 use scheme_compiler::prove::Status::{Proved, Refuted, Undecided};
 use scheme_tests::{blocks, check, files, root};
 
-/// Each claim in `tests/cases` and `tests/methods` ends with a comment that gives its right verdict.
-#[test]
-fn every_marked_claim_has_its_verdict() {
-    for path in ["tests/cases", "tests/methods"].into_iter().flat_map(|folder| files(&root(folder))) {
+/// The blocks in a folder. Each claim there ends with a comment that gives its right verdict, which it must have.
+pub fn checked_as_marked(folder: &str) -> Vec<Checked> {
+    let mut all = Vec::new();
+    for path in files(&root(folder)) {
         let text = std::fs::read_to_string(&path).unwrap();
         let (lines, mut judged) = (Vec::from_iter(text.lines()), 0);
         for checked in blocks(&text).into_iter().map(scheme_compiler::check) {
@@ -23,9 +24,17 @@ fn every_marked_claim_has_its_verdict() {
                 assert_eq!(verdict.status, right, "{}: {verdict}", path.display());
                 judged += 1;
             }
+            all.push(checked);
         }
         assert_eq!(judged, lines.iter().filter(|line| line.trim().starts_with("prove ")).count());
     }
+    all
+}
+
+/// Those of `tests/methods` are checked with their audit, so that they are proved once.
+#[test]
+fn every_marked_claim_has_its_verdict() {
+    assert!(!checked_as_marked("tests/cases").is_empty());
 }
 
 #[test]
