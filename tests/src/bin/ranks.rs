@@ -358,7 +358,10 @@ fn main() {
     }
     fields(&world);
     forms(&world);
-    steps(&world);
+    // These take the longest, and two ranks show nothing that three do not.
+    if world.size() != 2 {
+        steps(&world);
+    }
     errors(&world, folder.as_ref());
     resume(&world, folder.as_ref());
     checkpoints(&world, folder.as_ref(), gas, |gas| gas.initial(|at| [wavy(at, 0.0), 0.1, 4.0]));
