@@ -1,6 +1,6 @@
 //! A scheme on a grid: its parts, and the step that joins them. It takes whatever step it is told to.
 
-use crate::coefficients::{Coefficients, Functions, Resampling};
+use crate::coefficients::{Coefficients, Functions, Resampling, Spread};
 use crate::error::{ErrorKind, Result, fail, require};
 use crate::kernel::{Spec, operations};
 use crate::schedule::{Gauge, Job, NOTHING, Schedule, Team, Tuning};
@@ -53,12 +53,15 @@ pub struct Extras<'e> {
     pub resampling: Option<Resampling<'e>>,
     /// With these, the signals follow the time. Otherwise they keep their values.
     pub functions: Option<Functions<'e>>,
+    /// For each function, the spread within which the step is known to fit.
+    pub allowances: &'e [Spread],
 }
 
 /// How a block of steps ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
-    Finite,
+    /// So many were taken. They are fewer than were asked for if a signal has left its allowance.
+    Finite(usize),
     /// One step was taken, and a value may not be finite.
     Suspect,
     /// So it is after one of several steps, or a function has left its allowance. None was taken.
@@ -96,7 +99,7 @@ impl<'a> Stepper<'a> {
         let signals = spec.samples.iter().any(|sample| spec.is_signal(sample)).then(Vec::new);
         let mut coefficients =
             Coefficients::new(&domain, walls.mirrors(), schedule.simd, schedule.plan.most_threads());
-        coefficients.spreads_signals = walls.edge.is_some();
+        coefficients.spreads_signals = walls.edge.is_some() || spec.numbers_need_signal_arrays();
         Ok(Stepper {
             team: problem.team.clone(),
             parameters,
@@ -121,13 +124,13 @@ impl<'a> Stepper<'a> {
         Ok(std::mem::replace(&mut self.parameters, parameters))
     }
 
-    /// Takes `depth` steps from the clock's time, with the coefficients as they were last sampled.
+    /// Takes at most `depth` steps from the clock's time, with the coefficients as they were last sampled.
     #[inline]
     pub fn step(&mut self, clock: &mut Clock, depth: usize, extras: Extras) -> Result<Outcome> {
         self.prepare(clock.dt);
-        if self.kernel.signals.is_some() {
-            self.weigh_signals(clock, depth, extras.functions);
-        }
+        self.coefficients.derive(&self.domain, &self.parameters, clock.dt);
+        let depth =
+            if self.kernel.signals.is_some() { self.weigh_signals(clock, depth, extras) } else { depth };
         self.team.exchange(&self.domain, &mut self.levels.current, depth * self.schedule.halo);
         let written = depth.min(self.levels.current.len());
         let mut finite =
@@ -141,7 +144,7 @@ impl<'a> Stepper<'a> {
         }
         self.levels.commit(written);
         clock.advance(depth);
-        Ok(if suspect { Outcome::Suspect } else { Outcome::Finite })
+        Ok(if suspect { Outcome::Suspect } else { Outcome::Finite(depth) })
     }
 
     /// Writes the spare levels by explicit steps. Gives `false` if a value may not be finite.
@@ -212,22 +215,32 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    /// Finds the weights of each step of a block.
-    fn weigh_signals(&mut self, clock: &Clock, depth: usize, functions: Option<Functions>) {
-        let Stepper { domain, parameters, walls, coefficients, kernel, .. } = self;
+    /// Finds the weights of each step of a block, and tells for how many steps the signals keep within their allowances.
+    fn weigh_signals(&mut self, clock: &Clock, depth: usize, extras: Extras) -> usize {
+        let Stepper { domain, team, parameters, walls, coefficients, kernel, .. } = self;
         let (phases, values) = (walls.steps[kernel.variant], kernel.signals.get_or_insert_default());
         kernel.weights.resize(kernel.weights.len().max(depth * phases.len()), Vec::new());
+        let mut left = depth;
         for (step, weights) in kernel.weights.chunks_mut(phases.len()).take(depth).enumerate() {
-            if let Some(functions) = functions.filter(|_| step > 0) {
+            if let Some(functions) = extras.functions.filter(|_| step > 0) {
                 let time = |half_steps: isize| clock.after(step as f64 + half_steps as f64 / 2.0);
                 coefficients.refresh_signals(domain, functions, time);
+                if !coefficients.are_within(domain, extras.allowances) {
+                    break;
+                }
             }
             values.clone_from(parameters);
             values.extend(coefficients.first_values(domain));
             for (phase, weights) in phases.iter().zip(weights) {
                 (phase.program.weights)(values, domain.steps(clock.dt), weights);
             }
+            left -= 1;
         }
+        let mut most = [left as f64];
+        if depth > 1 {
+            team.max(&mut most);
+        }
+        depth - most[0] as usize
     }
 
     /// Samples the coefficients that the clock's next step reads.

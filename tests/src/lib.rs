@@ -11,6 +11,8 @@ pub mod plain;
 #[cfg(feature = "solvers")]
 pub mod schemes;
 #[cfg(feature = "solvers")]
+pub mod steady;
+#[cfg(feature = "solvers")]
 pub mod walled;
 
 /// The declarations that must compile as they are written.

@@ -79,7 +79,6 @@ fn commute(a: &Matrix, b: &Matrix) -> bool {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Source,
-    Signal,
     Factor,
     Divisor,
 }
@@ -101,20 +100,14 @@ pub fn role(model: &Model, function: usize) -> Role {
         Role::Divisor
     } else if reads().any(|read| weighs[read.index]) {
         Role::Factor
-    } else if is_signal(model, function) {
-        Role::Signal
     } else {
         Role::Source
     }
 }
 
-/// Whether a source depends on time alone, and only an explicit step reads it.
-fn is_signal(model: &Model, function: usize) -> bool {
-    let readings = model.numbers.iter().flat_map(|number| &number.readings);
-    let read = model.graph.reachable(&Vec::from_iter(readings.map(|reading| reading.value)));
-    let is_in_a_number =
-        read.iter().any(|&node| matches!(model.graph[node].op, Op::Function(k, _) if k == function));
-    model.params[function].arguments == [0] && matches!(model.update, Update::Explicit(..)) && !is_in_a_number
+/// Whether a function depends on time alone, in an explicit step.
+pub fn is_signal(model: &Model, function: usize) -> bool {
+    model.params[function].arguments == [0] && matches!(model.update, Update::Explicit(..))
 }
 
 /// Whether a value that is not finite always leaves one in its own cell, in whichever field it is. A
@@ -140,17 +133,28 @@ pub fn keeps_failures(graph: &Graph, roots: &[Value], fields: usize, results: &[
     kept.len() == fields
 }
 
+/// Whether a value only rises or only falls with the one array that it reads, in one cell. Rounding keeps that so.
+pub fn is_monotone(graph: &Graph, value: Value) -> bool {
+    let args = graph.args(value);
+    let varying = Vec::from_iter(args.iter().copied().filter(|&arg| !graph[arg].uniform()));
+    match (&graph[value].op, &varying[..]) {
+        (Op::Field(_), _) => value.shift == [0; 4],
+        (Op::Function(..), _) => true,
+        (Op::Add | Op::Sub | Op::Mul | Op::MulAdd | Op::Neg | Op::Sqrt, &[arg]) => is_monotone(graph, arg),
+        (Op::Div, &[arg]) => arg == args[0] && is_monotone(graph, arg),
+        _ => false,
+    }
+}
+
 /// Whether a value is a power of one sample, or of its size, times what is uniform. Its extremes are then at those of
 /// the sample, or at its zero.
-pub fn is_monotone_in_a_sample(graph: &Graph, value: Value) -> bool {
+pub fn is_power_of_a_sample(graph: &Graph, value: Value) -> bool {
     let args = graph.args(value);
     let varying = Vec::from_iter(args.iter().copied().filter(|&arg| !graph[arg].uniform()));
     match (&graph[value].op, &varying[..]) {
         (Op::Function(..), _) => true,
-        (Op::Mul | Op::Neg | Op::Abs | Op::Sqrt | Op::Pow(1..), &[arg]) => {
-            is_monotone_in_a_sample(graph, arg)
-        }
-        (Op::Div, &[arg]) => arg == args[0] && is_monotone_in_a_sample(graph, arg),
+        (Op::Mul | Op::Neg | Op::Abs | Op::Sqrt | Op::Pow(1..), &[arg]) => is_power_of_a_sample(graph, arg),
+        (Op::Div, &[arg]) => arg == args[0] && is_power_of_a_sample(graph, arg),
         _ => false,
     }
 }

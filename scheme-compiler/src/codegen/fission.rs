@@ -4,13 +4,15 @@
 //! a sweep that only loads its neighbours. The operations on each value stay the same.
 
 use super::recipe::substitute;
-use super::schedule::{Cells, Instruction, Line, cells, family, is_slow, reach_of, schedule};
+use super::schedule::{
+    Carrying, Cells, Instruction, Line, Risky, cells, family, is_slow, reach_of, schedule,
+};
 use crate::model::{Graph, Op, Value};
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A sweep that would carry so many values is split.
-const CARRIED: usize = 12;
+const CARRIED: usize = 10;
 /// The most operations in a part whose arrays share none.
 const JOINED: usize = 64;
 /// What it costs to store a value and load it again, in additions.
@@ -49,10 +51,13 @@ impl Part {
 pub fn split(graph: &mut Graph, roots: &[Value], dimensions: usize, first: usize) -> Option<Vec<Part>> {
     let is_carried =
         |line: &&Line| matches!(line.instruction, Instruction::Earlier { .. } | Instruction::Across { .. });
-    // A lifted line has its neighbours in whole vectors, so carrying them costs little.
+    // A line has no rings, and its parts would be no quicker.
     (dimensions > 1).then_some(())?;
-    let carried =
-        schedule(graph, roots, dimensions, false, usize::MAX).lines.iter().filter(is_carried).count();
+    let carried = schedule(graph, roots, dimensions, Carrying::Costly, Risky::NONE)
+        .lines
+        .iter()
+        .filter(is_carried)
+        .count();
     (carried >= CARRIED).then_some(())?;
     let mut parts = parts(graph, roots, &arrays(graph, roots)).filter(|parts| parts.len() > 1)?;
     let (mut written, mut fields) = (BTreeMap::new(), first..);

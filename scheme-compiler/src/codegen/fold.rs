@@ -48,7 +48,7 @@ fn uses(graph: &Graph, roots: &[Value]) -> BTreeMap<usize, usize> {
 }
 
 /// Makes a multiply-add of each product that is used only in one sum or difference.
-fn fuse(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
+pub fn fuse(graph: &mut Graph, roots: &[Value]) -> Vec<Value> {
     let uses = uses(graph, roots);
     graph.rewrite(roots, |graph, old, args| {
         let (op, before) = (graph[old].op.clone(), graph[old].args.clone());

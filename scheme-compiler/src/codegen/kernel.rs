@@ -2,7 +2,9 @@
 
 use super::fold::Chains;
 use super::scalar::{self, Code, Names};
-use super::schedule::{Array, Cells, Instruction, Operand, Stream, cells, is_slow, schedule};
+use super::schedule::{
+    Array, Carrying, Cells, Instruction, Operand, Risky, Stream, cells, is_slow, schedule,
+};
 use crate::model::{Graph, Model, Op, Value};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
@@ -17,6 +19,8 @@ pub struct Kernels<'a> {
     pub graph: Graph,
     pub items: TokenStream,
     pub samples: Vec<Array>,
+    /// What each derived function is at its own site.
+    pub derived: Vec<Value>,
     pub reach: Cells,
     /// Whether a kernel so far can make a NaN of finite values, which a later phase may then read.
     pub is_risky: bool,
@@ -27,16 +31,34 @@ pub struct Kernels<'a> {
 pub enum Purpose {
     /// A whole step on a line.
     Line { keeps_failures: bool },
-    /// A phase of any other step.
-    Phase { keeps_failures: bool },
-    /// The last part of a phase that is split. Like every part, it keeps nothing from one site to the next.
-    LastPart { keeps_failures: bool },
-    /// Any other part. Its results are not looked at, since a failure that matters reaches the last.
-    Part,
-    /// These keep nothing either.
+    /// The last sweep of any other step, which may write to the grid.
+    Last { keeps_failures: bool, carrying: Carrying },
+    /// A sweep before that.
+    Early { keeps_failures: bool, carrying: Carrying },
+    /// The numbers of a region, or the samples of a derived function.
     Numbers,
-    /// Nor do those of a system, which are taken only where they read no wall.
+    /// Those of a system, which are taken only where they read no wall.
     Residuals,
+}
+
+impl Purpose {
+    fn carrying(self) -> Carrying {
+        match self {
+            Purpose::Line { .. } => Carrying::Everything,
+            Purpose::Last { carrying, .. } | Purpose::Early { carrying, .. } => carrying,
+            Purpose::Numbers | Purpose::Residuals => Carrying::Nothing,
+        }
+    }
+
+    /// Whether a failure in its results is still found at the end of a block of steps.
+    fn keeps_failures(self) -> bool {
+        match self {
+            Purpose::Line { keeps_failures }
+            | Purpose::Last { keeps_failures, .. }
+            | Purpose::Early { keeps_failures, .. } => keeps_failures,
+            Purpose::Numbers | Purpose::Residuals => false,
+        }
+    }
 }
 
 pub fn index(value: usize) -> Literal {
@@ -75,16 +97,11 @@ impl Kernels<'_> {
     /// Defines a kernel that gives `roots`, which are folded, and returns an expression for its `Program`.
     pub fn kernel(&mut self, name: &str, roots: &[Value], purpose: Purpose) -> TokenStream {
         let (dimensions, stored) = (self.model.dimensions, self.model.stored);
-        let (pointwise, keeps_failures) = match purpose {
-            Purpose::Line { keeps_failures } | Purpose::Phase { keeps_failures } => (false, keeps_failures),
-            Purpose::LastPart { keeps_failures } => (true, keeps_failures),
-            // The runtime does not look at the results of a kernel that keeps its failures.
-            Purpose::Part => (true, true),
-            Purpose::Numbers | Purpose::Residuals => (true, false),
-        };
+        let keeps_failures = purpose.keeps_failures();
         let is_step = !matches!(purpose, Purpose::Numbers | Purpose::Residuals);
-        let first_risky = if self.is_risky && is_step { stored } else { usize::MAX };
-        let stream = schedule(&self.graph, roots, dimensions, pointwise, first_risky);
+        let field = if self.is_risky && is_step { stored } else { usize::MAX };
+        let risky = Risky { field, parameters: self.model.params.len() };
+        let stream = schedule(&self.graph, roots, dimensions, purpose.carrying(), risky);
         let mut taps = Vec::new();
         for tap in &stream.taps {
             let array = match tap.array {
@@ -122,7 +139,7 @@ impl Kernels<'_> {
             .lines
             .iter()
             .any(|line| matches!(&line.instruction, Instruction::Apply(op, _) if is_slow(op)));
-        self.is_risky |= slow;
+        self.is_risky |= stream.lines.iter().any(|line| line.risky);
         self.items.extend(quote! {
             struct #name;
 
@@ -149,7 +166,7 @@ impl Kernels<'_> {
         });
         let make = match purpose {
             Purpose::Line { .. } => quote!(lifted),
-            Purpose::Part => quote!(unchecked),
+            Purpose::Early { .. } => quote!(unchecked),
             _ if keeps_failures && dimensions > 1 => quote!(tiled),
             _ => quote!(of),
         };

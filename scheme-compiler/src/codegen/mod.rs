@@ -4,6 +4,7 @@
 //! runtime.
 
 mod character;
+mod derived;
 mod factor;
 mod fission;
 mod fold;

@@ -1,5 +1,6 @@
 //! Plain `f64` code for the values that are the same in every cell.
 
+use super::schedule::Risky;
 use crate::formula::Printer;
 use crate::model::{Atom, COORDINATES, Graph, Model, Op, Value};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
@@ -105,6 +106,7 @@ pub fn constants(model: &Model) -> impl Iterator<Item = usize> {
 /// Statements that read `parameters` and `steps`, and then an expression for each of `roots`.
 pub fn evaluate(model: &Model, graph: &Graph, roots: &[Value]) -> (TokenStream, Vec<TokenStream>) {
     let nodes = graph.reachable(roots);
+    let risky = Risky { parameters: model.params.len(), ..Risky::NONE }.weights(graph, roots);
     let mut uses: BTreeMap<usize, usize> = BTreeMap::new();
     for arg in nodes.iter().flat_map(|&node| &graph[node].args).chain(roots) {
         *uses.entry(arg.node).or_default() += 1;
@@ -138,7 +140,9 @@ pub fn evaluate(model: &Model, graph: &Graph, roots: &[Value]) -> (TokenStream, 
                 }
                 (Op::If(signs), [test, a, b]) => {
                     let is = comparison(*signs);
-                    (quote!(if #test #is 0.0 { #a } else { #b }), 0)
+                    let is_risky = risky.contains(&graph[node].args[0].node);
+                    let guard = is_risky.then(|| quote!(if f64::is_nan(#test) { f64::NAN } else));
+                    (quote!(#guard if #test #is 0.0 { #a } else { #b }), 0)
                 }
                 (Op::MulAdd, _) => (quote!(f64::mul_add(#(#args),*)), 2),
                 (Op::Min, _) => (quote!(rt::min(#(#args),*)), 2),

@@ -5,7 +5,7 @@
 //! others. So no intermediate value is ever stored for the whole grid.
 
 use crate::model::{Graph, Op, Shift, Value};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Whole cells along `x`, `y` and `z`.
 pub type Cells = [i32; 3];
@@ -94,6 +94,7 @@ pub struct Stream {
     pub rings: Vec<usize>,
     pub warm_up: Cells,
     pub delays: Cells,
+    risky_weights: BTreeSet<usize>,
 }
 
 pub fn cells(shift: Shift) -> Cells {
@@ -131,11 +132,57 @@ pub fn is_slow(op: &Op) -> bool {
     matches!(op, Op::Div | Op::Sqrt | Op::Pow(..0)) || op.is_transcendental()
 }
 
+/// Which values a stream keeps for later sites.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Carrying {
+    Nothing,
+    /// All but those that one quick operation makes of loaded values. That costs less than a ring, or a shuffle of lanes.
+    Costly,
+    /// On a lifted line, where it takes no shuffle.
+    Everything,
+}
+
+/// What may make a NaN, though the data are finite.
+#[derive(Clone, Copy)]
+pub struct Risky {
+    /// The fields from this on may hold one.
+    pub field: usize,
+    /// The count of the scheme's parameters. A function beyond them is derived and may hold one, and a number is a signal.
+    pub parameters: usize,
+}
+
+impl Risky {
+    pub const NONE: Risky = Risky { field: usize::MAX, parameters: usize::MAX };
+
+    fn has(self, leaf: &Op) -> bool {
+        match *leaf {
+            Op::Field(field) => field >= self.field,
+            Op::Function(function, _) => function >= self.parameters,
+            _ => false,
+        }
+    }
+
+    /// The uniform nodes that hold a slow operation on a signal.
+    pub fn weights(self, graph: &Graph, roots: &[Value]) -> BTreeSet<usize> {
+        let (mut timed, mut risky) = (BTreeSet::new(), BTreeSet::new());
+        for value in graph.reachable(roots).into_iter().filter(|&value| graph[value].uniform()) {
+            let node = &graph[value];
+            let reads = |nodes: &BTreeSet<usize>| node.args.iter().any(|arg| nodes.contains(&arg.node));
+            if (is_slow(&node.op) && reads(&timed)) || reads(&risky) {
+                risky.insert(value.node);
+            } else if matches!(node.op, Op::Param(k) if k >= self.parameters) || reads(&timed) {
+                timed.insert(value.node);
+            }
+        }
+        risky
+    }
+}
+
 struct Scheduler<'a> {
     graph: &'a Graph,
     last: usize,
-    pointwise: bool,
-    first_risky: usize,
+    carrying: Carrying,
+    risky: Risky,
     /// For each family, its furthest member.
     leads: BTreeMap<Value, Value>,
     /// The furthest cell that is read along each axis.
@@ -144,17 +191,16 @@ struct Scheduler<'a> {
     stream: Stream,
 }
 
-/// With `pointwise`, nothing is kept from one site to the next. The fields from `first_risky` on may hold a NaN.
 pub fn schedule(
     graph: &Graph,
     roots: &[Value],
     dimensions: usize,
-    pointwise: bool,
-    first_risky: usize,
+    carrying: Carrying,
+    risky: Risky,
 ) -> Stream {
-    let (leads, front, places, stream) = Default::default();
-    let mut scheduler =
-        Scheduler { graph, last: dimensions, pointwise, first_risky, leads, front, places, stream };
+    let (leads, front, places) = Default::default();
+    let stream = Stream { risky_weights: risky.weights(graph, roots), ..Stream::default() };
+    let mut scheduler = Scheduler { graph, last: dimensions, carrying, risky, leads, front, places, stream };
     roots.iter().for_each(|&root| scheduler.need(root));
     // Arguments have lower numbers, so each lead is final when its turn comes.
     let mut below = Value { node: usize::MAX, shift: [0; 4] };
@@ -174,14 +220,18 @@ pub fn schedule(
 }
 
 impl Scheduler<'_> {
-    /// The values that share one computation. A ring costs more than one operation on loaded values.
+    /// The values that share one computation.
     fn family(&self, value: Value) -> Value {
-        let cheap = self.graph[value]
-            .args
-            .iter()
-            .all(|&arg| self.graph[arg].uniform() || self.graph[arg].args.is_empty());
-        let costly = is_slow(&self.graph[value].op);
-        let shared = |axis: usize| axis > 0 && !self.pointwise && (axis == self.last || costly || !cheap);
+        let node = &self.graph[value];
+        let is_loaded = |&arg: &Value| self.graph[arg].uniform() || self.graph[arg].args.is_empty();
+        let is_costly = is_slow(&node.op) || !node.args.iter().all(is_loaded);
+        let shared = |axis: usize| match self.carrying {
+            _ if axis == 0 => false,
+            Carrying::Nothing => false,
+            // The loads along a row are a family, and the runtime chooses how to get them.
+            Carrying::Costly => is_costly || (axis == self.last && node.args.is_empty()),
+            Carrying::Everything => true,
+        };
         Value {
             shift: std::array::from_fn(|axis| {
                 if shared(axis) { value.shift[axis].rem_euclid(2) } else { value.shift[axis] }
@@ -236,7 +286,7 @@ impl Scheduler<'_> {
             self.push(Line {
                 instruction: Instruction::Load(tap, offset),
                 value,
-                risky: matches!(self.graph[value].op, Op::Field(field) if field >= self.first_risky),
+                risky: self.risky.has(&self.graph[value].op),
                 warm_up: [0; 3],
                 delays: [0; 3],
             });
@@ -289,6 +339,9 @@ impl Scheduler<'_> {
 
 impl Stream {
     pub fn is_risky(&self, operand: Operand) -> bool {
-        matches!(operand, Operand::Result(place) if self.lines[place].risky)
+        match operand {
+            Operand::Result(place) => self.lines[place].risky,
+            Operand::Uniform(value) => self.risky_weights.contains(&value.node),
+        }
     }
 }

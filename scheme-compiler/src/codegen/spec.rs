@@ -1,6 +1,6 @@
 //! The `Spec` of a scheme: its kernels, and the tables that the runtime needs to run them.
 
-use super::character::{character, is_monotone_in_a_sample, role};
+use super::character::{character, is_monotone, is_power_of_a_sample, is_signal, role};
 use super::kernel::{Kernels, Purpose, aligned, index, offset};
 use super::scalar::{self, constants};
 use super::schedule::Array;
@@ -16,6 +16,7 @@ pub fn spec(model: &Model) -> TokenStream {
         graph: model.graph.clone(),
         items: TokenStream::new(),
         samples: Vec::new(),
+        derived: Vec::new(),
         reach: [0; 3],
         is_risky: false,
     };
@@ -25,6 +26,7 @@ pub fn spec(model: &Model) -> TokenStream {
         Update::Implicit(_) => quote!(steps: &[], walled: &[], variant: |_, _| 0),
     };
     let limits = kernels.limits();
+    let derivations = kernels.derivations();
     let sites = model.sites.iter().map(|&[time, x, y, z]| {
         let (faces, time) = (aligned([x, y, z].map(|halves| halves != 0), model.dimensions), offset(time));
         quote!(rt::Place { faces: [#(#faces),*], half_steps: #time })
@@ -34,8 +36,9 @@ pub fn spec(model: &Model) -> TokenStream {
     }
     let character = character(model);
 
-    let functions: Vec<usize> =
-        (0..model.params.len()).filter(|&k| !model.params[k].arguments.is_empty()).collect();
+    let functions: Vec<usize> = (0..model.params.len() + kernels.derived.len())
+        .filter(|&k| constants(model).all(|constant| constant != k))
+        .collect();
     let samples = kernels.samples.iter().filter_map(|array| {
         let &Array::Sample(function, time, faces) = array else { return None };
         let (place, time, faces) = (
@@ -45,12 +48,7 @@ pub fn spec(model: &Model) -> TokenStream {
         );
         Some(quote!(rt::Sample { function: #place, half_steps: #time, faces: [#(#faces),*] }))
     });
-    let functions = functions.iter().map(|&k| {
-        let (name, has) = (&model.params[k].name, |axis: usize| model.params[k].arguments.contains(&axis));
-        let (timed, axes) = (has(0), aligned([1, 2, 3].map(has), model.dimensions));
-        let role = quote::format_ident!("{}", format!("{:?}", role(model, k)));
-        quote!(rt::Function { name: #name, timed: #timed, axes: [#(#axes),*], role: rt::Role::#role })
-    });
+    let functions = functions.iter().map(|&k| function(model, k));
     let parameters = constants(model).map(|k| &model.params[k].name);
     let (name, fields, levels) = (&model.name, &model.fields[..model.stored], index(model.levels));
     let (items, reach) = (&kernels.items, aligned(kernels.reach, model.dimensions).map(offset));
@@ -64,6 +62,7 @@ pub fn spec(model: &Model) -> TokenStream {
             parameters: &[#(#parameters),*],
             functions: &[#(#functions),*],
             samples: &[#(#samples),*],
+            derivations: #derivations,
             levels: #levels,
             reach: [#(#reach),*],
             #steps,
@@ -72,6 +71,16 @@ pub fn spec(model: &Model) -> TokenStream {
             character: #character,
         };
     }
+}
+
+/// An expression for a `Function`. Those beyond the parameters are derived.
+fn function(model: &Model, k: usize) -> TokenStream {
+    let Some(param) = model.params.get(k) else { return quote!(rt::Function::DERIVED) };
+    let (name, has) = (&param.name, |axis: usize| param.arguments.contains(&axis));
+    let (timed, axes) = (has(0), aligned([1, 2, 3].map(has), model.dimensions));
+    let role = quote::format_ident!("{}", format!("{:?}", role(model, k)));
+    let is_signal = is_signal(model, k);
+    quote!(rt::Function { name: #name, timed: #timed, axes: [#(#axes),*], role: rt::Role::#role, is_signal: #is_signal })
 }
 
 impl Kernels<'_> {
@@ -86,8 +95,11 @@ impl Kernels<'_> {
         let (program, reach) =
             (self.kernel(kernel, &folded, Purpose::Numbers), super::schedule::reach_of(&self.graph, &folded));
         self.widen(reach);
-        let monotone = outputs.iter().all(|&value| is_monotone_in_a_sample(&self.graph, value));
-        quote!(::core::option::Option::Some(rt::Watch { names: &[#(#names),*], monotone: #monotone, program: #program }))
+        let powers = outputs.iter().all(|&value| is_power_of_a_sample(&self.graph, value));
+        let monotone = folded.iter().all(|&value| is_monotone(&self.graph, value));
+        quote!(::core::option::Option::Some(rt::Watch {
+            names: &[#(#names),*], monotone: #monotone, powers_of_samples: #powers, program: #program
+        }))
     }
 
     /// The claimed regions, and the code that finds their names' values where `dt` is 1.

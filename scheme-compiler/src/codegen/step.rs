@@ -1,11 +1,11 @@
 //! The kernels of an explicit step: those of its phases, for each outcome of the conditions on parameters.
 
-use super::character::{Role, keeps_failures, role};
+use super::character::{is_signal, keeps_failures};
 use super::fission::{Part, split};
 use super::kernel::{Kernels, Purpose, aligned, index, offset};
 use super::recipe::{Made, Phase, fused, roots};
 use super::scalar::{self, comparison};
-use super::schedule::{Array, reach_of};
+use super::schedule::{Array, Carrying, reach_of};
 use crate::model::{Graph, Model, Op, Value};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -48,12 +48,13 @@ struct Sweep {
 impl Kernels<'_> {
     /// The fields `steps`, `walled` and `variant` of a `Spec`. `staged` is the step in phases, if it has stages.
     ///
-    /// A line is quickest in one phase, and takes several only between walls. For a nonlinear step that would
-    /// double the compile time, and gain little.
+    /// On a line the stages of a linear step fold into one stencil, so it takes several phases only between walls.
     pub fn steps(&mut self, roots: &[Value], staged: Option<Vec<Phase>>) -> TokenStream {
         let (usual, walled) = match staged {
             Some(staged) if self.model.dimensions > 1 => (staged, None),
-            staged => (fused(roots), staged.filter(|_| self.model.residual.is_linear_in_fields())),
+            staged if self.model.residual.is_linear_in_fields() => (fused(roots), staged),
+            Some(staged) if self.is_as_narrow(&staged, roots) => (staged, None),
+            _ => (fused(roots), None),
         };
         let (tests, mut steps, mut walled_steps) = (self.tests(roots), Vec::new(), Vec::new());
         let has_equal = self.gains_from_equal_spacings(&usual, &tests);
@@ -83,6 +84,15 @@ impl Kernels<'_> {
             }
         });
         quote!(steps: &[#(#steps),*], walled: &[#(#walled_steps),*], variant)
+    }
+
+    /// Whether the phases of a line together read no further than the whole step does, and so need no wider halo.
+    fn is_as_narrow(&self, phases: &[Phase], whole: &[Value]) -> bool {
+        let reach = |roots: &[Value]| reach_of(&self.graph, roots).map(|cells| cells[0]);
+        let [below, above] = reach(whole);
+        (0..2).all(|side| {
+            phases.iter().map(|phase| reach(&roots(phase))[side]).sum::<i32>() <= below.max(above)
+        })
     }
 
     fn tests(&self, roots: &[Value]) -> Vec<Test> {
@@ -167,36 +177,37 @@ impl Kernels<'_> {
     }
 
     fn signals(&self) -> Vec<usize> {
-        let is_signal =
-            |&k: &usize| self.model.params[k].arguments == [0] && role(self.model, k) == Role::Signal;
-        (0..self.model.params.len()).filter(is_signal).collect()
+        (0..self.model.params.len()).filter(|&k| is_signal(self.model, k)).collect()
     }
 
     /// The phases with their folded `results`, and with the large ones in parts. The results are counted anew.
     fn sweeps(&mut self, phases: &[Phase], results: &[Vec<Value>], keeps_failures: bool) -> Vec<Sweep> {
         let Model { stored, dimensions, .. } = *self.model;
         let (mut sweeps, mut fields, mut next) = (Vec::new(), Vec::from_iter(0..stored), stored);
-        for (phase, roots) in phases.iter().zip(results) {
+        let is_line = dimensions == 1 && phases.len() == 1;
+        for (k, (phase, roots)) in phases.iter().zip(results).enumerate() {
             let roots = self.graph.rewrite(roots, |graph, old, args| match graph[old].op {
                 Op::Field(field) => Some(graph.leaf(Op::Field(fields[field]))),
                 _ => args.is_empty().then_some(old),
             });
             let mut parts = split(&mut self.graph, &roots, dimensions, next).unwrap_or_default();
-            let (part, purpose) = match parts.pop() {
-                Some(last) => (last, Purpose::LastPart { keeps_failures }),
-                None if dimensions == 1 && phases.len() == 1 && self.signals().is_empty() => {
-                    (Part::whole(&roots), Purpose::Line { keeps_failures })
-                }
-                None => (Part::whole(&roots), Purpose::Phase { keeps_failures }),
+            let (part, carrying) = match parts.pop() {
+                Some(last) => (last, Carrying::Nothing),
+                None => (Part::whole(&roots), Carrying::Costly),
             };
             for part in parts {
                 next += part.results.len();
-                sweeps.push(Sweep {
-                    made: vec![Made::Intermediate; part.results.len()],
-                    part,
-                    purpose: Purpose::Part,
-                });
+                // A failure that matters reaches the last part.
+                let purpose = Purpose::Early { keeps_failures: true, carrying };
+                sweeps.push(Sweep { made: vec![Made::Intermediate; part.results.len()], part, purpose });
             }
+            let purpose = if is_line && self.signals().is_empty() {
+                Purpose::Line { keeps_failures }
+            } else if k + 1 == phases.len() {
+                Purpose::Last { keeps_failures, carrying }
+            } else {
+                Purpose::Early { keeps_failures, carrying }
+            };
             fields.extend(next..next + phase.len());
             next += phase.len();
             sweeps.push(Sweep { made: phase.iter().map(|result| result.0).collect(), part, purpose });
@@ -213,6 +224,7 @@ impl Kernels<'_> {
 
         let reaches = Vec::from_iter(results.iter().map(|roots| reach_of(&self.graph, roots)));
         self.widen(from_fn(|side| from_fn(|axis| reaches.iter().map(|reach| reach[side][axis]).sum())));
+        let results = Vec::from_iter(results.iter().map(|roots| self.with_derived(roots)));
         let sweeps = self.sweeps(phases, &results, keeps_failures);
         let items = sweeps.iter().enumerate().map(|(k, sweep)| match sweeps.len() {
             1 => self.phase(name, sweep),

@@ -26,6 +26,8 @@ impl Frozen {
 
     pub fn copy(&mut self, original: &Coefficients, copy: &mut Coefficients) {
         let length = copy.block.shape()[2];
+        // Its derived samples are made again.
+        copy.forget();
         for sample in 0..copy.slots.len() {
             let mut size = 0.0f64;
             for start in copy.block.lines(2) {

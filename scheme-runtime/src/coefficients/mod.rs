@@ -1,6 +1,7 @@
 //! The values of the function parameters. Each is found once for each site and time, on the calling
 //! thread, and kept for as long as a step may read it. Functions that are parallel may be called anywhere, and again.
 
+mod derived;
 mod evaluate;
 mod frozen;
 mod spread;
@@ -9,7 +10,7 @@ pub use evaluate::Line;
 pub use frozen::Frozen;
 pub use spread::Spread;
 
-use crate::kernel::{Input, Sample, Simd};
+use crate::kernel::{Input, Role, Sample, Simd};
 use crate::storage::{Block, Buffer, Domain, Frame, Index, LINE, extremes};
 use evaluate::{Sampling, evaluate};
 use spread::Comparison;
@@ -44,6 +45,7 @@ pub struct Resampling<'a> {
 /// One stored array. Slots of one function and stagger are interchangeable.
 struct Slot {
     values: Buffer,
+    /// The time of its values. A derived one has the step that they are for.
     time: Option<f64>,
     /// A bound on its range, and the sum of its changes since they were last forgotten.
     spread: Spread,
@@ -59,6 +61,8 @@ pub struct Coefficients {
     /// The slot of each sample.
     current: Vec<usize>,
     wanted: Vec<Option<f64>>,
+    /// Those of the derivation that was followed last.
+    weights: Vec<f64>,
     simd: Simd,
     threads: usize,
     /// Whether the spreads are wanted.
@@ -112,6 +116,7 @@ impl Coefficients {
             slots: slots.collect(),
             current: (0..count).collect(),
             wanted: vec![None; count],
+            weights: Vec::new(),
             simd,
             threads,
             compares: false,
@@ -135,6 +140,11 @@ impl Coefficients {
         let own =
             self.slots.iter().zip(domain.spec.samples).filter(|(_, sample)| sample.function == function);
         own.fold(Spread::NONE, |all, (slot, _)| all.or(slot.spread))
+    }
+
+    /// Whether each function is within its allowance, in this process.
+    pub fn are_within(&self, domain: &Domain, allowances: &[Spread]) -> bool {
+        allowances.iter().enumerate().all(|(k, allowance)| self.spread(domain, k).is_within(allowance))
     }
 
     /// The functions have been replaced.
@@ -197,10 +207,11 @@ impl Coefficients {
     /// Brings up to date each sample for which `time` gives the time of its half step.
     pub fn refresh(&mut self, domain: &Domain, functions: Functions, time: impl Fn(isize) -> Option<f64>) {
         for (wanted, sample) in self.wanted.iter_mut().zip(domain.spec.samples) {
-            *wanted = if domain.spec.functions[sample.function].timed {
-                time(sample.half_steps)
-            } else {
-                Some(0.0)
+            let function = &domain.spec.functions[sample.function];
+            *wanted = match function.role {
+                Role::Derived => None,
+                _ if function.timed => time(sample.half_steps),
+                _ => Some(0.0),
             };
         }
         self.sample_wanted(domain, functions);

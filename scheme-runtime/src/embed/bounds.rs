@@ -4,7 +4,7 @@ use super::Old;
 use super::sweeper::Sweeper;
 use crate::coefficients::Functions;
 use crate::error::{ErrorKind, Result, fail};
-use crate::kernel::{Array, Watch};
+use crate::kernel::Watch;
 use crate::schedule::{Extremes, Gauge, NOTHING};
 use crate::stepping::regions::{allows, largest, largest_in_any, obstacle, short, violation};
 use crate::stepping::{Stencils, record};
@@ -34,8 +34,6 @@ impl Bounds {
         if let Some(watch) = &limits.watch {
             (watch.program.weights)(parameters, domain.steps(1.0), &mut weights);
         }
-        let reads_fields =
-            |watch: &Watch| watch.program.any_tap(|tap| matches!(tap.array, Array::Field { .. }));
         Bounds {
             ranges: uniform.into_iter().map(|value| [value; 2]).collect(),
             weights,
@@ -44,7 +42,7 @@ impl Bounds {
                 .stencils
                 .as_ref()
                 .map(|watch| Stencils::new((domain, walls, coefficients), parameters, watch)),
-            change: limits.watch.iter().chain(&limits.stencils).any(reads_fields)
+            change: limits.watch.iter().chain(&limits.stencils).any(Watch::reads_fields)
                 || spec.numbers_read_time(|_| true),
             read_other_times: spec.numbers_read_time(|half_steps| half_steps != 0),
             is_measured: false,

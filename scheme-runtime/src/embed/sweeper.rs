@@ -53,7 +53,7 @@ impl Sweeper {
         domain.lend(padded);
 
         let mut coefficients = Coefficients::new(&sites, [[false; 2]; 3], schedule.simd, 1);
-        coefficients.spreads_signals = false;
+        coefficients.spreads_signals = spec.numbers_need_signal_arrays();
         let mut sweeper = Sweeper {
             direct: is_plain(spec.steps).then(|| Direct::new(&domain, padded, schedule.plan.cached)),
             weights: vec![Vec::new(); spec.most_phases()],
@@ -88,6 +88,8 @@ impl Sweeper {
                 );
             }
         }
+        self.coefficients.derive(&self.sites, &self.parameters, 1.0);
+        self.coefficients.forget();
         self.dt = f64::NAN;
     }
 
@@ -115,6 +117,7 @@ impl Sweeper {
         if dt != self.dt || self.has_signals {
             self.weigh((self.domain.spec.variant)(&self.parameters, self.domain.steps(dt)), dt);
         }
+        self.coefficients.derive(&self.sites, &self.parameters, dt);
         let Some(direct) = &mut self.direct else { return self.stream(old, new) };
         let program = &self.domain.spec.steps[self.variant][0].program;
         direct.sweep(

@@ -125,6 +125,7 @@ impl<'a> Engine<'a> {
         } else {
             1
         };
+        let first = self.steps;
         if self.block(functions, depth)? == Outcome::Dropped {
             for _ in 0..depth {
                 self.choose_step(functions)?;
@@ -132,7 +133,7 @@ impl<'a> Engine<'a> {
             }
         }
         self.settle(goal);
-        Ok(depth as u64)
+        Ok(self.steps - first)
     }
 
     /// A landing moves the clock by rounding, and with it the times of the earlier levels.
@@ -176,19 +177,21 @@ impl<'a> Engine<'a> {
     #[inline]
     fn block(&mut self, functions: Functions, depth: usize) -> Result<Outcome> {
         self.stepper.sample(functions, &self.clock);
+        let (allowances, number_weights) = (self.control.allowances(), self.control.number_weights());
         let resampling = match functions {
             Functions::Parallel(functions) if depth > 1 && self.stepper.domain.spec.has_timed_samples() => {
-                Some(Resampling { functions, allowances: self.control.allowances() })
+                Some(Resampling { functions, allowances })
             }
             _ => None,
         };
-        let extras =
-            Extras { number_weights: self.control.number_weights(), resampling, functions: Some(functions) };
+        let extras = Extras { number_weights, resampling, functions: Some(functions), allowances };
         let outcome = self.stepper.step(&mut self.clock, depth, extras)?;
-        if outcome != Outcome::Dropped {
-            self.steps += depth as u64;
-            self.control.stepped();
-        }
+        self.steps += match outcome {
+            Outcome::Finite(taken) => taken as u64,
+            Outcome::Suspect => 1,
+            Outcome::Dropped => return Ok(outcome),
+        };
+        self.control.stepped();
         if outcome == Outcome::Suspect {
             self.stop_at(self.stepper.check_finite(0, self.clock.now, ADVICE))?;
         }

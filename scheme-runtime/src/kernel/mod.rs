@@ -39,11 +39,12 @@ pub struct Spec {
     pub parameters: &'static [&'static str],
     pub functions: &'static [Function],
     pub samples: &'static [Sample],
+    pub derivations: &'static [Derivation],
     /// The stored time levels.
     pub levels: usize,
     /// The cells that a step reads to either side.
     pub reach: [usize; 3],
-    /// An explicit step, for each case. That of a line has one phase, and so may have another form for use between walls.
+    /// An explicit step, for each case. A linear one on a line has one phase, and so may have another form for use between walls.
     pub steps: &'static [Step],
     pub walled: &'static [Step],
     /// The case, from the parameters and `[dt, dx, dy, dz]`.
@@ -142,7 +143,14 @@ impl Spec {
 
     #[inline]
     pub(crate) fn is_signal(&self, sample: &Sample) -> bool {
-        self.functions[sample.function].role == Role::Signal
+        self.functions[sample.function].is_signal
+    }
+
+    /// Whether the numbers of the regions need a signal in every cell. They do unless they follow from extremes alone.
+    pub(crate) fn numbers_need_signal_arrays(&self) -> bool {
+        let is_signal = |tap: Tap| matches!(tap.array, Array::Sample(k) if self.is_signal(&self.samples[k]));
+        let in_cells = self.limits.watch.iter().filter(|watch| !watch.monotone || watch.reads_fields());
+        in_cells.chain(&self.limits.stencils).any(|watch| watch.program.any_tap(is_signal))
     }
 
     /// The functions that are in the weights of the fields.
@@ -173,9 +181,14 @@ pub struct Function {
     pub timed: bool,
     pub axes: [bool; 3],
     pub role: Role,
+    /// Whether it depends on time alone, and the weights of a step are made from its samples. Those follow the parameters.
+    pub is_signal: bool,
 }
 
 impl Function {
+    pub const DERIVED: Function =
+        Function { name: "", timed: false, axes: [true; 3], role: Role::Derived, is_signal: false };
+
     pub(crate) fn is_factor(&self) -> bool {
         matches!(self.role, Role::Factor | Role::Divisor)
     }
@@ -186,11 +199,20 @@ impl Function {
 pub enum Role {
     /// It is only added to them.
     Source,
-    /// So is this, and it depends on time alone. The weights of a step are made from its samples, which follow the parameters.
-    Signal,
     Factor,
     /// It is in the denominator of a weight.
     Divisor,
+    /// It is no closure, but a part of the step that is the same each time. Its samples have a [`Derivation`].
+    Derived,
+}
+
+/// How a sample is made from those of the functions that do not depend on time.
+pub struct Derivation {
+    pub sample: usize,
+    pub program: Program,
+    /// Along each axis, the cells below and above its own that it reads.
+    pub reach: [[usize; 2]; 3],
+    pub reads_step: bool,
 }
 
 /// A function's values at one time. On faces, cell `i` holds the value at `i+1/2`.
@@ -269,7 +291,7 @@ impl Program {
         }
     }
 
-    /// The step of a plane or a volume.
+    /// The last sweep of a step in a plane or a volume.
     pub const fn tiled<K, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>()
     -> Program
     where
@@ -278,7 +300,7 @@ impl Program {
         Program { run_unchecked: sweep::run::<K, false, T, W, C, R, O>, ..Program::of::<K, T, W, C, R, O>() }
     }
 
-    /// One whose results nobody looks at.
+    /// A sweep that is not the last of its step. It looks at its results only if a failure could vanish.
     pub const fn unchecked<
         K,
         const T: usize,
@@ -333,9 +355,21 @@ pub struct Name {
 /// The numbers that vary over the grid. Each result of the program is a value of one of `names`.
 pub struct Watch {
     pub names: &'static [usize],
-    /// Whether each result is monotone in one sample, on either side of its zero.
+    /// Whether each result only rises or only falls with one value that it reads.
     pub monotone: bool,
+    /// Whether each is so with one sample, on either side of its zero.
+    pub powers_of_samples: bool,
     pub program: Program,
+}
+
+impl Watch {
+    pub(crate) fn reads_samples(&self) -> bool {
+        self.program.any_tap(|tap| matches!(tap.array, Array::Sample(_)))
+    }
+
+    pub(crate) fn reads_fields(&self) -> bool {
+        self.program.any_tap(|tap| matches!(tap.array, Array::Field { .. }))
+    }
 }
 
 pub struct Region {

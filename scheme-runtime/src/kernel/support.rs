@@ -47,6 +47,7 @@ pub mod stub {
         parameters: &[],
         functions: &[],
         samples: &[],
+        derivations: &[],
         levels: 1,
         reach: [0; 3],
         steps: &[],

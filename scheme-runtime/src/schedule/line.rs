@@ -6,7 +6,7 @@
 use super::lift::{join_lanes, lift, lower};
 use super::piece::Piece;
 use super::sweep::{Job, Target};
-use crate::kernel::{March, Places};
+use crate::kernel::{Array, March, Places};
 use crate::storage::{Block, Buffer, Frame, Index, LINE, all_finite, cells, copy, gather};
 use crate::walls::{FieldSet, Rules, Table};
 
@@ -98,7 +98,8 @@ impl Tile<'_> {
 
     fn load(&mut self) {
         let (job, domain, layout) = (self.job, self.job.domain, self.layout);
-        for sample in 0..domain.spec.samples.len() {
+        let is_read = |&sample: &usize| job.step[0].program.any_tap(|tap| tap.array == Array::Sample(sample));
+        for sample in (0..domain.spec.samples.len()).filter(is_read) {
             let (source, start) = (job.coefficients.values(sample), layout.places.sample(sample));
             self.copy_in((source, &job.coefficients.frame), layout.piece.extent, start);
             self.join(start);

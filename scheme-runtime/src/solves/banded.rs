@@ -126,10 +126,10 @@ impl<const L: usize> Banded<L> {
         Ok(())
     }
 
-    /// The factors of the first lane, if they are narrow and no rows were exchanged.
-    pub fn plain(&self) -> Option<Plain> {
+    /// The factors of the first lane, if they have one of some widths and no rows were exchanged.
+    pub fn plain(&self, widths: &[usize]) -> Option<Plain> {
         let (width, rows) = (self.width, || self.values.chunks_exact(3 * self.width + 1));
-        (!self.is_pivoted && (1..=2).contains(&width)).then(|| Plain {
+        (!self.is_pivoted && widths.contains(&width)).then(|| Plain {
             width,
             scales: self.scales.iter().map(|scale| scale[0]).collect(),
             inverses: rows().map(|row| row[width][0]).collect(),

@@ -31,6 +31,9 @@ struct Task<'a> {
 }
 
 impl EqualLines {
+    /// How far the entries of its band may lie from the diagonal.
+    pub const WIDTHS: [usize; 2] = [1, 2];
+
     pub fn new(axis: usize, periodic: bool, factors: Plain) -> EqualLines {
         let cells = factors.scales.len();
         let mut order = vec![0; cells];

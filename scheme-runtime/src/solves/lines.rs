@@ -64,12 +64,17 @@ impl Lines {
     pub fn settle(&mut self, matrix: &Matrix) -> Option<EqualLines> {
         match self {
             Lines::Single(batches, segments) => {
-                *segments = batches.batches[0].factors.plain().and_then(Segments::new).map(Box::new);
+                *segments =
+                    batches.batches[0].factors.plain(&Segments::WIDTHS).and_then(Segments::new).map(Box::new);
                 None
             }
             Lines::Many(Batches { line, batches }) => {
                 (line.unknowns == 1 && matrix.has_equal_lines(line.axis)).then_some(())?;
-                Some(EqualLines::new(line.axis, line.periodic, batches[0].factors.plain()?))
+                Some(EqualLines::new(
+                    line.axis,
+                    line.periodic,
+                    batches[0].factors.plain(&EqualLines::WIDTHS)?,
+                ))
             }
         }
     }
@@ -78,12 +83,17 @@ impl Lines {
     pub fn solve(&mut self, simd: Simd, vector: &mut [f64], threads: usize) {
         match self {
             Lines::Single(batches, Some(segments)) if !batches.line.periodic => segments.solve(simd, vector),
-            // There is one unknown, since several would give a ring a wider band than segments take.
-            Lines::Single(Batches { batches, .. }, Some(segments)) => {
+            Lines::Single(Batches { line, batches }, Some(segments)) => {
                 let rows = batches[0].solution.as_flattened_mut();
-                fold(vector, rows);
-                segments.solve(simd, rows);
-                unfold(rows, vector);
+                if line.unknowns == 1 {
+                    fold(vector, rows);
+                    segments.solve(simd, rows);
+                    unfold(rows, vector);
+                } else {
+                    line.each(|row, place| rows[row] = vector[place]);
+                    segments.solve(simd, rows);
+                    line.each(|row, place| vector[place] = rows[row]);
+                }
             }
             Lines::Single(batches, None) => batches.solve(simd, vector, threads),
             Lines::Many(batches) => batches.solve(simd, vector, threads),

@@ -271,3 +271,28 @@ fn small_beside(values: &[f64], given: &Given) -> f64 {
     given.team.max(&mut largest);
     nudge(largest.into_iter())
 }
+
+#[cfg(test)]
+impl Matrix {
+    /// That of one unknown on a line. `row` gives a cell's weights, from the lowest offset on.
+    pub fn of_line<const N: usize>(cells: usize, periodic: bool, row: impl Fn(usize) -> [f64; N]) -> Matrix {
+        let (axis, reach) = (crate::storage::Axis { ends: [0.0, 1.0], cells, periodic, lead: 0 }, N / 2);
+        let diagonal = |k: usize| {
+            let exists = |cell: usize| periodic || (reach..cells + reach).contains(&(cell + k));
+            let weights = (0..cells).map(|cell| if exists(cell) { row(cell)[k] } else { 0.0 }).collect();
+            Diagonal { row: 0, column: 0, offset: [0, 0, k as isize - reach as isize], weights }
+        };
+        Matrix {
+            shape: [1, 1, cells],
+            periodic: [false, false, periodic],
+            reach: [0, 0, reach],
+            unknowns: &[0],
+            diagonals: (0..N).map(diagonal).collect(),
+            trial: Vec::new(),
+            moved: Default::default(),
+            entries: None,
+            colourings: [Colouring::new(&axis, reach); 3],
+            offsets: Vec::new(),
+        }
+    }
+}

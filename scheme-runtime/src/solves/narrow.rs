@@ -4,7 +4,7 @@
 use super::banded::kept;
 use super::lines::Line;
 use super::matrix::Matrix;
-use super::tridiagonal::{GROWTH, least_pivot};
+use super::tridiagonal::{GROWTH, largest, least_pivot};
 
 /// How far entries may lie from the diagonal.
 const WIDEST: usize = 5;
@@ -139,14 +139,6 @@ impl<const W: usize> Elimination<W> {
     }
 }
 
-/// Unlike `f64::max`, it is one instruction. A NaN that it drops still reaches a pivot.
-#[inline(always)]
-fn largest(values: &[f64]) -> f64 {
-    values[1..]
-        .iter()
-        .fold(values[0].abs(), |most, value| if value.abs() > most { value.abs() } else { most })
-}
-
 /// Drops the oldest.
 #[inline(always)]
 fn push<T: Copy, const W: usize>(last: &mut [T; W], new: T) {
@@ -154,4 +146,38 @@ fn push<T: Copy, const W: usize>(last: &mut [T; W], new: T) {
         last[k - 1] = last[k];
     }
     last[W - 1] = new;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Matrix, Narrow};
+
+    /// Whether it is accepted, and then the largest error against a known solution.
+    fn error<const N: usize>(cells: usize, periodic: bool, row: impl Fn(usize) -> [f64; N]) -> Option<f64> {
+        let (matrix, exact) =
+            (Matrix::of_line(cells, periodic, row), |cell: usize| (1.0 + cell as f64).sin());
+        let mut x = vec![0.0; cells];
+        matrix.each(|row, column, weight| x[row] += weight * exact(column));
+        Narrow::new(&matrix, 2)?
+            .solve(&matrix, &mut x)
+            .then(|| x.iter().zip(0..).map(|(value, cell)| (value - exact(cell)).abs()).fold(0.0, f64::max))
+    }
+
+    #[test]
+    fn lines_and_rings_of_several_chunks_are_solved() {
+        for (cells, periodic) in [5, 6, 127, 128, 129, 301].into_iter().flat_map(|n| [(n, false), (n, true)])
+        {
+            let own = |cell: usize| 4.0 + (cell % 3) as f64;
+            assert!(error(cells, periodic, |cell| [-1.0, own(cell), -2.0]).unwrap() < 1e-13);
+            assert!(error(cells, periodic, |cell| [0.25, -1.0, own(cell), -2.0, 0.5]).unwrap() < 1e-13);
+        }
+    }
+
+    #[test]
+    fn small_pivots_short_rings_and_wide_bands_are_refused() {
+        assert_eq!(error(30, true, |cell| [1.0, if cell == 0 { 1e-9 } else { 3.0 }, 1.0]), None);
+        assert_eq!(error(30, true, |_| [-0.1, 0.2, -0.1]), None);
+        assert_eq!(error(4, true, |_| [0.1, 0.1, 1.0, 0.1, 0.1]), None);
+        assert_eq!(error(30, true, |_| [0.1, 0.1, 0.1, 1.0, 0.1, 0.1, 0.1]), None);
+    }
 }

@@ -51,6 +51,9 @@ const FORWARD: bool = true;
 const BACKWARD: bool = false;
 
 impl Segments {
+    /// How far the entries of its band may lie from the diagonal. The last two are for two fields and for three, or two on a ring.
+    pub const WIDTHS: [usize; 4] = [1, 2, 3, 5];
+
     pub fn new(factors: Plain) -> Option<Segments> {
         // An odd number of cache lines keeps the segments out of each other's cache sets.
         let length = Some(factors.scales.len() / SEGMENTS)
@@ -59,7 +62,9 @@ impl Segments {
         let mut segments = Segments { factors: Factors::new(factors), length, responses: Default::default() };
         segments.responses = match segments.factors.width {
             1 => [segments.respond::<1, FORWARD>()?, segments.respond::<1, BACKWARD>()?],
-            _ => [segments.respond::<2, FORWARD>()?, segments.respond::<2, BACKWARD>()?],
+            2 => [segments.respond::<2, FORWARD>()?, segments.respond::<2, BACKWARD>()?],
+            3 => [segments.respond::<3, FORWARD>()?, segments.respond::<3, BACKWARD>()?],
+            _ => [segments.respond::<5, FORWARD>()?, segments.respond::<5, BACKWARD>()?],
         };
         Some(segments)
     }
@@ -102,7 +107,9 @@ impl Segments {
     pub fn solve(&self, simd: Simd, x: &mut [f64]) {
         with_simd!(simd, _token => match self.factors.width {
             1 => (self.sweep::<1, FORWARD>(x), self.sweep::<1, BACKWARD>(x)),
-            _ => (self.sweep::<2, FORWARD>(x), self.sweep::<2, BACKWARD>(x)),
+            2 => (self.sweep::<2, FORWARD>(x), self.sweep::<2, BACKWARD>(x)),
+            3 => (self.sweep::<3, FORWARD>(x), self.sweep::<3, BACKWARD>(x)),
+            _ => (self.sweep::<5, FORWARD>(x), self.sweep::<5, BACKWARD>(x)),
         });
     }
 

@@ -24,8 +24,6 @@ pub struct Solve {
     is_assembled: bool,
     is_factored: bool,
     shortcut: Shortcut,
-    /// What is tried first on a single line that has no shortcut, if its weights change.
-    narrow: Option<Narrow>,
     /// They are made when they are first needed.
     factors: Option<Factors>,
     threads: usize,
@@ -40,6 +38,7 @@ enum Shortcut {
     Refused(Tridiagonal),
     /// With its room.
     Twisted(Vec<[f64; 2]>),
+    Narrow(Narrow),
 }
 
 enum Factors {
@@ -61,10 +60,8 @@ impl Solve {
     ) -> Solve {
         let is_affine = !walls.any(|closure| closure.wall.custom.is_some());
         let (matrix, lasts) = (Matrix::new(domain, walls, system), system.steady && is_affine);
-        let is_narrow = |&axis: &usize| !lasts && is_single(domain, axis) && !matrix.is_tridiagonal(axis);
         Solve {
             system,
-            narrow: line_of(system).filter(is_narrow).and_then(|axis| Narrow::new(&matrix, axis)),
             residuals: Residuals::new(domain, walls, recipe, threads),
             matrix,
             is_affine,
@@ -97,14 +94,12 @@ impl Solve {
             (self.is_assembled, self.is_factored) = (true, false);
             self.shortcut = self.find_shortcut(given).unwrap_or(Shortcut::None);
         }
-        if !given.team.any(!self.take_shortcut(given, values, outputs[unknowns[0]], vector)) {
+        if !given.team.any(!self.take_shortcut(given, values, outputs, vector)) {
             return Ok(true);
         }
         let finite = self.residuals.evaluate(given, values, Part::Start, vector) || all_finite(simd, vector);
         // A residual that is not finite goes to its own cell, and is reported from there.
-        if !given.team.any(!finite)
-            && !self.narrow.as_mut().is_some_and(|line| line.solve(&self.matrix, vector))
-        {
+        if !given.team.any(!finite) {
             self.factor(given)?;
             match self.factors.as_mut().expect("it is factored") {
                 Factors::Lines(lines) => lines.solve(simd, vector, self.threads),
@@ -115,28 +110,46 @@ impl Solve {
                 }
             }
         }
-        if let &[unknown] = unknowns {
-            return Ok(subtract(simd, old(unknown), vector, outputs[unknown]));
-        }
-        for (k, &unknown) in unknowns.iter().enumerate() {
-            let terms = old(unknown).iter().zip(vector[k..].iter().step_by(unknowns.len()));
-            outputs[unknown].iter_mut().zip(terms).for_each(|(new, (old, excess))| *new = old - excess);
-        }
-        Ok(unknowns.iter().all(|&unknown| all_finite(simd, outputs[unknown])))
+        Ok(self.update(given, values, vector, outputs))
     }
 
-    /// That of a tridiagonal matrix. All ranks take one or none, so that the bits do not depend on their number.
+    /// Writes the starting values less the solution, and tells whether that is finite.
+    fn update(&self, given: &Given, values: Values, solution: &[f64], outputs: &mut [&mut [f64]]) -> bool {
+        let (&Given { domain, simd, .. }, unknowns) = (given, self.system.unknowns);
+        let old = |unknown: usize| &values[unknown][domain.field(0)];
+        if let &[unknown] = unknowns {
+            return subtract(simd, old(unknown), solution, outputs[unknown]);
+        }
+        for (k, &unknown) in unknowns.iter().enumerate() {
+            let terms = old(unknown).iter().zip(solution[k..].iter().step_by(unknowns.len()));
+            outputs[unknown].iter_mut().zip(terms).for_each(|(new, (old, excess))| *new = old - excess);
+        }
+        unknowns.iter().all(|&unknown| all_finite(simd, outputs[unknown]))
+    }
+
     fn find_shortcut(&mut self, given: &Given) -> Option<Shortcut> {
-        let (domain, axis) = (given.domain, line_of(self.system)?);
-        let (stride, is_single) = (self.matrix.strides()[axis], is_single(domain, axis));
-        self.matrix.is_tridiagonal(axis).then_some(())?;
-        let are_equal = self.lasts && !is_single && self.matrix.has_equal_lines(axis);
-        let diagonals = self.matrix.three_diagonals(axis)?;
-        let mut lines = match std::mem::replace(&mut self.shortcut, Shortcut::None) {
+        let axis = line_of(self.system)?;
+        let last = std::mem::replace(&mut self.shortcut, Shortcut::None);
+        if !is_single(given.domain, axis) {
+            return self.shortcut_for_lines(given, axis, last);
+        }
+        match last {
             // Segments are quicker, once they are made.
-            _ if is_single && self.lasts => return None,
-            room @ Shortcut::Twisted(_) => return Some(room),
-            _ if is_single => return Some(Shortcut::Twisted(vec![[0.0; 2]; domain.owned.cells() / 2])),
+            _ if self.lasts => None,
+            Shortcut::Twisted(_) | Shortcut::Narrow(_) => Some(last),
+            _ if self.matrix.is_tridiagonal(axis) => {
+                Some(Shortcut::Twisted(vec![[0.0; 2]; self.matrix.size() / 2]))
+            }
+            _ => Narrow::new(&self.matrix, axis).map(Shortcut::Narrow),
+        }
+    }
+
+    /// That of many tridiagonal lines. All ranks take one or none, so that the bits do not depend on their number.
+    fn shortcut_for_lines(&mut self, given: &Given, axis: usize, last: Shortcut) -> Option<Shortcut> {
+        let (domain, stride) = (given.domain, self.matrix.strides()[axis]);
+        let are_equal = self.lasts && self.matrix.has_equal_lines(axis);
+        let diagonals = self.matrix.three_diagonals(axis)?;
+        let mut lines = match last {
             Shortcut::Tridiagonal(lines) | Shortcut::Refused(lines) => lines,
             _ => Tridiagonal::new(domain, axis, self.threads),
         };
@@ -150,23 +163,36 @@ impl Solve {
     }
 
     /// Tells whether it has written new values, which are finite.
-    fn take_shortcut(&mut self, given: &Given, values: Values, new: &mut [f64], vector: &mut [f64]) -> bool {
-        let has_one = !matches!(self.shortcut, Shortcut::None | Shortcut::Refused(_));
-        let Some(axis) = line_of(self.system).filter(|_| has_one) else { return false };
-        let (simd, old) = (given.simd, &values[self.system.unknowns[0]][given.domain.field(0)]);
-        let part = if matches!(self.shortcut, Shortcut::Twisted(_)) { Part::Start } else { Part::Rim };
+    fn take_shortcut(
+        &mut self,
+        given: &Given,
+        values: Values,
+        outputs: &mut [&mut [f64]],
+        vector: &mut [f64],
+    ) -> bool {
+        let part = match self.shortcut {
+            Shortcut::None | Shortcut::Refused(_) => return false,
+            Shortcut::Twisted(_) | Shortcut::Narrow(_) => Part::Start,
+            Shortcut::EqualLines(_) | Shortcut::Tridiagonal(_) => Part::Rim,
+        };
         self.residuals.evaluate(given, values, part, vector);
+        let first = self.system.unknowns[0];
+        let old = &values[first][given.domain.field(0)];
         let sides =
             Sides { interior: &self.residuals.interior, start: Start::new(given, values), rim: vector, old };
-        match (&mut self.shortcut, self.matrix.three_diagonals(axis)) {
-            (Shortcut::EqualLines(lines), _) => lines.step(&sides, new, self.threads),
-            (Shortcut::Tridiagonal(lines), Some([_, _, above])) => lines.step(&sides, above, new),
-            (Shortcut::Twisted(room), Some(diagonals)) => {
-                with_simd!(simd, token => twisted::solve(token, diagonals, vector, room))
-                    && subtract(simd, old, vector, new)
+        let diagonals = line_of(self.system).and_then(|axis| self.matrix.three_diagonals(axis));
+        let is_solved = match (&mut self.shortcut, diagonals) {
+            (Shortcut::EqualLines(lines), _) => return lines.step(&sides, outputs[first], self.threads),
+            (Shortcut::Tridiagonal(lines), Some([_, _, above])) => {
+                return lines.step(&sides, above, outputs[first]);
             }
+            (Shortcut::Twisted(room), Some(diagonals)) => {
+                with_simd!(given.simd, token => twisted::solve(token, diagonals, vector, room))
+            }
+            (Shortcut::Narrow(line), _) => line.solve(&self.matrix, vector),
             _ => false,
-        }
+        };
+        is_solved && self.update(given, values, vector, outputs)
     }
 
     fn factor(&mut self, given: &Given) -> Result<(), Failure> {

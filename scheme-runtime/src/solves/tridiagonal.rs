@@ -18,6 +18,16 @@ pub fn least_pivot(cells: usize) -> f64 {
     4.0 * cells as f64 * f64::EPSILON
 }
 
+/// The largest size. Unlike `f64::max`, it takes one instruction for each value. A NaN that it drops still reaches a pivot.
+#[inline(always)]
+pub fn largest(values: &[f64]) -> f64 {
+    let mut most = values[0].abs();
+    for value in &values[1..] {
+        most = if value.abs() > most { value.abs() } else { most };
+    }
+    most
+}
+
 pub struct Tridiagonal {
     axis: usize,
     shares: Vec<Share>,
@@ -100,8 +110,7 @@ impl Tridiagonal {
 /// A cell's multiplier and inverse pivot, from the inverse pivot and the weight above of the cell before, and whether they are sound.
 #[inline(always)]
 pub fn eliminate([below, own, above]: [f64; 3], before: [f64; 2], least: f64) -> (f64, f64, bool) {
-    let larger = |a: f64, b: f64| if a > b { a } else { b };
-    let (multiplier, largest) = (below * before[0], larger(larger(below.abs(), above.abs()), own.abs()));
+    let (multiplier, largest) = (below * before[0], largest(&[below, above, own]));
     let change = multiplier * before[1];
     let pivot = own - change;
     (multiplier, 1.0 / pivot, (change.abs() <= GROWTH * largest) & (pivot.abs() > least * largest))

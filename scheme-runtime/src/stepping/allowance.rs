@@ -28,8 +28,7 @@ impl Allowances {
 
     /// Whether the samples that the stepper holds are within them, on every rank.
     pub fn cover(&self, stepper: &Stepper) -> bool {
-        let is_within = |(k, allowance)| stepper.coefficients.spread(&stepper.domain, k).is_within(allowance);
-        !stepper.team.any(!self.spreads.iter().enumerate().all(is_within))
+        !stepper.team.any(!stepper.coefficients.are_within(&stepper.domain, &self.spreads))
     }
 
     /// Sets them around the samples that have just been checked. A factor may change by the share `drift` of its size.

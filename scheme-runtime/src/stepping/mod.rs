@@ -13,6 +13,7 @@ mod operator;
 pub mod regions;
 mod stencils;
 mod trial;
+mod wall_states;
 
 pub use clock::Clock;
 pub use landing::{Goal, Leg};

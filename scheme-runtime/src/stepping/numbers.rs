@@ -1,25 +1,17 @@
 //! The range over the grid of each name in the claimed regions, where `dt` is 1.
 
 use super::stencils::Stencils;
+use super::wall_states::{Brought, WallStates};
 use crate::coefficients::{Functions, Spread};
-use crate::kernel::{Array, FIELDS, Input, Watch};
+use crate::kernel::Watch;
 use crate::schedule::{Extremes, Gauge, NOTHING};
 use crate::stepper::Stepper;
-use crate::storage::LINE;
-use crate::walls::Kind;
 
 /// Whether the earlier levels are there. Until they are, the newest stands for them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Past {
     Missing,
     Held,
-}
-
-/// What a Dirichlet wall brings in.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Brought {
-    WallValue,
-    GhostValue,
 }
 
 pub struct Numbers {
@@ -34,6 +26,7 @@ pub struct Numbers {
     swept: bool,
     weights: Vec<f64>,
     extremes: Extremes,
+    wall_states: WallStates,
     stencils: Option<Stencils>,
     widened: Vec<[f64; 2]>,
 }
@@ -60,7 +53,7 @@ impl Numbers {
         (limits.uniform)(parameters, domain.steps(1.0), &mut uniform);
         if let Some(watch) = &limits.watch {
             (watch.program.weights)(parameters, domain.steps(1.0), &mut weights);
-            read_fields = watch.program.any_tap(|tap| matches!(tap.array, Array::Field { .. }));
+            read_fields = watch.reads_fields();
         }
         let is_timed = spec.numbers_read_time(|_| true);
         let is_redone =
@@ -74,6 +67,7 @@ impl Numbers {
             swept: false,
             weights,
             extremes: Extremes::new(limits.watch.as_ref()),
+            wall_states: WallStates::new(spec),
             stencils: limits
                 .stencils
                 .as_ref()
@@ -136,7 +130,7 @@ impl Numbers {
             self.extremes.observe(&gauge, domain.owned, &row);
         }
         if self.read_fields {
-            observe_walls(&mut self.extremes, &gauge, stepper, now, Brought::WallValue);
+            self.wall_states.observe(&mut self.extremes, &gauge, stepper, now, Brought::WallValue);
         }
         record(&mut self.ranges, watch, &self.extremes);
     }
@@ -144,7 +138,8 @@ impl Numbers {
     /// Whether the ranges of the functions bound them.
     pub fn follow_functions(&self, stepper: &Stepper) -> bool {
         let limits = &stepper.domain.spec.limits;
-        limits.stencils.is_none() && limits.watch.as_ref().is_none_or(|watch| watch.monotone || !self.change)
+        let follows = |watch: &Watch| watch.powers_of_samples || !self.change;
+        limits.stencils.is_none() && limits.watch.as_ref().is_none_or(follows)
     }
 
     /// Ranges that hold while each function is within its spread, if they are finite. The numbers must follow the functions.
@@ -173,37 +168,10 @@ impl Numbers {
         self.widened.clone_from(&self.ranges);
         if let Some(watch) = domain.spec.limits.watch.as_ref().filter(|_| self.read_fields) {
             let gauge = Gauge { domain, watch, weights: &self.weights, coefficients, simd: schedule.simd };
-            observe_walls(&mut self.extremes, &gauge, stepper, now, Brought::GhostValue);
+            self.wall_states.observe(&mut self.extremes, &gauge, stepper, now, Brought::GhostValue);
             record(&mut self.widened, watch, &self.extremes);
             share(stepper, &mut self.widened);
         }
         &self.widened
-    }
-}
-
-/// Looks at the states that the walls bring in. A field whose wall gives no value has that of the end cell.
-fn observe_walls(extremes: &mut Extremes, gauge: &Gauge, stepper: &Stepper, time: f64, brought: Brought) {
-    let (domain, level) = (gauge.domain, &stepper.levels.current[0]);
-    let gives_value = |kind: Kind| matches!(kind, Kind::Dirichlet | Kind::Flat | Kind::Clamped | Kind::Ghost);
-    for wall @ [axis, side] in (domain.major..3).flat_map(|axis| [[axis, 0], [axis, 1]]) {
-        let closures = || stepper.walls.at(wall).iter().filter(|closure| gives_value(closure.kind()));
-        if closures().next().is_none() {
-            continue;
-        }
-        for cell in domain.owned.layer(axis, domain.axes[axis].end(side).0).each() {
-            let (mut state, mut data, mut point) = ([0.0; FIELDS + LINE], [0.0; FIELDS], domain.centre(cell));
-            for (field, value) in state[..domain.spec.fields.len()].iter_mut().enumerate() {
-                *value = level[field * domain.pitch + domain.frame.place(cell)];
-            }
-            for closure in closures() {
-                point[axis] = closure.formulas[1].at;
-                closure.data(point, time, &mut data);
-                let mirrors = brought == Brought::GhostValue && closure.kind() == Kind::Dirichlet;
-                for field in closure.fields.iter() {
-                    state[field] = if mirrors { 2.0 * data[field] - state[field] } else { data[field] };
-                }
-            }
-            extremes.measure(gauge, cell, 1, &|field, _| Input::new(&state[field..], 0));
-        }
     }
 }

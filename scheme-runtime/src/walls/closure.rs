@@ -1,8 +1,8 @@
 //! One wall, as the weights that give each of its ghost cells.
 
-use super::sides::{Kind, Points, Wall};
+use super::sides::{Kind, Wall};
 use crate::error::{Result, require};
-use crate::kernel::{FIELDS, Place, Spec};
+use crate::kernel::{Place, Spec};
 use crate::storage::Axis;
 
 /// Some of the fields, as bits.
@@ -173,14 +173,6 @@ impl<'a> Closure<'a> {
     #[inline]
     pub fn sign(&self, field: usize) -> f64 {
         if self.odd.has(field) { -1.0 } else { 1.0 }
-    }
-
-    /// The data of each field at one point.
-    #[inline]
-    pub fn data(&self, [x, y, z]: [f64; 3], time: f64, values: &mut [f64; FIELDS]) {
-        if let Some(data) = self.wall.data.first() {
-            data(&Points { common: [x, y, z, time], axis: 3, along: &[time] }, &mut values[self.first..]);
-        }
     }
 
     /// The time of its fields in a level, for a step of `dt`.

@@ -8,6 +8,7 @@ use scheme_specs::*;
 use scheme_tests::bits;
 use scheme_tests::large::Vortices;
 use scheme_tests::schemes::*;
+use scheme_tests::steady::Layered;
 use scheme_tests::walled::*;
 use std::f64::consts::TAU;
 
@@ -87,6 +88,11 @@ fn in_a_plane_and_a_volume() {
         agrees(Heun2d { k: 0.1 }, plane, 0.0);
         agrees(Euler2d { gamma: 1.4 }, plane, 0.0);
         agrees(Vortices, plane, 0.0);
+        agrees(
+            Layered { k: |x: f64, y: f64| 2.0 + (x + y).sin(), heat: |y: f64| 2.0 + y.cos() },
+            plane,
+            1e-11,
+        );
     }
     for cells in [[1, 2, 1], [5, 4, 11], [3, 9, 100]] {
         let volume = Grid::volume([0.0..TAU, 0.0..TAU, 0.0..TAU], cells);
@@ -104,8 +110,11 @@ fn in_a_plane_and_a_volume() {
 fn the_step_is_bounded_by_the_values_and_their_halo() {
     let mut kernel = Kernel::new(BurgersGodunov, Grid::line(0.0..2.0, 4)).unwrap();
     let (mut old, mut new) = ([1.0, 1.0, -2.0, 1.0, 1.0, 1.0], [0.0; 6]);
-    assert_eq!(kernel.largest_step(&[&old], 0.0).unwrap(), 0.25);
-    kernel.step(&[&old], &mut [&mut new], 0.0, 0.25).unwrap();
+    let used = allocation_counter::measure(|| {
+        assert_eq!(kernel.largest_step(&[&old], 0.0).unwrap(), 0.25);
+        kernel.step(&[&old], &mut [&mut new], 0.0, 0.25).unwrap();
+    });
+    assert_eq!(used.count_total, 0);
     old[0] = 5.0;
     assert_eq!(kernel.largest_step(&[&old], 0.0).unwrap(), 0.1);
     assert_fails(
@@ -121,6 +130,20 @@ fn the_step_is_bounded_by_the_values_and_their_halo() {
     assert_eq!((kernel.halo(), kernel.largest_step(&[&old], 0.0).unwrap()), ([1], 0.25));
     assert_fails(kernel.step(&[&old], &mut [&mut new], 0.0, 0.125), ErrorKind::NotFinite, &["cell 2"]);
     assert_fails(kernel.step(&[&old], &mut [&mut new], 0.0, -1.0), ErrorKind::Input, &["dt = -1"]);
+}
+
+#[test]
+fn stages_that_read_to_either_side_need_no_more_halo_than_their_step() {
+    scheme_runtime::scheme! {
+        scheme Viscous {
+            field u;
+            pde d_t(u) + d_x(u^2 / 2) = d_xx(u);
+            let p[i] = u[i] - dt/dx * (u[i+1]^2 - u[i]^2) / 2;
+            step u[n+1, i] = (u[i] + p[i]) / 2 - dt/dx * (p[i]^2 - p[i-1]^2) / 4 + dt/dx^2 * (u[i+1] - 2 * u[i] + u[i-1]);
+        }
+    }
+    assert_eq!(Kernel::new(Viscous, Grid::line(0.0..1.0, 9)).unwrap().halo(), [1]);
+    agrees(Viscous, Grid::line(0.0..TAU, 9), 0.0);
 }
 
 #[test]

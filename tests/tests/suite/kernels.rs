@@ -11,6 +11,7 @@ use scheme_tests::forms::*;
 use scheme_tests::large::*;
 use scheme_tests::plain::{Plain, Site};
 use scheme_tests::schemes::*;
+use scheme_tests::steady::*;
 use scheme_tests::walled::Rk4Burgers2d;
 use scheme_tests::{declaration, noise};
 use std::any::type_name;
@@ -323,6 +324,10 @@ cases! { s;
     newmark: line, Newmark { s: 70.0; mass: one };
     lines_along_y: patch, LinesAlongY { a: 7.0; k: two };
     implicit_3d: volume, Implicit3d { a: 70.0 * s; k: two };
+    damped: line, Damped { s: 7.0 * s; loss: one };
+    layered: plane, Layered { ; k: two, heat: one };
+    porous: line, Porous { ; pores: one };
+    capacity: line, Capacity { ; mass: one };
     decay: line, Decay { beta: 30.0 * s } amplification;
 }
 

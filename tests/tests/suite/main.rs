@@ -7,6 +7,7 @@ mod changes;
 mod changing_matrices;
 mod checkpoints;
 mod convergence;
+mod derived;
 mod embedded;
 mod files;
 mod idle_axes;

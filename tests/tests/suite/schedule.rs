@@ -9,6 +9,7 @@ use scheme_tests::bits;
 use scheme_tests::forms::*;
 use scheme_tests::large::*;
 use scheme_tests::schemes::*;
+use scheme_tests::steady::*;
 use scheme_tests::walled::*;
 
 #[derive(Clone, Debug)]
@@ -19,6 +20,8 @@ struct Run {
     depth: usize,
     threads: usize,
     calls: Vec<usize>,
+    /// Each run takes one of the instruction sets.
+    narrower: usize,
 }
 
 fn runs(most: [usize; 3]) -> impl Strategy<Value = Run> {
@@ -35,6 +38,7 @@ fn runs_from(least: usize, most: [usize; 3]) -> impl Strategy<Value = Run> {
             depth,
             threads,
             calls,
+            narrower: (threads + depth / 2) % Tuning::instruction_sets(),
         })
 }
 
@@ -85,8 +89,7 @@ fn same_bits<S: Scheme<D, Value: Cell> + Copy, const D: usize>(
         let outcome = calls.iter().try_for_each(|&count| solver.step(count));
         (outcome, solver.time(), Vec::from_iter((0..S::SPEC.fields.len()).map(|k| bits(solver.field(k)))))
     };
-    // Each run takes one of the instruction sets.
-    let narrower = (run.threads + run.depth / 2) % Tuning::instruction_sets();
+    let narrower = run.narrower;
     let whole = Tuning { narrower, depth: Some(1), tile: Some([usize::MAX; 3]), ..Tuning::default() };
     let expected = result(whole, 1, &vec![1; run.calls.iter().sum()]);
     assert_eq!(expected.0, Ok(()));
@@ -120,6 +123,8 @@ proptest! {
         same_bits(AdamsBashforth { a: 1.0 }, grid, Some(0.01), &run);
         same_bits(Acoustics { s: 1.0 }, grid, Some(0.03), &run);
         same_bits(Decay { beta: -1.0 }, grid, None, &run);
+        same_bits(Damped { s: 1.0, loss: f64::sin }, grid, Some(0.03), &run);
+        same_bits(Gusty { a: |t: f64| 0.1 + t }, grid, Some(0.01), &run);
     }
 
     #[test]
@@ -141,6 +146,7 @@ proptest! {
         same_bits(Leapfrog2d { a: 1.0, b: -2.0 }, grid, Some(0.005), &run);
         same_bits(Heun2d { k: 0.3 }, grid, Some(0.005), &run);
         same_bits(Rk4Burgers2d { k: 0.1 }, grid, Some(0.005), &run);
+        same_bits(Layered { k: |x: f64, y: f64| 0.2 + 0.1 * (x * y).cos(), heat: f64::exp }, grid, Some(0.005), &run);
         same_bits(Mixed2d { a: 0.5, k: |x: f64, y: f64| 0.01 * (x * y).cos(), g: |y: f64| y }, grid, Some(0.005), &run);
     }
 }
@@ -200,15 +206,11 @@ proptest! {
 
 #[test]
 fn with_fields_on_the_faces_and_edges_of_a_volume() {
-    let run = Run {
-        cells: [5, 6, 9],
-        walls: [2, 5, 0, 0, 3, 7],
-        tile: [4, 3, 8],
-        depth: 2,
-        threads: 2,
-        calls: vec![3],
-    };
-    same_bits(Yee3d { s: 1.0 }, Grid::volume([0.0..3.0, 1.0..5.0, -2.0..3.0], run.cells), Some(0.1), &run);
+    for narrower in 0..Tuning::instruction_sets() {
+        let (cells, walls, calls) = ([5, 6, 9], [2, 5, 0, 0, 3, 7], vec![3]);
+        let run = Run { cells, walls, tile: [4, 3, 8], depth: 2, threads: 2, calls, narrower };
+        same_bits(Yee3d { s: 1.0 }, Grid::volume([0.0..3.0, 1.0..5.0, -2.0..3.0], cells), Some(0.1), &run);
+    }
 }
 
 /// The plan that a user gets, on grids that it streams.

@@ -51,6 +51,46 @@ scheme! {
         step q[n+1, i, j] = (q[i, j] + first[i, j] + dt * (rate(first)[i, j] + f[n+1, i, j])) / 2;
     }
 
+    /// Its speed goes into the weights too.
+    scheme Gust {
+        field q;
+        param a(t);
+        pde d_t(q) + a * d_x(q) = 0;
+        number c = a * dt / dx;
+        step q[n+1, i] = q[i] - c * (q[i] - q[i-1]);
+        prove stable(c in 0..=1);
+    }
+
+    /// Its number needs the signal in every cell.
+    scheme Tide {
+        field q;
+        param a(t), shape(x);
+        pde d_t(q) + a * shape * d_x(q) = 0;
+        number c = a * shape * dt / dx;
+        step q[n+1, i] = q[i] - c * (q[i] - q[i-1]);
+        prove stable(c in 0..=1);
+    }
+
+    /// Only tests and a limiter read what they make of `a`, `b` and `c`.
+    scheme Switched {
+        field q;
+        param a(t), b(t), c(t);
+        pde d_t(q) = 0;
+        let chosen[i] = if ln(a[n]) > 0 { q[i] } else { q[i-1] };
+        step q[n+1, i] = min(sqrt(b[n]), 1 / chosen[i]) * if sqrt(c[n]) > 2 { 1/2 } else { 1 };
+    }
+
+    /// Its number reads the function only ahead of its own cell.
+    scheme Ahead {
+        field q;
+        param k(x);
+        pde d_t(q) = k * d_xx(q);
+        let right[i] = k[i+2] * dt / dx^2;
+        number d = right;
+        step q[n+1, i] = q[i] + right[i] * (q[i+1] - 2 * q[i] + q[i-1]);
+        assume stable(d in 0..=1/2);
+    }
+
     scheme Summed {
         field q;
         param w(t);
@@ -145,6 +185,69 @@ fn a_source_of_time_alone_is_called_once_for_each_time() {
     let mut solver = builder.initial(|_| 0.0).time_step(1.0).allow_unproved().build().unwrap();
     solver.step(30).unwrap();
     assert_eq!((solver.values(), calls.load(Relaxed)), (&[900.0; 50][..], 31));
+}
+
+fn on_ring<'a, S: Scheme<Value = f64>>(scheme: S) -> Builder<'a, 'a, S> {
+    Solver::builder(scheme, Grid::line(0.0..70.0, 70)).boundary(Boundary::periodic()).initial(|[x]| x.sin())
+}
+
+#[test]
+fn a_factor_of_time_alone_is_checked_at_each_step_of_a_block() {
+    for (bad, kind) in
+        [(1.01, ErrorKind::TimeStep), (-1e-9, ErrorKind::TimeStep), (f64::NAN, ErrorKind::NotFinite)]
+    {
+        for usual in [0.0, 0.3, 1.0] {
+            let a = move |t: f64| if t == 13.0 { bad } else { usual };
+            let mut solver = on_ring(Gust { a }).time_step(1.0).build().unwrap();
+            assert_eq!((solver.step(40).unwrap_err().kind(), solver.steps()), (kind, 13));
+            let mut solver =
+                on_ring(Tide { a, shape: |x: f64| f64::from(x > 60.0) }).time_step(1.0).build().unwrap();
+            assert_eq!((solver.step(40).unwrap_err().kind(), solver.steps()), (kind, 13));
+        }
+    }
+}
+
+/// It leaves its allowance several times on the way, which ends a block early.
+#[test]
+fn a_factor_of_time_alone_is_called_once_for_each_time_and_gives_the_bits_of_single_steps() {
+    let run = |calls: usize, count: usize| {
+        let called = AtomicUsize::new(0);
+        let a = |t: f64| {
+            called.fetch_add(1, Relaxed);
+            0.25 + t / 512.0
+        };
+        let mut solver = on_ring(Gust { a }).time_step(1.0).build().unwrap();
+        (0..calls).try_for_each(|_| solver.step(count)).unwrap();
+        assert_eq!((solver.steps(), solver.time(), called.load(Relaxed)), (300, 300.0, 300));
+        bits(solver.values())
+    };
+    assert!(run(1, 300) == run(300, 1));
+}
+
+#[test]
+fn the_default_step_follows_a_factor_of_time_alone() {
+    let a = |t: f64| 1.0 + t;
+    let mut gust = on_ring(Gust { a }).cfl(1.0).build().unwrap();
+    let mut tide = on_ring(Tide { a, shape: |x: f64| f64::from(x > 60.0) }).cfl(1.0).build().unwrap();
+    gust.step(3).and(tide.step(3)).unwrap();
+    assert!((gust.time() - 1.9).abs() < 1e-14 && (tide.time() - 1.9).abs() < 1e-14);
+    assert!(gust.error(|[x], _| (x - 3.0).rem_euclid(70.0).sin()).linf < 1e-14);
+}
+
+#[test]
+fn no_test_hides_a_failure_in_a_factor_of_time_alone() {
+    for failing in 0..3 {
+        let [a, b, c] = [0, 1, 2].map(|k| move |t: f64| if k == failing && t == 5.0 { -1.0 } else { 2.0 });
+        let mut solver = on_ring(Switched { a, b, c }).time_step(1.0).allow_unproved().build().unwrap();
+        assert_eq!((solver.step(9).unwrap_err().kind(), solver.steps()), (ErrorKind::NotFinite, 6));
+    }
+}
+
+#[test]
+fn a_number_may_read_a_function_in_another_cell() {
+    let builder = Solver::builder(Ahead { k: |x: f64| x }, Grid::line(0.0..8.0, 8)).initial(|[x]| x);
+    let solver = builder.boundary(Boundary::outflow()).cfl(1.0).build().unwrap();
+    assert!((solver.time_step() - 0.5 / 9.5).abs() < 1e-15);
 }
 
 #[test]

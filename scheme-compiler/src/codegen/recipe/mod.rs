@@ -141,6 +141,7 @@ impl<'a, 'm> Table<'a, 'm> {
         let unknowns = system.unknowns.iter().map(|&unknown| index(unknown));
         let starts = Vec::from_iter(system.rows.iter().map(|row| self.at_start(row)));
         let starts = self.kernels.fold(&starts);
+        let starts = self.kernels.with_derived(&starts);
         let program =
             self.kernels.kernel(&format!("System{}", system.unknowns[0]), &starts, Purpose::Residuals);
         let entries = if steady { None } else { self.entries(system) };

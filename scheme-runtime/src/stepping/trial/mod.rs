@@ -151,7 +151,8 @@ impl<'a> Trial<'a> {
             let depth = self.stepper.schedule.depth(steps.min(most) as u64);
             match self.stepper.step(&mut clock, depth, Extras::default()).ok()? {
                 Outcome::Dropped => most = 1,
-                _ => steps -= depth,
+                Outcome::Suspect => steps -= 1,
+                Outcome::Finite(taken) => steps -= taken,
             }
         }
         Some(())

@@ -42,10 +42,9 @@ pub struct Patch {
     pub core: Block,
     inside: Block,
     extent: Block,
-    /// The cells that an array has, and the values that they take from the frame's origin.
+    /// The cells that an array has, from the frame's origin on.
     room: Block,
     pub frame: Frame,
-    size: usize,
     sides: [[bool; 2]; 3],
     rules: Rules,
 }
@@ -70,12 +69,13 @@ impl Patch {
         frame.origin = frame.span(edge.depths.map(|depth| 2 * depth + 1)).next_multiple_of(LINE);
         let mut rules = Rules::new(Customs::Called);
         rules.plan(domain, walls, inside, sides, edge.depths, &|cell| frame.place(cell));
-        Patch { core, inside, extent, room, frame, size: room.cells().next_multiple_of(LINE), sides, rules }
+        Patch { core, inside, extent, room, frame, sides, rules }
     }
 
     /// Copies the levels in.
     pub fn load(&self, inputs: &Inputs, scratch: &mut Scratch) {
-        let (domain, length) = (inputs.domain, self.size + 2 * self.frame.origin);
+        let (domain, length) =
+            (inputs.domain, self.room.cells().next_multiple_of(LINE) + 2 * self.frame.origin);
         scratch.arrays.resize_with(scratch.arrays.len().max(inputs.edge.method.slot_count), Vec::new);
         for array in scratch.arrays.iter_mut().filter(|array| array.len() < length) {
             array.resize(length, 0.0);
