@@ -168,6 +168,18 @@ fn main() -> Outcome {
             run!(scheme, plane, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0).allow_unproved())
         }
         "W23" => run!(Heat2d { alpha: 0.2 }, plane, Boundary::flux(|_, _| 0.001); .time_step(1.0)),
-        _ => Err("the workloads are W1 to W23".into()),
+        "W24" => run!(PorousMedium, plane, Boundary::dirichlet(|_, _| 2.0); .time_step(0.03)),
+        "W25" => {
+            let f = move |x: f64, y: f64, t: f64| 1e-4 * (x * inverse * (y * inverse) + 1e-6 * t);
+            run!(HeatSourced { k: 0.2, f }, plane, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0))
+        }
+        "W26" => {
+            run!(BurgersRk4 { nu: 2.0 }, line, Boundary::dirichlet(|_, _| 2.0); .time_step(0.2).allow_unproved())
+        }
+        "W27" => {
+            let scheme = HeatDriven { k: 0.2, loss: |t: f64| 1e-4 * (1.0 + (t / 50.0).sin()) };
+            run!(scheme, plane, Boundary::dirichlet(|_, _| 2.0); .time_step(1.0).allow_unproved())
+        }
+        _ => Err("the workloads are W1 to W27".into()),
     }
 }

@@ -127,4 +127,58 @@ scheme! {
 
         prove stable(mx in 0..=1/4, my in 0..=1/4);
     }
+
+    /// Gas in a porous medium. Its numbers depend on the field, so each step is checked.
+    pub scheme PorousMedium {
+        field u;
+        pde d_t(u) = d_xx(u^2) + d_yy(u^2);
+        number mx = u * dt / dx^2;
+        number my = u * dt / dy^2;
+
+        let p[i, j] = u[i, j]^2;
+        step u[n+1, i, j] = u[i, j] + dt/dx^2 * (p[i+1, j] - 2 * p[i, j] + p[i-1, j])
+            + dt/dy^2 * (p[i, j+1] - 2 * p[i, j] + p[i, j-1]);
+
+        prove stable(mx in 0..=1/8, my in 0..=1/8);
+    }
+
+    /// Heat with a source that is a closure of space and time.
+    pub scheme HeatSourced {
+        field q;
+        param k, f(x, y, t);
+        pde d_t(q) = k * (d_xx(q) + d_yy(q)) + f;
+        number mx = k * dt / dx^2;
+        number my = k * dt / dy^2;
+
+        step q[n+1, i, j] = q[i, j] + mx * (q[i+1, j] - 2 * q[i, j] + q[i-1, j])
+            + my * (q[i, j+1] - 2 * q[i, j] + q[i, j-1]) + dt * f[i, j];
+
+        prove stable(mx in 0..=1/4, my in 0..=1/4);
+    }
+
+    /// Viscous Burgers by centred differences and the classical Runge-Kutta method.
+    pub scheme BurgersRk4 {
+        field u;
+        param nu;
+        pde d_t(u) + d_x(u^2 / 2) = nu * d_xx(u);
+
+        let rate(w)[i] = (w[i-1]^2 - w[i+1]^2) / (4 * dx) + nu * (w[i+1] - 2 * w[i] + w[i-1]) / dx^2;
+        let first[i] = u[i] + dt/2 * rate(u)[i];
+        let second[i] = u[i] + dt/2 * rate(first)[i];
+        let third[i] = u[i] + dt * rate(second)[i];
+        step u[n+1, i] = u[i] + dt/6 * (rate(u)[i] + 2 * rate(first)[i] + 2 * rate(second)[i] + rate(third)[i]);
+    }
+
+    /// Heat with a loss that varies in time, and a source that is written in the coordinates.
+    pub scheme HeatDriven {
+        field q;
+        param k, loss(t);
+        pde d_t(q) = k * (d_xx(q) + d_yy(q)) - loss * q + cos(t / 50) * sin(x / 9) * sin(y / 7) / 100;
+        number mx = k * dt / dx^2;
+        number my = k * dt / dy^2;
+
+        let source[i, j] = cos(t[n] / 50) * sin(x[i, j] / 9) * sin(y[i, j] / 7) / 100;
+        step q[n+1, i, j] = q[i, j] + mx * (q[i+1, j] - 2 * q[i, j] + q[i-1, j])
+            + my * (q[i, j+1] - 2 * q[i, j] + q[i, j-1]) + dt * (source[i, j] - loss[n] * q[i, j]);
+    }
 }

@@ -149,6 +149,28 @@ static void w11(double *restrict a, double *restrict b) {
     for (long i = 0; i < n; i++) b[i] = 0.6 * a[i] + 0.2 * (a[i - 1] + a[i + 1]);
 }
 
+/* Two stages in turn, and the sum of the rates so far. */
+static double *burgers[3];
+
+static void w26_start(double *a) {
+    for (int k = 0; k < 3; k++) burgers[k] = field();
+}
+
+static inline double rate(const double *u, long i) {
+    return 0.25 * (u[i - 1] * u[i - 1] - u[i + 1] * u[i + 1]) + 2 * (u[i - 1] - 2 * u[i] + u[i + 1]);
+}
+
+#define STAGE(u) u[-1] = 4 - u[0], u[n] = 4 - u[n - 1]; _Pragma("omp simd") for (long i = 0; i < n; i++)
+
+static void w26(double *restrict a, double *restrict b) {
+    double *restrict odd = burgers[0], *restrict even = burgers[1], *restrict sum = burgers[2];
+    const double dt = 0.2;
+    STAGE(a) { const double k = rate(a, i); sum[i] = k, odd[i] = a[i] + dt / 2 * k; }
+    STAGE(odd) { const double k = rate(odd, i); sum[i] += 2 * k, even[i] = a[i] + dt / 2 * k; }
+    STAGE(even) { const double k = rate(even, i); sum[i] += 2 * k, odd[i] = a[i] + dt * k; }
+    STAGE(odd) b[i] = a[i] + dt / 6 * (sum[i] + rate(odd, i));
+}
+
 #ifdef __AVX512F__
 typedef double lanes __attribute__((vector_size(64)));
 #else

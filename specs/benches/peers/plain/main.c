@@ -75,6 +75,10 @@ static const struct workload {
     {"W21", 1, 1, w21, w21_start, {1}},
     {"W22", 2, 1, w22, w22_start, {1}},
     {"W23", 2, 1, w23, NULL, {1}},
+    {"W24", 2, 1, w24, NULL, {1}},
+    {"W25", 2, 1, w25, NULL, {1}},
+    {"W26", 1, 1, w26, w26_start, {1}},
+    {"W27", 2, 1, w27, w27_start, {1}},
 };
 
 static double now(void) {

@@ -42,6 +42,46 @@ static void w23(double *restrict a, double *restrict b) {
     heat(a, b);
 }
 
+static void w24(double *restrict a, double *restrict b) {
+    dirichlet_plane(a);
+#define SQUARE(by) (a[i + by] * a[i + by])
+    CELLS b[i] = a[i] + 0.03 * (SQUARE(row) + SQUARE(-row) + SQUARE(1) + SQUARE(-1) - 4 * SQUARE(0));
+}
+
+static double elapsed = -1;
+
+/* The time at the start of the next step. */
+static double tick(void) {
+#pragma omp single
+    elapsed++;
+    return elapsed;
+}
+
+#define DIFFUSED ((1 - 4 * 0.2) * a[i] + 0.2 * ((a[i - row] + a[i + row]) + (a[i - 1] + a[i + 1])))
+
+static void w25(double *restrict a, double *restrict b) {
+    const double t = tick(), inverse = 1.0 / n;
+    const int cells = n;
+    dirichlet_plane(a);
+    EACH for (int x = 0; x < cells; x++) _Pragma("omp simd") for (int y = 0; y < cells; y++) {
+        const long i = x * row + y;
+        b[i] = DIFFUSED + 1e-4 * ((x + 0.5) * inverse * ((y + 0.5) * inverse) + 1e-6 * t);
+    }
+}
+
+/* The sines are found once. */
+static void w27_start(double *a) {
+    alpha = field();
+    for (long x = 0; x < n; x++)
+        for (long y = 0; y < n; y++) alpha[x * row + y] = sin((x + 0.5) / 9) * sin((y + 0.5) / 7);
+}
+
+static void w27(double *restrict a, double *restrict b) {
+    const double *restrict shape = alpha, t = tick(), loss = 1e-4 * (1 + sin(t / 50)), strength = cos(t / 50) / 100;
+    dirichlet_plane(a);
+    CELLS b[i] = DIFFUSED - loss * a[i] + strength * shape[i];
+}
+
 static double *stages[2];
 
 static void w12_start(double *a) { stages[0] = field(), stages[1] = field(); }
