@@ -148,11 +148,17 @@ impl Spec {
         self.functions[sample.function].is_signal
     }
 
+    /// Whether an array is the sample of a signal.
+    pub(crate) fn holds_signal(&self, array: Array) -> bool {
+        matches!(array, Array::Sample(k) if self.is_signal(&self.samples[k]))
+    }
+
     /// Whether the numbers of the regions need a signal in every cell. They do unless they follow from extremes alone.
     pub(crate) fn numbers_need_signal_arrays(&self) -> bool {
-        let is_signal = |tap: Tap| matches!(tap.array, Array::Sample(k) if self.is_signal(&self.samples[k]));
         let in_cells = self.limits.watch.iter().filter(|watch| !watch.monotone || watch.reads_fields());
-        in_cells.chain(&self.limits.stencils).any(|watch| watch.program.any_tap(is_signal))
+        in_cells
+            .chain(&self.limits.stencils)
+            .any(|watch| watch.program.any_tap(|tap| self.holds_signal(tap.array)))
     }
 
     /// The functions that are in the weights of the fields.

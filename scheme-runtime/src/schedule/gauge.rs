@@ -53,7 +53,9 @@ impl Extremes {
         if gauge.watch.monotone {
             // A sample may be read at several offsets, so a piece stays in cache.
             let rows = (CACHED / block.shape()[2].max(1)).max(1);
-            let is_sampled = |tap: Tap| matches!(tap.array, Array::Sample(_)) && !is_signal(gauge, tap.array);
+            let is_sampled = |tap: Tap| {
+                matches!(tap.array, Array::Sample(_)) && !gauge.domain.spec.holds_signal(tap.array)
+            };
             let most =
                 if gauge.watch.program.any_tap(is_sampled) { [1, rows, CACHED] } else { [usize::MAX; 3] };
             return block.pieces(most).for_each(|piece| self.observe_extremes(gauge, piece, from));
@@ -180,8 +182,11 @@ fn range<'v>(
         if matches!(array, Array::Sample(_)) { &gauge.coefficients.frame } else { &gauge.domain.frame };
     // Only the first cell that is owned has a signal.
     let first = gauge.domain.owned.lo;
-    let (block, offset) =
-        if is_signal(gauge, array) { (Block::rows(first, 1, 1), [0; 3]) } else { (block, offset) };
+    let (block, offset) = if gauge.domain.spec.holds_signal(array) {
+        (Block::rows(first, 1, 1), [0; 3])
+    } else {
+        (block, offset)
+    };
     let mut range = NOTHING;
     for (first, length) in stretches(block, frame.strides[1]) {
         let values = match array {
@@ -195,8 +200,4 @@ fn range<'v>(
         range = [range[0].min(lo), range[1].max(hi)];
     }
     range
-}
-
-fn is_signal(gauge: &Gauge, array: Array) -> bool {
-    matches!(array, Array::Sample(k) if gauge.domain.spec.is_signal(&gauge.domain.spec.samples[k]))
 }

@@ -18,10 +18,11 @@ static void dirichlet_plane(double *a) {
     }
 }
 
+#define DIFFUSED ((1 - 4 * 0.2) * a[i] + 0.2 * ((a[i - row] + a[i + row]) + (a[i - 1] + a[i + 1])))
+
 static inline void heat(const double *restrict a, double *restrict b) {
     EACH for (long j = 0; j < n; j++)
-        for (long i = j * row; i < j * row + n; i++)
-            b[i] = (1 - 4 * 0.2) * a[i] + 0.2 * ((a[i - row] + a[i + row]) + (a[i - 1] + a[i + 1]));
+        for (long i = j * row; i < j * row + n; i++) b[i] = DIFFUSED;
 }
 
 static void w3(double *restrict a, double *restrict b) {
@@ -56,8 +57,6 @@ static double tick(void) {
     elapsed++;
     return elapsed;
 }
-
-#define DIFFUSED ((1 - 4 * 0.2) * a[i] + 0.2 * ((a[i - row] + a[i + row]) + (a[i - 1] + a[i + 1])))
 
 static void w25(double *restrict a, double *restrict b) {
     const double t = tick(), inverse = 1.0 / n;
