@@ -8,6 +8,7 @@ pub mod generator;
 #[cfg(feature = "solvers")]
 pub mod large;
 pub mod plain;
+pub mod rewrite;
 #[cfg(feature = "solvers")]
 pub mod schemes;
 #[cfg(feature = "solvers")]

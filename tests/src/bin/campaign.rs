@@ -1,32 +1,82 @@
-//! Audits the verdicts on random schemes, and exits 1 if one is contradicted.
+//! Audits the verdicts on random schemes, and judges schemes in other spellings. It exits 1 if a verdict is
+//! contradicted by the audit or by another spelling.
 //!
-//! `campaign [CLAIMS] [FIRST_SEED]` audits so many, and `campaign first [CLAIMS] [FIRST_SEED]` stops at the first
-//! contradiction. `campaign show SEED...` prints those blocks.
+//! | Arguments | Does |
+//! |---|---|
+//! | none | The whole audit, and then all the spellings. |
+//! | `CLAIMS [FIRST_SEED]` | Audits so many claims. |
+//! | `first [CLAIMS] [FIRST_SEED]` | The same, and stops at the first contradiction. |
+//! | `spellings [BLOCKS] [FIRST_SEED]` | Respells so many random blocks, and the written ones in proportion. |
+//! | `show SEED...` | Prints those random blocks. |
 
 use scheme_tests::generator::{Campaign, block};
+use scheme_tests::rewrite::{Source, Survey};
 use std::process::ExitCode;
 
-/// The contradictions after which it stops.
+const USAGE: &str = "usage: campaign [first] [CLAIMS] [FIRST_SEED], campaign spellings [BLOCKS] [FIRST_SEED], \
+    or campaign show SEED...";
+
+/// The claims that are audited by default.
+const CLAIMS: u64 = 100_000;
+/// The contradictions after which the audit stops.
 const SHOWN: usize = 20;
+/// The random blocks that are respelt by default.
+const BLOCKS: u64 = 2000;
+/// The spellings of each random block.
+const SPELLINGS: usize = 3;
+/// Each written block gets one spelling for so many random blocks.
+const BLOCKS_PER_SPELLING: u64 = 200;
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let word = arguments.first().map(String::as_str).filter(|word| ["show", "first"].contains(word));
+    let word =
+        arguments.first().map(String::as_str).filter(|word| ["show", "first", "spellings"].contains(word));
     let numbers =
         arguments.iter().skip(word.is_some().into()).map(|text| text.replace([',', '_'], "").parse());
     let Ok(numbers) = numbers.collect::<Result<Vec<u64>, _>>() else {
-        eprintln!("usage: campaign [first] [CLAIMS] [FIRST_SEED], or campaign show SEED...");
+        eprintln!("{USAGE}");
         return ExitCode::from(2);
     };
-    if word == Some("show") {
-        numbers.iter().for_each(|&seed| println!("scheme! {{\n{}}}", block(seed)));
-        return ExitCode::SUCCESS;
-    }
-    let (claims, first) =
-        (numbers.first().map_or(100_000, |&claims| claims as usize), numbers.get(1).map_or(0, |&seed| seed));
-    let most = if word == Some("first") { 1 } else { SHOWN };
-    let campaign =
-        Campaign::run(first, claims, most, std::thread::available_parallelism().map_or(1, usize::from));
+    let count = numbers.first().copied();
+    let first_seed = numbers.get(1).copied().unwrap_or(0);
+    let is_clean = match (word, count) {
+        (Some("show"), _) => {
+            numbers.iter().for_each(|&seed| println!("scheme! {{\n{}}}", block(seed)));
+            true
+        }
+        (Some("first"), _) => audit(count.unwrap_or(CLAIMS), first_seed, 1),
+        (Some(_), _) => respell(count.unwrap_or(BLOCKS), first_seed),
+        (None, Some(claims)) => audit(claims, first_seed, SHOWN),
+        (None, None) => {
+            let is_unbroken = audit(CLAIMS, first_seed, SHOWN);
+            respell(BLOCKS, first_seed) && is_unbroken
+        }
+    };
+    if is_clean { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn threads() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Whether the audit contradicts no verdict.
+fn audit(claims: u64, first_seed: u64, most_contradictions: usize) -> bool {
+    let campaign = Campaign::run(first_seed, claims as usize, most_contradictions, threads());
     print!("{campaign}");
-    if campaign.contradictions.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    campaign.contradictions.is_empty()
+}
+
+/// Whether no spelling has a fault.
+fn respell(blocks: u64, first_seed: u64) -> bool {
+    let mut sources = Vec::new();
+    let spellings = (blocks / BLOCKS_PER_SPELLING) as usize;
+    if spellings > 0 {
+        for folder in Source::FOLDERS {
+            sources.extend(Source::in_folder(folder, spellings, first_seed));
+        }
+    }
+    sources.extend(Source::generated(first_seed..first_seed.saturating_add(blocks), SPELLINGS));
+    let survey = Survey::run(&sources, threads());
+    print!("{survey}");
+    survey.faults.is_empty()
 }

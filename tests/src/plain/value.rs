@@ -62,6 +62,7 @@ pub fn built_in(name: &str, arguments: &[f64]) -> f64 {
         ("tanh", [a]) => a.tanh(),
         ("ln", [a]) => a.ln(),
         ("sign", &[a]) => f64::from(i32::from(a > 0.0) - i32::from(a < 0.0)),
+        ("minmod", &[a, b, c]) => built_in(name, &[built_in(name, &[a, b]), c]),
         (_, [a, b]) if a * b <= 0.0 => 0.0,
         ("minmod", [a, b]) => b * (a / b).min(1.0),
         ("mc", [a, b]) => b * (2.0 * a / b).min((1.0 + a / b) / 2.0).min(2.0),

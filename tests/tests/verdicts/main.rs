@@ -6,6 +6,8 @@ mod claims;
 mod families;
 mod limits;
 mod manual;
+mod published;
+mod rewriter;
 mod slips;
 mod soundness;
 mod traps;
