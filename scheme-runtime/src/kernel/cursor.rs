@@ -81,7 +81,7 @@ pub struct Extent {
 }
 
 /// Each weight in every lane.
-#[inline(always)]
+#[cfg_attr(not(compact_kernels), inline(always))]
 pub fn spread<S: fearless_simd::Simd, const W: usize>(token: S, weights: &[f64]) -> [Lanes<S>; W] {
     // Plain loops stand for `map` and `from_fn` in this module and its callers, because those are not always inlined.
     let mut vectors = [Lanes::new(token, 0.0); W];
@@ -92,7 +92,7 @@ pub fn spread<S: fearless_simd::Simd, const W: usize>(token: S, weights: &[f64])
 }
 
 impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize> Cursor<S, LIFTED, T, R> {
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     pub fn new<K, const W: usize, const C: usize, const O: usize>(
         token: S,
         taps: &[*const f64; T],
@@ -110,7 +110,7 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
     /// # Safety
     /// The cursor holds for each vector that starts before `extent.end`. Each target can be written from
     /// `extent.warm_up` up to `extent.end`.
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     pub unsafe fn row<K, const SUMS: bool, const W: usize, const C: usize, const O: usize>(
         mut self,
         weights: &[Lanes<S>; W],
@@ -142,7 +142,7 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
         }
         macro_rules! site {
             () => {{
-                let results = K::apply(&mut self, weights, &mut carry);
+                let results = apply::<K, _, T, W, C, R, O>(&mut self, weights, &mut carry);
                 keep!(results)
             }};
         }
@@ -169,7 +169,7 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
                         self.prefetch(&targets, 4 * lanes);
                         let mut sites =
                             Pair(Pair(self.after(0), self.after(1)), Pair(self.after(2), self.after(3)));
-                        let results = K::apply(&mut sites, &weights, &mut wide);
+                        let results = apply::<K, _, T, W, C, R, O>(&mut sites, &weights, &mut wide);
                         let first = keep!(results.0.0) + keep!(results.0.1);
                         total = add(total, first + (keep!(results.1.0) + keep!(results.1.1)));
                     }
@@ -186,7 +186,7 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
                     break;
                 }
             }
-            let results = K::apply(&mut self, weights, &mut carry);
+            let results = apply::<K, _, T, W, C, R, O>(&mut self, weights, &mut carry);
             if self.at < extent.warm_up {
                 self.at += lanes;
             } else if LIFTED || self.at < extent.whole {
@@ -210,13 +210,13 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
     }
 
     /// So many vectors further on.
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn after(&self, vectors: usize) -> Self {
         Cursor { at: self.at + vectors * S::f64s::LEN, ..*self }
     }
 
     /// Samples and older levels are seldom copied, so they come from memory.
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn prefetch_unshared(&self) {
         for k in 0..T {
             if !LIFTED && !matches!(self.spans[k].array, super::Array::Field { back: 0, .. }) {
@@ -225,7 +225,7 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn prefetch(&self, targets: &[*mut f64], values: usize) {
         if !LIFTED {
             for ahead in (self.at + AHEAD..).step_by(WIDEST).take(values / WIDEST) {
@@ -236,8 +236,21 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
     }
 }
 
+/// The kernel's arithmetic is always inlined into this function, so a compact build has one copy of it for all its callers.
+#[cfg_attr(not(compact_kernels), inline(always))]
+fn apply<K, S: Site, const T: usize, const W: usize, const C: usize, const R: usize, const O: usize>(
+    site: &mut S,
+    weights: &[S::V; W],
+    carry: &mut [S::V; C],
+) -> [S::V; O]
+where
+    K: Kernel<T, W, C, R, O>,
+{
+    K::apply(site, weights, carry)
+}
+
 /// Each value four times.
-#[inline(always)]
+#[cfg_attr(not(compact_kernels), inline(always))]
 fn fours<V: Copy, const N: usize>(values: &[V; N], blank: V) -> [Pair<Pair<V>>; N] {
     let four = |value: V| Pair(Pair(value, value), Pair(value, value));
     let mut wide = [four(blank); N];
@@ -247,7 +260,7 @@ fn fours<V: Copy, const N: usize>(values: &[V; N], blank: V) -> [Pair<Pair<V>>; 
     wide
 }
 
-#[inline(always)]
+#[cfg_attr(not(compact_kernels), inline(always))]
 #[allow(unused_variables)]
 pub fn prefetch(place: *const f64) {
     #[cfg(target_arch = "x86_64")]
@@ -260,7 +273,7 @@ pub fn prefetch(place: *const f64) {
 
 /// # Safety
 /// A vector can be read at `from`.
-#[inline(always)]
+#[cfg_attr(not(compact_kernels), inline(always))]
 pub unsafe fn load<S: fearless_simd::Simd>(token: S, from: *const f64) -> Lanes<S> {
     // The copy vanishes. A slice of `from` itself would be tested for null at each load.
     let mut lanes = [0.0; WIDEST];
@@ -271,7 +284,7 @@ pub unsafe fn load<S: fearless_simd::Simd>(token: S, from: *const f64) -> Lanes<
 
 /// # Safety
 /// A vector can be written at `to`.
-#[inline(always)]
+#[cfg_attr(not(compact_kernels), inline(always))]
 pub unsafe fn store<S: fearless_simd::Simd>(value: Lanes<S>, to: *mut f64) {
     let mut lanes = [0.0; WIDEST];
     value.0.store_slice(&mut lanes[..S::f64s::LEN]);
@@ -283,7 +296,7 @@ pub unsafe fn store<S: fearless_simd::Simd>(value: Lanes<S>, to: *mut f64) {
 ///
 /// # Safety
 /// `count` values can be written at `to`.
-#[inline(always)]
+#[cfg_attr(not(compact_kernels), inline(always))]
 unsafe fn store_first<S: fearless_simd::Simd>(value: Lanes<S>, count: usize, to: *mut f64) -> Lanes<S> {
     for lane in 0..S::f64s::LEN - 1 {
         if lane < count {
@@ -300,12 +313,12 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
 {
     type V = Lanes<S>;
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn splat(&self, value: f64) -> Lanes<S> {
         Lanes::new(self.token, value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn load(&self, tap: usize, offset: isize) -> Lanes<S> {
         assert!(self.spans[tap].span[0] <= offset && offset <= self.spans[tap].span[1]);
         let stride = if LIFTED { S::f64s::LEN as isize } else { 1 };
@@ -316,7 +329,7 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
     /// A load that straddles two cache lines costs more than a shuffle, and every widest one does. But a wide stencil would
     /// wait for its shuffles, so it takes the two in turn. Narrower vectors are made from what the site before has loaded, if
     /// that takes one shuffle at most and there are registers to spare.
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn behind(&self, tap: usize, offset: isize, ahead: Lanes<S>, carry: &mut Lanes<S>) -> Lanes<S> {
         let (lanes, [first, last]) = (S::f64s::LEN as isize, self.spans[tap].span);
         // The constant tests keep the other branches out of an unoptimised build, whose stack would hold them all.
@@ -341,18 +354,18 @@ impl<S: fearless_simd::Simd, const LIFTED: bool, const T: usize, const R: usize>
             match by {
                 0 => later,
                 _ if by == lanes => before,
-                _ => Lanes(before.0.slide::<2>(later.0), self.token),
+                _ => Lanes::midway(before, later),
             }
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn earlier(&self, value: Lanes<S>, carry: &mut Lanes<S>) -> Lanes<S> {
         let before = std::mem::replace(carry, value);
         if LIFTED { before } else { Lanes::delayed(before, value) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn across(&self, value: Lanes<S>, ring: usize) -> Lanes<S> {
         // SAFETY: the cursor holds, and rings are cells, which may be written.
         unsafe {

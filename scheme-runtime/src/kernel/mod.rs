@@ -3,6 +3,8 @@
 //! Everything here has three axes, of which a scheme has the last. So rows are always along axis 2.
 #![allow(missing_docs, reason = "hidden from users, and public only for generated code")]
 
+#[cfg(compact_kernels)]
+mod compact;
 mod cursor;
 mod limits;
 mod march;

@@ -11,7 +11,7 @@ pub struct Pair<T>(pub T, pub T);
 
 macro_rules! each {
     ($($method:ident($($argument:ident),*))*) => {$(
-        #[inline(always)]
+        #[cfg_attr(not(compact_kernels), inline(always))]
         fn $method(self, $($argument: Self),*) -> Self {
             Pair(self.0.$method($($argument.0),*), self.1.$method($($argument.1),*))
         }
@@ -29,12 +29,12 @@ macro_rules! operators {
 operators!(Add add(other) Sub sub(other) Mul mul(other) Div div(other) Neg neg());
 
 impl<V: Vector> Vector for Pair<V> {
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn splat(self, value: f64) -> Self {
         Pair(self.0.splat(value), self.1.splat(value))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn lanewise(self, other: Self, function: fn(f64, f64) -> f64) -> Self {
         Pair(self.0.lanewise(other.0, function), self.1.lanewise(other.1, function))
     }
@@ -49,27 +49,27 @@ impl<V: Vector> Vector for Pair<V> {
 impl<S: Site> Site for Pair<S> {
     type V = Pair<S::V>;
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn splat(&self, value: f64) -> Self::V {
         Pair(self.0.splat(value), self.1.splat(value))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn load(&self, tap: usize, offset: isize) -> Self::V {
         Pair(self.0.load(tap, offset), self.1.load(tap, offset))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn behind(&self, tap: usize, offset: isize, ahead: Self::V, Pair(_, carry): &mut Self::V) -> Self::V {
         Pair(self.0.behind(tap, offset, ahead.0, carry), self.1.behind(tap, offset, ahead.1, carry))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn earlier(&self, value: Self::V, Pair(_, carry): &mut Self::V) -> Self::V {
         Pair(self.0.earlier(value.0, carry), self.1.earlier(value.1, carry))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn across(&self, value: Self::V, ring: usize) -> Self::V {
         Pair(self.0.across(value.0, ring), self.1.across(value.1, ring))
     }

@@ -8,7 +8,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 /// An instruction set that the processor is known to have.
 #[derive(Clone, Copy)]
 pub(crate) enum Simd {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(avx512)]
     Avx512(fearless_simd::x86::Avx512),
     #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::x86::Avx2, Neighbours),
@@ -45,7 +45,7 @@ impl Neighbours {
 macro_rules! with_simd {
     ($simd:expr, $token:ident => $body:expr) => {
         match $simd {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(avx512)]
             $crate::kernel::Simd::Avx512($token) => fearless_simd::Simd::vectorize($token, #[inline(always)] || $body),
             #[cfg(target_arch = "x86_64")]
             $crate::kernel::Simd::Avx2($token, _) => fearless_simd::Simd::vectorize($token, #[inline(always)] || $body),
@@ -64,6 +64,7 @@ impl Simd {
         let level = Level::new();
         #[cfg(target_arch = "x86_64")]
         let all = [
+            #[cfg(avx512)]
             level.as_avx512().map(Simd::Avx512),
             level.as_avx2().map(|token| Simd::Avx2(token, Neighbours::here())),
             level.as_sse2().map(Simd::Sse2),
@@ -130,37 +131,37 @@ pub trait Vector:
     /// A function of each lane and that of `other`.
     fn lanewise(self, other: Self, function: fn(f64, f64) -> f64) -> Self;
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn ln(self) -> Self {
         self.lanewise(self, |value, _| value.ln())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn sin(self) -> Self {
         self.lanewise(self, |value, _| value.sin())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn cos(self) -> Self {
         self.lanewise(self, |value, _| value.cos())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn tanh(self) -> Self {
         self.lanewise(self, |value, _| value.tanh())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn power(self, exponent: Self) -> Self {
         self.lanewise(exponent, super::power)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn minmod(self, other: Self) -> Self {
         self.max(other).min(self.splat(0.0)).max(self.min(other))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn powi(self, power: i32) -> Self {
         let (size, mut result) = (power.unsigned_abs(), self);
         for bit in (0..size.max(1).ilog2()).rev() {
@@ -177,7 +178,7 @@ macro_rules! operators {
     ($($trait:ident $method:ident),*) => {$(
         impl<S: fearless_simd::Simd> $trait for Lanes<S> {
             type Output = Self;
-            #[inline(always)]
+            #[cfg_attr(not(compact_kernels), inline(always))]
             fn $method(self, other: Self) -> Self {
                 Lanes($trait::$method(self.0, other.0), self.1)
             }
@@ -188,7 +189,7 @@ operators!(Add add, Sub sub, Mul mul, Div div);
 
 impl<S: fearless_simd::Simd> Neg for Lanes<S> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn neg(self) -> Self {
         Lanes(-self.0, self.1)
     }
@@ -200,13 +201,13 @@ const X86: bool = cfg!(target_arch = "x86_64");
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
 impl<S: fearless_simd::Simd> Lanes<S> {
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     pub(crate) fn new(token: S, value: f64) -> Self {
         Lanes(S::f64s::splat(token, value), token)
     }
 
     /// The last lane of `before`, and then all but the last of `value`.
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     pub(crate) fn delayed(before: Self, value: Self) -> Self {
         let lanes = if const { S::f64s::LEN == 2 } {
             before.0.slide::<1>(value.0)
@@ -218,51 +219,57 @@ impl<S: fearless_simd::Simd> Lanes<S> {
         Lanes(lanes, value.1)
     }
 
-    #[inline(always)]
+    /// All but the first two lanes of `before`, and then the first two of `value`.
+    #[cfg_attr(not(compact_kernels), inline(always))]
+    pub(crate) fn midway(before: Self, value: Self) -> Self {
+        Lanes(before.0.slide::<2>(value.0), value.1)
+    }
+
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn rounded(self) -> Self {
         self + self.splat(ROUNDER) - self.splat(ROUNDER)
     }
 
     /// 2 to a whole power of at most 1022 in size.
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn exp2(self) -> Self {
         Lanes(S::f64s::from_bits((self + self.splat(ROUNDER + 1023.0)).0.to_bits() << 52), self.1)
     }
 }
 
 impl<S: fearless_simd::Simd> Vector for Lanes<S> {
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn splat(self, value: f64) -> Self {
         Lanes::new(self.1, value)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn mul_add(self, factor: Self, term: Self) -> Self {
         Lanes(self.0.mul_add(factor.0, term.0), self.1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn min(self, other: Self) -> Self {
         Lanes(if X86 { self.0.min(other.0) } else { self.0.simd_lt(other.0).select(self.0, other.0) }, self.1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn max(self, other: Self) -> Self {
         Lanes(if X86 { self.0.max(other.0) } else { self.0.simd_gt(other.0).select(self.0, other.0) }, self.1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn abs(self) -> Self {
         Lanes(self.0.abs(), self.1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn sqrt(self) -> Self {
         Lanes(self.0.sqrt(), self.1)
     }
 
     /// `2^k exp(r)` with `|r| <= ln(2)/2`, where thirteen terms of the series reach rounding.
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn exp(self) -> Self {
         // The logarithm of 2 in two parts, of which the first times `k` is exact.
         const HIGH: f64 = 2_977_044_471.0 / (1u64 << 32) as f64;
@@ -279,23 +286,23 @@ impl<S: fearless_simd::Simd> Vector for Lanes<S> {
         (sum * half.exp2() * (k - half).exp2()).or_nan(self)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn if_positive(self, then: Self, otherwise: Self) -> Self {
         Lanes(self.0.simd_gt(0.0).select(then.0, otherwise.0), self.1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn if_negative(self, then: Self, otherwise: Self) -> Self {
         Lanes(self.0.simd_lt(0.0).select(then.0, otherwise.0), self.1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn if_zero(self, then: Self, otherwise: Self) -> Self {
         Lanes(self.0.simd_eq(0.0).select(then.0, otherwise.0), self.1)
     }
 
     /// A lane that repeats the one before it, as a function of time alone does, costs no second call.
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn lanewise(self, other: Self, function: fn(f64, f64) -> f64) -> Self {
         let mut results = self.0;
         for lane in 0..S::f64s::LEN {
@@ -306,7 +313,7 @@ impl<S: fearless_simd::Simd> Vector for Lanes<S> {
         Lanes(results, self.1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(compact_kernels), inline(always))]
     fn or_nan(self, other: Self) -> Self {
         Lanes(other.0.is_nan().select(other.0, self.0), self.1)
     }
