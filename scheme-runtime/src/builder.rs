@@ -1,6 +1,7 @@
 //! Setting up a run.
 
 use crate::boundary::erase;
+use crate::coefficients::Functions;
 use crate::engine::{Engine, History, Position, Sampler};
 use crate::error::{Error, Result, require};
 use crate::files::checkpoint::Checkpoint;
@@ -20,9 +21,12 @@ const FRACTION: f64 = 0.9;
 /// Writes the fields at a position.
 type Values<'b> = dyn Fn([f64; 3], &mut [f64]) + 'b;
 
-enum Initial<'b, V> {
+/// Writes the fields of the cell with this index.
+type Cells = dyn Fn(usize, &mut [f64]);
+
+enum Initial<'b> {
     Function(Box<Values<'b>>),
-    Values(Vec<V>),
+    Values { count: usize, cells: Box<Cells> },
     File(PathBuf),
     Checkpoint(PathBuf),
 }
@@ -48,11 +52,18 @@ pub struct Builder<'a, 'b, S: Scheme<D>, const D: usize = 1> {
     scheme: S,
     sharing: Sharing<S, D>,
     grid: Grid<D>,
+    settings: Settings<'a, 'b>,
+}
+
+/// The part of a builder that does not depend on the scheme's type. Its methods are compiled once, and not for each scheme.
+struct Settings<'a, 'b> {
+    spec: &'static Spec,
+    shares_functions: bool,
     problem: Problem<'a>,
     start: Option<f64>,
     options: Options,
     fraction: Option<f64>,
-    initial: Vec<Initial<'b, S::Value>>,
+    initial: Vec<Initial<'b>>,
     earlier: Vec<Earlier<'a>>,
     /// A side that the grid does not have.
     stray: Option<Side>,
@@ -69,10 +80,9 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
             tuning: Tuning::default(),
             team: Default::default(),
         };
-        Builder {
-            scheme,
-            sharing: None,
-            grid,
+        let settings = Settings {
+            spec: S::SPEC,
+            shares_functions: false,
             problem,
             start: None,
             options: Options { fraction: FRACTION, fixed: None, checked: true },
@@ -81,22 +91,25 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
             earlier: Vec::new(),
             stray: None,
             own: Vec::new(),
-        }
+        };
+        Builder { scheme, sharing: None, grid, settings }
     }
 
     /// The walls of a side. One that the grid does not have is noted.
     fn given(&mut self, side: Side) -> Option<&mut Given<'a>> {
         let place = Side::ALL.as_flattened()[..2 * D].iter().position(|&known| known == side);
         if place.is_none() {
-            self.stray = Some(side);
+            self.settings.stray = Some(side);
         }
-        place.map(|k| &mut self.problem.sides.0[k / 2][k % 2])
+        place.map(|k| &mut self.settings.problem.sides.0[k / 2][k % 2])
     }
 
     /// The boundary of every side that has none from [`boundary_at`](Builder::boundary_at).
     pub fn boundary(mut self, boundary: Boundary<'a, D, S::Value>) -> Self {
-        for (side, given) in Side::ALL.as_flattened().iter().zip(self.problem.sides.0.as_flattened_mut()) {
-            if !self.own.contains(side) {
+        for (side, given) in
+            Side::ALL.as_flattened().iter().zip(self.settings.problem.sides.0.as_flattened_mut())
+        {
+            if !self.settings.own.contains(side) {
                 given.common = Some(boundary.wall.clone());
             }
         }
@@ -108,7 +121,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         if let Some(given) = self.given(side) {
             given.common = Some(boundary.wall);
         }
-        self.own.push(side);
+        self.settings.own.push(side);
         self
     }
 
@@ -126,7 +139,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     /// the states follow the fields.
     pub fn initial(mut self, f: impl Fn([f64; D]) -> S::Value + 'b) -> Self {
         let values = erase(move |at, _| f(at));
-        self.initial.push(Initial::Function(Box::new(move |at, out| values(at, 0.0, out))));
+        self.settings.initial.push(Initial::Function(Box::new(move |at, out| values(at, 0.0, out))));
         self
     }
 
@@ -135,7 +148,9 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     /// A cell holds its upper faces. Along an axis with walls and a field on faces, one more comes first, for
     /// the faces on the lower wall. Its other values are ignored.
     pub fn initial_values(mut self, values: Vec<S::Value>) -> Self {
-        self.initial.push(Initial::Values(values));
+        let count = values.len();
+        let cells = Box::new(move |cell: usize, out: &mut [f64]| values[cell].write_to(out));
+        self.settings.initial.push(Initial::Values { count, cells });
         self
     }
 
@@ -143,7 +158,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     ///
     /// The file holds no time, so give [`start_time`](Builder::start_time) too. To go on with a run, use [`resume`](Builder::resume).
     pub fn initial_file(mut self, path: impl Into<PathBuf>) -> Self {
-        self.initial.push(Initial::File(path.into()));
+        self.settings.initial.push(Initial::File(path.into()));
         self
     }
 
@@ -153,13 +168,13 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     /// The scheme and the grid must be the same. Walls and parameters are given again, and may differ. Without
     /// [`cfl`](Builder::cfl) or [`time_step`](Builder::time_step), the checkpoint's own are taken.
     pub fn resume(mut self, path: impl Into<PathBuf>) -> Self {
-        self.initial.push(Initial::Checkpoint(path.into()));
+        self.settings.initial.push(Initial::Checkpoint(path.into()));
         self
     }
 
     /// The time of the initial values. It is 0 by default.
     pub fn start_time(mut self, time: f64) -> Self {
-        self.start = Some(time);
+        self.settings.start = Some(time);
         self
     }
 
@@ -167,7 +182,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     /// is staggered in time takes its first level from this too.
     pub fn earlier(mut self, f: impl Fn([f64; D], f64) -> S::Value + Send + 'a) -> Self {
         let first = usize::from(!S::SPEC.is_staggered_in_time());
-        self.earlier.push(Earlier::Given(History::Given { values: Box::new(erase(f)), first }));
+        self.settings.earlier.push(Earlier::Given(History::Given { values: Box::new(erase(f)), first }));
         self
     }
 
@@ -175,7 +190,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     ///
     /// It takes so few that it need not be stable, and its regions are not checked.
     pub fn starter<T: Scheme<D, Value = S::Value> + Send + 'a>(mut self, scheme: T) -> Self {
-        self.earlier.push(Earlier::Starter(
+        self.settings.earlier.push(Earlier::Starter(
             T::SPEC,
             scheme.parameters(),
             Box::new(move |k, line, out| scheme.sample(k, line, out)),
@@ -185,20 +200,20 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
 
     /// Takes this share of the largest step that the claims, the walls and the coefficients allow. It is 0.9 by default.
     pub fn cfl(mut self, fraction: f64) -> Self {
-        self.fraction = Some(fraction);
+        self.settings.fraction = Some(fraction);
         self
     }
 
     /// Fixes the time step. One outside every claimed region is refused, and so is one with which the
     /// walls or the coefficients make the run grow.
     pub fn time_step(mut self, dt: f64) -> Self {
-        self.options.fixed = Some(dt);
+        self.settings.options.fixed = Some(dt);
         self
     }
 
     /// Accepts steps outside the claimed regions, and steps with which the run grows.
     pub fn allow_unproved(mut self) -> Self {
-        self.options.checked = false;
+        self.settings.options.checked = false;
         self
     }
 
@@ -206,7 +221,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     /// MPI rank. A rank has more only if MPI was started with `Threading::Funneled` or above. Results do not
     /// depend on it.
     pub fn threads(mut self, count: usize) -> Self {
-        self.problem.threads = Some(count);
+        self.settings.problem.threads = Some(count);
         self
     }
 
@@ -217,6 +232,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         S: Sync,
     {
         self.sharing = Some(|scheme| scheme);
+        self.settings.shares_functions = true;
         self
     }
 
@@ -227,24 +243,39 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     /// on one rank aborts them all.
     #[cfg(feature = "mpi")]
     pub fn communicator(mut self, communicator: &impl mpi::traits::Communicator) -> Self {
-        self.problem.team = crate::schedule::Team::new(communicator);
+        self.settings.problem.team = crate::schedule::Team::new(communicator);
         self
     }
 
     #[doc(hidden)]
     pub fn tuning(mut self, tuning: Tuning) -> Self {
-        self.problem.tuning = tuning;
+        self.settings.problem.tuning = tuning;
         self
     }
 
+    /// Checks the settings, fills the grid, and chooses the first step.
+    ///
+    /// # Errors
+    /// If a setting is missing or invalid, a wall makes no sense for the scheme, an initial value is not
+    /// finite, a file is refused, or no time step fits.
+    pub fn build(self) -> std::result::Result<Solver<'a, S, D>, Error> {
+        let Builder { scheme, sharing, grid, settings } = self;
+        let parameters = scheme.parameters();
+        let engine = with_functions(&scheme, sharing, |functions| settings.engine(parameters, functions))?;
+        Ok(Solver { scheme, sharing, grid, engine, compact: Default::default(), edits: Default::default() })
+    }
+}
+
+impl<'a> Settings<'a, '_> {
     fn check(&self) -> Result {
-        let (start, options, name) = (self.start.unwrap_or(0.0), self.options, S::SPEC.name);
+        let (start, options, name) = (self.start.unwrap_or(0.0), self.options, self.spec.name);
+        let dimensions = self.problem.axes.len();
         self.stray
             .iter()
-            .try_for_each(|side| require(false, || format!("a {D}-D grid has no Side::{side:?}")))?;
+            .try_for_each(|side| require(false, || format!("a {dimensions}-D grid has no Side::{side:?}")))?;
         require(start.is_finite(), || format!("the start time is {start}"))?;
         require(self.problem.threads != Some(0), || "`.threads(0)` leaves no thread to run on".into())?;
-        require(self.sharing.is_none() || !S::SPEC.functions.is_empty(), || {
+        require(!self.shares_functions || !self.spec.functions.is_empty(), || {
             format!("`{name}` has no function, so `.parallel_functions()` has no effect")
         })?;
         require(self.fraction.is_none() || options.fixed.is_none(), || {
@@ -264,10 +295,10 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         require(!is_resumed || self.start.is_none(), || {
             "a checkpoint has its own time, so `.start_time(...)` has no effect beside `.resume(...)`".into()
         })?;
-        match S::SPEC.levels {
+        match self.spec.levels {
             _ if is_resumed && self.earlier.is_empty() => Ok(()),
-            _ if S::SPEC.is_staggered_in_time() => {
-                let is_stored = S::SPEC.levels == 1
+            _ if self.spec.is_staggered_in_time() => {
+                let is_stored = self.spec.levels == 1
                     && self.earlier.is_empty()
                     && !matches!(self.initial[0], Initial::Function(_));
                 require(is_stored || matches!(self.earlier[..], [Earlier::Given(_)]), || {
@@ -306,7 +337,7 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         for (k, axis) in self.problem.axes.iter_mut().enumerate() {
             axis.periodic = self.problem.sides.is_periodic(k);
         }
-        if self.options.needs_flat_walls(S::SPEC) {
+        if self.options.needs_flat_walls(self.spec) {
             self.problem.sides.flatten_dirichlet();
         }
     }
@@ -318,8 +349,8 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
                     format!("`{}` cannot be a starter: it needs earlier levels itself", spec.name)
                 })?;
                 require(
-                    spec.places[..spec.fields.len()] == S::SPEC.places[..spec.fields.len()]
-                        && spec.has_faces() == S::SPEC.has_faces(),
+                    spec.places[..spec.fields.len()] == self.spec.places[..spec.fields.len()]
+                        && spec.has_faces() == self.spec.has_faces(),
                     || format!("`{}` cannot be a starter: its fields are held at other sites", spec.name),
                 )?;
                 Some(History::Starter(Box::new(Stepper::new(spec, parameters, &self.problem)?), functions))
@@ -345,15 +376,14 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
             }
             // The ranks read it together.
             Initial::Checkpoint(_) => {}
-            Initial::Values(values) => {
-                let (cells, first) = (domain.whole().cells(), files::first_cell(domain));
-                require(values.len() == cells, || {
-                    format!("there are {} initial values for {cells} cells", values.len())
-                })?;
-                let mut fields = vec![0.0; S::SPEC.fields.len()];
+            Initial::Values { count, cells: write } => {
+                let cells = domain.whole().cells();
+                let first = files::first_cell(domain);
+                require(count == cells, || format!("there are {count} initial values for {cells} cells"))?;
+                let mut fields = vec![0.0; self.spec.fields.len()];
                 for field in 0..fields.len() {
-                    for (cell, value) in levels.field_mut(domain, field).iter_mut().zip(&values[first..]) {
-                        value.write_to(&mut fields);
+                    for (cell, index) in levels.field_mut(domain, field).iter_mut().zip(first..count) {
+                        write(index, &mut fields);
                         *cell = fields[field];
                     }
                 }
@@ -363,15 +393,15 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
     }
 
     /// All that a rank does without the others.
-    fn prepare(&mut self) -> Result<Prepared<'a>> {
+    fn prepare(&mut self, parameters: Vec<f64>) -> Result<Prepared<'a>> {
         self.check()?;
         let resumed = self.open()?;
         self.complete();
-        let mut stepper = Stepper::new(S::SPEC, self.scheme.parameters(), &self.problem)?;
+        let mut stepper = Stepper::new(self.spec, parameters, &self.problem)?;
         let history = self.history()?;
         if let Some((checkpoint, position)) = &resumed {
             checkpoint.check_identity(&stepper.domain)?;
-            if position.missing.is_some() && S::SPEC.levels > 1 && history.is_none() {
+            if position.missing.is_some() && self.spec.levels > 1 && history.is_none() {
                 let cause = "it was written before the run had its earlier levels; give `.earlier(...)` or `.starter(...)` again";
                 return Err(checkpoint.refusal(cause));
             }
@@ -380,26 +410,18 @@ impl<'a, 'b, S: Scheme<D>, const D: usize> Builder<'a, 'b, S, D> {
         Ok(Prepared { stepper, history, resumed })
     }
 
-    /// Checks the settings, fills the grid, and chooses the first step.
-    ///
-    /// # Errors
-    /// If a setting is missing or invalid, a wall makes no sense for the scheme, an initial value is not
-    /// finite, a file is refused, or no time step fits.
-    pub fn build(mut self) -> std::result::Result<Solver<'a, S, D>, Error> {
-        let prepared = self.prepare();
+    fn engine(mut self, parameters: Vec<f64>, functions: Functions) -> Result<Engine<'a>> {
+        let prepared = self.prepare(parameters);
         let Prepared { stepper, history, resumed } = self.problem.team.agree(prepared)?;
-        let Builder { scheme, sharing, grid, problem, start, options, .. } = self;
-        let engine = with_functions(&scheme, sharing, |functions| {
-            if let Some(resumed) = resumed {
-                return Engine::resume((stepper, history), (problem, options), resumed, functions);
-            }
-            let mut engine = Engine::new(stepper, history, problem, options, start.unwrap_or(0.0))?;
-            engine.choose_step(functions)?;
-            if S::SPEC.is_staggered_in_time() {
-                engine.stagger()?;
-            }
-            Ok(engine)
-        })?;
-        Ok(Solver { scheme, sharing, grid, engine, compact: Default::default(), edits: Default::default() })
+        let Settings { spec, problem, start, options, .. } = self;
+        if let Some(resumed) = resumed {
+            return Engine::resume((stepper, history), (problem, options), resumed, functions);
+        }
+        let mut engine = Engine::new(stepper, history, problem, options, start.unwrap_or(0.0))?;
+        engine.choose_step(functions)?;
+        if spec.is_staggered_in_time() {
+            engine.stagger()?;
+        }
+        Ok(engine)
     }
 }
