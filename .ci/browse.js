@@ -3,35 +3,49 @@ const faults = [];
 console.error = (...parts) => faults.push(parts.join(" "));
 addEventListener("error", (event) => faults.push(event.message ?? "a resource did not load"), true);
 addEventListener("unhandledrejection", (event) => faults.push(event.reason));
-// With no screen there are no frames, and the slider waits for one.
-requestAnimationFrame = (draw) => setTimeout(draw, 500);
-const pause = () => new Promise((resolve) => setTimeout(resolve, 2000));
 
-async function check() {
-  await pause();
+/** Does something to a figure, which must change its picture. */
+function expectChange(plot, what, action) {
+  const before = plot.querySelector(".traces").innerHTML;
+  action();
+  if (plot.querySelector(".traces").innerHTML === before) faults.push(`${what} changes nothing`);
+}
+
+function drag(plot) {
+  const svg = plot.querySelector("svg");
+  const { left, top } = svg.getBoundingClientRect();
+  for (const [type, by] of [["pointerdown", 150], ["pointermove", 220], ["pointerup", 220]]) {
+    svg.dispatchEvent(new PointerEvent(type, { bubbles: true, clientX: left + by, clientY: top + by }));
+  }
+}
+
+function check() {
   const all = [...document.querySelectorAll(".plot")];
   for (const [k, plot] of all.entries()) {
-    const drawn = plot.classList.contains("solid")
-      ? plot._fullLayout?.scene?._scene?.glplot?.objects.length
-      : plot.querySelector(".trace path, .contourlevel path");
-    if (!drawn) faults.push(`figure ${k + 1} is empty`);
+    if (!plot.querySelector(".traces")?.getBBox().width) faults.push(`figure ${k + 1} is empty`);
+    if (/NaN|Infinity|undefined/.test(plot.innerHTML)) faults.push(`figure ${k + 1} has a value that is no number`);
   }
   if (!document.querySelector("math mfrac")?.getBoundingClientRect().height) faults.push("no formula is typeset");
 
-  const plot = all.find((plot) => plot.querySelector(".slider-group"));
-  const picture = () => plot.querySelector(".contourlevel").innerHTML;
-  const rail = plot.querySelector(".slider-rail-touch-rect");
-  rail.scrollIntoView();
-  const [before, { left, top }] = [picture(), rail.getBoundingClientRect()];
-  for (const type of ["mousedown", "mouseup"]) {
-    rail.dispatchEvent(new MouseEvent(type, { bubbles: true, clientX: left + 2, clientY: top + 2 }));
-  }
-  await pause();
-  if (picture() === before) faults.push("the slider changes nothing");
-  return `passed: ${all.length} figures are drawn, and the slider moves`;
+  const slider = document.querySelector(".plot input");
+  const flat = slider.closest(".plot");
+  const solid = document.querySelector(".plot.solid");
+  expectChange(flat, "zooming", () => drag(flat));
+  expectChange(flat, "the slider", () => {
+    slider.value = 0;
+    slider.dispatchEvent(new Event("input"));
+  });
+  expectChange(flat, "the legend", () => flat.querySelector(".entry").dispatchEvent(new Event("click")));
+  expectChange(solid, "turning", () => drag(solid));
+  return `passed: ${all.length} figures are drawn, and they slide, zoom and turn`;
 }
 
-addEventListener("load", async () => {
-  const summary = await check().catch((fault) => faults.push(fault));
+addEventListener("load", () => {
+  let summary;
+  try {
+    summary = check();
+  } catch (fault) {
+    faults.push(fault);
+  }
   document.documentElement.dataset.outcome = faults.length ? `failed: ${faults.join("; ")}` : summary;
 });

@@ -1,6 +1,6 @@
 //! The amplitude and phase error of one step, for all schemes side by side.
 
-use super::figure::{Figure, angle_axis, axis, spread};
+use super::figure::{COLOURS, Figure, angle_axis, axis, spread};
 use super::space::Space;
 use num_complex::Complex64;
 use serde_json::{Value, json};
@@ -46,19 +46,16 @@ pub fn figures(spaces: &[Space]) -> Vec<Figure> {
             .filter(|values| space.is_stable(values));
         let values = shared.unwrap_or_else(|| space.base.clone());
         let Some(found) = logarithms(space, &values, &angles) else { continue };
-        let (name, dash) = (
-            format!("{} ({})", space.scheme, space.held(&values, 0)),
-            ["solid", "dash", "dot", "dashdot"][k % 4],
-        );
-        let trace = |y: Vec<f64>| json!({ "x": angles, "y": y, "mode": "lines", "name": name, "line": { "dash": dash } });
+        let name = format!("{} ({})", space.scheme, space.held(&values, 0));
+        let dash = ["solid", "dash", "dot", "dashdot"][k % 4];
+        let colour = COLOURS[amplitudes.len() % COLOURS.len()];
+        let trace = |y: Vec<f64>| json!({ "kind": "line", "x": angles, "y": y, "name": name, "colour": colour, "dash": dash });
         amplitudes
             .push(trace(found.iter().map(|[computed, exact]| computed.re.exp() - exact.re.exp()).collect()));
         phases.push(trace(found.iter().map(|[computed, exact]| exact.im - computed.im).collect()));
     }
     let figure = |traces: Vec<Value>, title: &str, caption: &str| {
-        let legend = json!({ "orientation": "h", "y": -0.2, "yanchor": "top", "font": { "size": 12 } });
-        let layout = json!({ "xaxis": angle_axis(), "yaxis": axis(title), "legend": legend, "showlegend": true, "height": 400 + 20 * traces.len().min(16) });
-        Figure::sampled(traces, layout, caption)
+        Figure::sampled(traces, json!({ "axes": [angle_axis(), axis(title)] }), caption)
     };
     if amplitudes.is_empty() {
         return Vec::new();

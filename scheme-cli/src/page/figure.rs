@@ -1,4 +1,16 @@
-//! A plotly figure with its caption, and the look that all figures share.
+//! A figure with its caption. It is written as JSON, which the files in `script` draw as SVG.
+//!
+//! A layout has two or three `axes`, each with a `title` and perhaps a `range` and `ticks`. It may also give a `height`,
+//! ask for a `square` box, or have a `slider`, which shows the traces of one `slice` at a time.
+//!
+//! | A trace's `kind` | Its data |
+//! |---|---|
+//! | `line`, `marks` | Points, as the columns `x`, `y` and perhaps `z`. A NaN leaves a gap. |
+//! | `region`, `contours` | Rows of `values` on the grid of `x` and `y`. A region is where they are negative. |
+//! | `surface` | Rows of heights `z` on the grid of `x` and `y`. |
+//! | `boundary` | `values` on the grid of `x`, `y` and `z`, with `x` fastest. It is drawn where they change sign. |
+//!
+//! A trace with a `name` is listed in the legend.
 
 use crate::typeset::html_text;
 use serde_json::{Value, json};
@@ -22,53 +34,29 @@ impl Figure {
     }
 
     pub fn html(&self, number: usize) -> String {
-        let solid = self.layout.get("scene").is_some();
-        let side = if solid { 0 } else { 60 };
-        let mut layout = json!({
-            "height": 430, "margin": { "l": side, "r": side / 4, "t": 28, "b": side },
-            "font": { "family": "STIX Two Text, Times New Roman, serif", "size": 14 }, "colorway": COLOURS,
-        });
-        self.layout.as_object().into_iter().flatten().for_each(|(key, value)| layout[key] = value.clone());
-        let buttons = [["toImage", if solid { "resetCameraDefault3d" } else { "resetScale2d" }]];
-        let config = json!({ "displaylogo": false, "responsive": true, "modeBarButtons": buttons, "toImageButtonOptions": { "format": "svg" } });
-        let data = json!({ "data": self.traces, "layout": layout, "config": config })
-            .to_string()
-            .replace('<', "\\u003c");
+        let mut data = self.layout.clone();
+        data["traces"] = self.traces.clone().into();
+        if data["height"].is_null() {
+            data["height"] = 390.into();
+        }
+        let is_solid = !data["axes"][2].is_null();
+        let data = data.to_string().replace('<', "\\u003c");
         format!(
-            "<figure><div class=\"plot{}\" style=\"height: {}px\"></div><script type=\"application/json\">{data}</script>\
+            "<figure><div class=\"plot{}\"></div><script type=\"application/json\">{data}</script>\
              <figcaption><b>Figure {number}.</b> {}</figcaption></figure>\n",
-            if solid { " solid" } else { "" },
-            layout["height"],
+            if is_solid { " solid" } else { "" },
             html_text(&self.caption)
         )
     }
 }
 
-/// Plotly's script, without the TeX renderer that comes with it.
-pub fn plotly() -> String {
-    let scripts = plotly::Plot::offline_js_sources();
-    scripts.split_inclusive("</script>").filter(|script| script.contains("plotly.js v")).collect()
-}
-
 pub fn axis(title: &str) -> Value {
-    json!({ "title": { "text": title }, "showline": true, "mirror": true, "ticks": "outside", "zeroline": false, "gridcolor": "#e8e8e8" })
+    json!({ "title": title })
 }
 
 pub fn angle_axis() -> Value {
-    let mut axis = axis("θ");
-    axis["tickvals"] = json!([-PI, -PI / 2.0, 0.0, PI / 2.0, PI]);
-    axis["ticktext"] = json!(["−π", "−π/2", "0", "π/2", "π"]);
-    axis
-}
-
-pub fn scene(axes: [Value; 3]) -> Value {
-    let [x, y, z] = axes.map(|mut axis| {
-        (axis["nticks"], axis["tickfont"], axis["tickangle"]) = (5.into(), json!({ "size": 11 }), 0.into());
-        axis
-    });
-    let camera =
-        json!({ "eye": { "x": 1.55, "y": -1.55, "z": 0.95 }, "center": { "x": 0, "y": 0, "z": -0.15 } });
-    json!({ "scene": { "xaxis": x, "yaxis": y, "zaxis": z, "aspectmode": "cube", "camera": camera }, "showlegend": false })
+    let ticks = [(-PI, "−π"), (-PI / 2.0, "−π/2"), (0.0, "0"), (PI / 2.0, "π/2"), (PI, "π")];
+    json!({ "title": "θ", "ticks": ticks })
 }
 
 /// Enough digits to draw with.

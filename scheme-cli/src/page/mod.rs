@@ -1,4 +1,4 @@
-//! `scheme report`: one page, with plotly's script inside it.
+//! `scheme report`: one page, which holds its figures' data and the script that draws them.
 
 mod accuracy;
 mod factor;
@@ -15,6 +15,13 @@ use space::Space;
 
 /// The characters in a line of mathematics.
 const ROOM: usize = 84;
+
+const SCRIPT: &str = concat!(
+    include_str!("script/svg.js"),
+    include_str!("script/flat.js"),
+    include_str!("script/solid.js"),
+    include_str!("script/page.js"),
+);
 
 pub fn page(sources: &[Source]) -> String {
     let entries: Vec<Entry> = entries(sources).collect();
@@ -70,10 +77,8 @@ pub fn page(sources: &[Source]) -> String {
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\n\
          <link rel=\"icon\" href=\"data:,\"><title>{title}</title>\n<style>{}</style></head>\n<body><h1>Scheme report</h1>\n<nav>{links}</nav>\n\
          <p class=\"remark\">Formulas and verdicts are exact. Pictures are sampled in floating point, and prove nothing.</p>\n\
-         {body}{}\n<script>{}</script></body></html>\n",
+         {body}<script>{SCRIPT}</script></body></html>\n",
         include_str!("page.css"),
-        figure::plotly(),
-        include_str!("page.js"),
     )
 }
 

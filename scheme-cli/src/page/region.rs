@@ -1,6 +1,6 @@
 //! Pictures of the stable region, with the claimed regions and the witnesses on them.
 
-use super::figure::{COLOURS, Figure, angle_axis, axis, rounded, scene, spread, ticks};
+use super::figure::{COLOURS, Figure, angle_axis, axis, rounded, spread, ticks};
 use super::space::{Space, is_bounded};
 use scheme_compiler::report::Region;
 use serde_json::{Value, json};
@@ -17,9 +17,9 @@ pub fn figures(space: &Space) -> Vec<Figure> {
     }
 }
 
-/// The nodes of a grid, with the first axis fastest, and at each its distance to the edge of a set,
+/// At each node of a grid, with the first axis fastest, its distance to the edge of a set, which is
 /// negative inside. `|A|` is often exactly one all through the set, so its own contour would be jagged.
-fn distances(axes: &[Vec<f64>], inside: impl Fn(&[f64]) -> bool) -> (Vec<Vec<f64>>, Vec<i32>) {
+fn distances(axes: &[Vec<f64>], inside: impl Fn(&[f64]) -> bool) -> Vec<i32> {
     let strides: Vec<usize> = (0..=axes.len()).map(|k| axes[..k].iter().map(Vec::len).product()).collect();
     let node = |index: usize| {
         Vec::from_iter(
@@ -46,7 +46,7 @@ fn distances(axes: &[Vec<f64>], inside: impl Fn(&[f64]) -> bool) -> (Vec<Vec<f64
         }
         (sizes[index], sizes[next]) = (sizes[index].min(lo + hi), sizes[next].min(2 * PARTS - lo - hi));
     }
-    (nodes, sizes.into_iter().zip(flags).map(|(size, inside)| if inside { -size } else { size }).collect())
+    sizes.into_iter().zip(flags).map(|(size, inside)| if inside { -size } else { size }).collect()
 }
 
 fn columns<const N: usize>(points: &[Vec<f64>]) -> [Vec<f64>; N] {
@@ -54,20 +54,13 @@ fn columns<const N: usize>(points: &[Vec<f64>]) -> [Vec<f64>; N] {
 }
 
 fn surface(axes: [Vec<f64>; 3], inside: impl Fn(&[f64]) -> bool, opacity: f64) -> Value {
-    let (nodes, values) = distances(&axes, inside);
-    let ([x, y, z], hidden) = (columns(&nodes), json!({ "show": false }));
-    json!({
-        "type": "isosurface", "x": x, "y": y, "z": z, "value": values, "isomin": 0, "isomax": 0.001, "surface": { "count": 1 },
-        "caps": { "x": hidden, "y": hidden, "z": hidden }, "colorscale": [[0, "#9fb3c8"], [1, "#9fb3c8"]], "showscale": false,
-        "opacity": opacity, "hoverinfo": "x+y+z", "flatshading": false, "lighting": { "ambient": 0.55, "diffuse": 0.7 },
-    })
+    let values = distances(&axes, inside);
+    let [x, y, z] = axes;
+    json!({ "kind": "boundary", "x": x, "y": y, "z": z, "values": values, "opacity": opacity })
 }
 
 fn witness_marks<const N: usize>(points: &[Vec<f64>]) -> Value {
-    let mut trace = json!({
-        "type": if N == 3 { "scatter3d" } else { "scatter" }, "mode": "markers", "name": "witness of a refuted claim",
-        "marker": { "symbol": "x", "size": if N == 3 { 4 } else { 12 }, "color": "#b3261e" },
-    });
+    let mut trace = json!({ "kind": "marks", "crosses": true, "name": "witness of a refuted claim", "size": 10, "colour": "#b3261e" });
     columns::<N>(points)
         .into_iter()
         .zip(["x", "y", "z"])
@@ -75,25 +68,18 @@ fn witness_marks<const N: usize>(points: &[Vec<f64>]) -> Value {
     trace
 }
 
-fn legend() -> Value {
-    json!({ "orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": { "size": 12 } })
-}
-
 fn line(space: &Space) -> Figure {
     let (name, values) = (&space.frozen.names[0], spread(space.spans[0], 241));
     let sizes = Vec::from_iter(values.iter().map(|&value| rounded(space.largest(&[value]))));
-    let mut traces = vec![
-        json!({ "x": values, "y": sizes, "mode": "lines", "showlegend": false, "line": { "color": "black" } }),
-    ];
-    traces.extend(space.regions().map(|(region, status)| {
+    let mut traces = vec![json!({ "kind": "line", "x": values, "y": sizes, "colour": "black" })];
+    traces.extend(space.regions().zip(COLOURS.iter().cycle()).map(|((region, status), colour)| {
         let ends = [0.0, 1.0].map(|share| region.point(|_| share)[0]);
-        json!({ "x": ends, "y": [1, 1], "mode": "lines", "name": format!("{status}: {}", region.claim), "line": { "width": 9 }, "opacity": 0.5 })
+        json!({ "kind": "line", "x": ends, "y": [1, 1], "name": format!("{status}: {}", region.claim), "colour": colour, "width": 9, "opacity": 0.5 })
     }));
     traces.push(witness_marks::<2>(&Vec::from_iter(
         space.witnesses.iter().map(|point| vec![point[0], space.largest(point)]),
     )));
-    let layout =
-        json!({ "xaxis": axis(name), "yaxis": axis("max |A|"), "legend": legend(), "showlegend": true });
+    let layout = json!({ "axes": [axis(name), axis("max |A|")] });
     Figure::sampled(
         traces,
         layout,
@@ -108,7 +94,11 @@ fn by_angle(space: &Space) -> Figure {
     );
     let trace = surface(axes, |point| is_bounded(space.size(&space.point(&point[1..]), point[0])), 1.0);
     let caption = format!("The surface |A| = 1 over θ, {} and {}{}", names[0], names[1], space.at(2, true));
-    Figure::sampled(vec![trace], scene([angle_axis(), axis(&names[0]), axis(&names[1])]), &caption)
+    Figure::sampled(
+        vec![trace],
+        json!({ "axes": [angle_axis(), axis(&names[0]), axis(&names[1])] }),
+        &caption,
+    )
 }
 
 /// The edge of a region's slice through `rest`, which gives the names after the first two.
@@ -144,37 +134,30 @@ fn plane(space: &Space) -> Figure {
     }
     let slice = |stop: &f64| {
         let rest = &space.point(&[0.0, 0.0, *stop][..2 + usize::from(sliding)])[2..];
-        let (_, values) = distances(&axes, |point| space.is_stable(&[point, rest].concat()));
+        let values = distances(&axes, |point| space.is_stable(&[point, rest].concat()));
         let mut traces = vec![json!({
-            "type": "contour", "x": axes[0], "y": axes[1], "z": Vec::from_iter(values.chunks(axes[0].len())), "hoverinfo": "x+y",
-            "contours": { "type": "constraint", "operation": ">=", "value": 0 }, "fillcolor": "rgba(120, 140, 160, 0.28)",
-            "line": { "color": "#456", "width": 1 }, "name": "stable", "showlegend": true,
+            "kind": "region", "x": axes[0], "y": axes[1], "values": Vec::from_iter(values.chunks(axes[0].len())),
+            "name": "stable", "fill": "rgba(120, 140, 160, 0.28)", "colour": "#456",
         })];
         traces.extend(space.regions().zip(COLOURS.iter().cycle()).map(|((region, status), colour)| {
             let [x, y] = columns(&outline(region, rest));
-            json!({ "x": x, "y": y, "mode": "lines", "name": format!("{status}: {}", region.claim), "line": { "color": colour, "width": 2.5 }, "cliponaxis": false })
+            json!({ "kind": "line", "x": x, "y": y, "name": format!("{status}: {}", region.claim), "colour": colour, "width": 2.5 })
         }));
         let here = space.witnesses.iter().filter(|point| !sliding || (point[2] - stop).abs() < 1e-9);
         traces.push(witness_marks::<2>(&Vec::from_iter(here.cloned())));
         traces
     };
     let mut slices: Vec<Vec<Value>> = stops.iter().map(slice).collect();
-    let wanted = space.witnesses.first().and_then(|point| point.get(2)).unwrap_or(&0.0);
-    let (active, size) =
-        (stops.iter().position(|stop| (stop - wanted).abs() < 1e-9).unwrap_or(0), slices[0].len());
-    for (k, traces) in slices.iter_mut().enumerate() {
-        traces.iter_mut().for_each(|trace| trace["visible"] = (k == active).into());
-    }
-    let mut layout =
-        json!({ "xaxis": axis(&names[0]), "yaxis": axis(&names[1]), "legend": legend(), "height": 520 });
-    (layout["xaxis"]["range"], layout["yaxis"]["range"]) = (json!(space.spans[0]), json!(space.spans[1]));
+    let axes = [0, 1].map(|name| json!({ "title": names[name], "range": space.spans[name] }));
+    let mut layout = json!({ "axes": axes, "height": 420 });
     if sliding {
-        let step = |(k, stop): (usize, &f64)| {
-            let visible = Vec::from_iter((0..size * stops.len()).map(|trace| trace / size == k));
-            json!({ "label": rounded(*stop).to_string(), "method": "restyle", "args": ["visible", visible] })
-        };
-        let steps = Vec::from_iter(stops.iter().enumerate().map(step));
-        layout["sliders"] = json!([{ "active": active, "steps": steps, "pad": { "t": 45 }, "currentvalue": { "prefix": format!("{} = ", names[2]) } }]);
+        for (k, traces) in slices.iter_mut().enumerate() {
+            traces.iter_mut().for_each(|trace| trace["slice"] = k.into());
+        }
+        let wanted = space.witnesses.first().and_then(|point| point.get(2)).unwrap_or(&0.0);
+        let first = stops.iter().position(|stop| (stop - wanted).abs() < 1e-9).unwrap_or(0);
+        let labels = Vec::from_iter(stops.iter().map(|stop| format!("{} = {}", names[2], rounded(*stop))));
+        layout["slider"] = json!({ "first": first, "labels": labels });
     }
     let caption = format!(
         "The stable region in {} and {}, shaded, with the claims that hold{}",
@@ -190,7 +173,7 @@ fn volume(space: &Space) -> Figure {
     let mut traces = vec![surface(
         [0, 1, 2].map(|name| spread(space.spans[name], 22)),
         |point| space.is_stable(&space.point(point)),
-        0.5,
+        0.4,
     )];
     for ((region, status), colour) in space.regions().zip(COLOURS.iter().cycle()) {
         let edge = |k: usize| {
@@ -201,11 +184,13 @@ fn volume(space: &Space) -> Figure {
         };
         let [x, y, z] = columns(&Vec::from_iter((0..12).flat_map(edge)));
         let name = format!("{status}: {}", region.claim);
-        traces.push(json!({ "type": "scatter3d", "mode": "lines", "x": x, "y": y, "z": z, "name": name, "line": { "color": colour, "width": 5 } }));
+        traces.push(
+            json!({ "kind": "line", "x": x, "y": y, "z": z, "name": name, "colour": colour, "width": 2.5 }),
+        );
     }
     traces.push(witness_marks::<3>(&space.witnesses));
-    let mut layout = scene([0, 1, 2].map(|name| axis(&names[name])));
-    layout["height"] = 520.into();
+    let axes = [0, 1, 2].map(|name| axis(&names[name]));
+    let layout = json!({ "axes": axes, "height": 460 });
     let caption = format!(
         "The surface on which the maximum of |A| over θ is one, in ({}), with the claims that hold{}",
         names[..3].join(", "),

@@ -1,6 +1,6 @@
 //! A drawing of the cells and levels that a step reads and writes.
 
-use super::figure::{COLOURS, Figure, axis};
+use super::figure::{COLOURS, Figure};
 use scheme_compiler::report::Report;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -30,32 +30,27 @@ pub fn stencil(report: &Report) -> Figure {
         x.extend(spoke.map(|point| point.0));
         y.extend(spoke.map(|point| point.1));
     }
-    let mut traces = vec![
-        json!({ "x": x, "y": y, "mode": "lines", "line": { "color": "#bbb", "width": 1 }, "hoverinfo": "skip", "showlegend": false }),
-    ];
+    let mut traces = vec![json!({ "kind": "line", "x": x, "y": y, "colour": "#bbb", "width": 1 })];
     let levels: BTreeSet<i32> = stencil.iter().map(|cell| cell[0]).collect();
     traces.extend(levels.into_iter().rev().zip(0..).map(|(level, k): (i32, usize)| {
         let cells = || stencil.iter().filter(move |cell| cell[0] == level);
         let (x, y): (Vec<f64>, Vec<f64>) = cells().map(place).unzip();
         let text = Vec::from_iter(cells().map(|cell| Vec::from_iter((0..=report.dimensions).map(|index| label(index, cell[index]))).join(", ")));
         let (size, colour) = (if upward == 0 { 15 } else { 24usize.saturating_sub(9 * k).max(6) }, COLOURS[[1, 0, 2][k.min(2)]]);
-        json!({
-            "x": x, "y": y, "text": text, "hoverinfo": "text", "mode": "markers", "name": label(0, level), "showlegend": upward != 0,
-            "marker": { "size": size, "color": if level > 0 { "white" } else { colour }, "line": { "color": colour, "width": 2.5 } },
-        })
+        let fill = if level > 0 { "white" } else { colour };
+        // In 1-D the upward axis names the levels, so they need no legend.
+        let name = if upward == 0 { None } else { Some(label(0, level)) };
+        json!({ "kind": "marks", "x": x, "y": y, "labels": text, "name": name, "size": size, "fill": fill, "colour": colour })
     }));
     let ruler = |index: usize| -> Value {
         let [lo, hi] =
             stencil.iter().fold([0, 0], |[lo, hi], cell| [cell[index].min(lo), cell[index].max(hi)]);
         let has_halves = stencil.iter().any(|cell| cell[index] % 2 != 0);
-        let (mut ruler, ticks) = (axis(""), (lo..=hi).filter(|halves| has_halves || halves % 2 == 0));
-        ruler["tickvals"] = ticks.clone().map(|halves| f64::from(halves) / 2.0).collect();
-        ruler["ticktext"] = ticks.map(|halves| label(index, halves)).collect();
-        (ruler["range"], ruler["fixedrange"]) =
-            (json!([f64::from(lo - 1) / 2.0, f64::from(hi + 1) / 2.0]), true.into());
-        ruler
+        let marked = (lo..=hi).filter(|halves| has_halves || halves % 2 == 0);
+        let ticks = Vec::from_iter(marked.map(|halves| (f64::from(halves) / 2.0, label(index, halves))));
+        json!({ "title": "", "ticks": ticks, "range": [f64::from(lo - 1) / 2.0, f64::from(hi + 1) / 2.0] })
     };
-    let layout = json!({ "xaxis": ruler(1), "yaxis": ruler(upward), "height": if upward == 0 { 190 } else { 300 }, "margin": { "l": 50, "r": 10, "t": 28, "b": 35 } });
+    let layout = json!({ "axes": [ruler(1), ruler(upward)], "height": if upward == 0 { 175 } else { 285 } });
     let slant = if report.dimensions == 3 { " The index k runs along the slant." } else { "" };
     Figure { traces, layout, caption: format!("The stencil. Open circles are the new level.{slant}") }
 }
