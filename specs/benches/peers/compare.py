@@ -103,7 +103,8 @@ class Entry:
 
 
 def build(features: list[str]) -> str:
-    subprocess.run(["cargo", "build", "--quiet", "--release", "--example", "workload", *features], check=True)
+    command = ["cargo", "build", "--quiet", "--profile", "bench", "--example", "workload", *features]
+    subprocess.run(command, check=True)
     return str(Path(os.environ.get("CARGO_TARGET_DIR", "target"), "release/examples/workload"))
 
 

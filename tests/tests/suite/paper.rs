@@ -1,14 +1,14 @@
 //! The paper's test problems, against values that were computed independently with NumPy.
 
-#[path = "../../../specs/examples/paper/problems.rs"]
+#[path = "../../../paper/problems.rs"]
 mod problems;
-#[path = "../../../specs/examples/paper/published.rs"]
+#[path = "../../../paper/published.rs"]
 #[allow(dead_code)]
 mod published;
 
 use approx::assert_relative_eq;
 use scheme_runtime::Norms;
-use scheme_specs::{AdvectionReaction, LimitedAder};
+use scheme_specs::{self as schemes, AdvectionReaction, LimitedAder};
 
 #[track_caller]
 fn assert_near(found: Norms, expected: [f64; 3], tolerance: f64) {

@@ -4,13 +4,14 @@
 //! `paper.html` beside this program.
 
 mod page;
-#[path = "../picture/mod.rs"]
+#[path = "../specs/examples/picture/mod.rs"]
 mod picture;
 mod problems;
 mod published;
+mod schemes;
 mod tables;
 
-use scheme_specs::{Ader, AderVariable, MusclHancock};
+use schemes::{Ader, AderVariable, MusclHancock};
 use std::error::Error;
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;

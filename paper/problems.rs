@@ -1,7 +1,7 @@
 //! The paper's test problems, each on one mesh.
 
+use super::schemes::{Ader, AderVariable, AdvectionReaction, FastDiffusion};
 use scheme_runtime::{Boundary, Error, Errors, Grid, Norms, Scheme, Solver};
-use scheme_specs::{Ader, AderVariable, AdvectionReaction, FastDiffusion};
 use std::f64::consts::{PI, SQRT_2};
 
 /// The final values on a mesh, and the exact ones where they are known.

@@ -2,9 +2,9 @@
 
 use crate::page::Page;
 use crate::problems::{self, Solution};
+use crate::schemes::{AdvectionReaction, LimitedAder};
 use crate::{Outcome, published};
 use scheme_runtime::{Convergence, Norms};
-use scheme_specs::{AdvectionReaction, LimitedAder};
 use std::fmt::Write;
 
 /// The finest meshes, which the summary shows.
