@@ -192,7 +192,12 @@ impl Cell {
     }
 
     /// The point at the given places in `0..=1` along each variable, if it is finite and in the region.
-    pub fn point(&self, mut place: impl FnMut(Var) -> Rational) -> Option<Point> {
+    pub fn point(&self, place: impl FnMut(Var) -> Rational) -> Option<Point> {
+        self.position(place).filter(|point| self.region.contains(point))
+    }
+
+    /// The same, though it may be outside the region.
+    pub fn position(&self, mut place: impl FnMut(Var) -> Rational) -> Option<Point> {
         let mut point = Point::new();
         for Interval { var, lo, hi, .. } in &self.intervals {
             let s = place(*var);
@@ -205,7 +210,7 @@ impl Cell {
             };
             point.insert(*var, value);
         }
-        self.region.contains(&point).then_some(point)
+        Some(point)
     }
 
     /// This cell, with `var` ranging over `lo..=hi` as well. `lo` is nowhere above `hi`.

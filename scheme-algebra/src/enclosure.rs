@@ -151,12 +151,13 @@ impl Enclosure {
     /// The sine and the cosine, unless the number may be beyond 4096 in size.
     pub fn sin_cos(&self) -> Option<[Enclosure; 2]> {
         (self.abs().hi <= Rational::from(4096)).then_some(())?;
+        let halvings = (0..13).take_while(|&count| self.abs().hi > Rational::new(1 << count, 2)).count();
         let weight =
             |k: i64| (1..=k).fold(Rational::ONE, |weight, j| weight * Rational::new(-1, 2 * j * (2 * j + 1)));
-        let sin = (self * Enclosure::from(Rational::new(1, 1 << 13))).odd_series(weight);
+        let sin = (self * Enclosure::from(Rational::new(1, 1 << halvings))).odd_series(weight);
         let cos = (Enclosure::from(Rational::ONE) - &sin * &sin).sqrt()?;
         let doubled = |[sin, cos]: [Enclosure; 2], _| [&sin * &cos + &sin * &cos, &cos * &cos - &sin * &sin];
-        Some((0..13).fold([sin, cos], doubled))
+        Some((0..halvings).fold([sin, cos], doubled))
     }
 
     /// The hyperbolic tangent, unless the number may be beyond 32 in size.

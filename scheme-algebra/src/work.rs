@@ -55,13 +55,18 @@ pub fn limited<T>(steps: u64, job: impl FnOnce() -> T) -> Result<T, Exceeded> {
     })
 }
 
+/// The steps that are left under the innermost limit.
+pub fn left() -> u64 {
+    LEFT.get()
+}
+
 /// Runs `job` with one of so many `parts` of the steps that are left. `None` if it passes a limit.
-pub fn shared<T>(parts: u64, job: impl FnOnce() -> Option<T>) -> Option<T> {
+pub(crate) fn shared<T>(parts: u64, job: impl FnOnce() -> Option<T>) -> Option<T> {
     limited(LEFT.get() / parts, job).ok().flatten()
 }
 
 /// Runs `job` with most of the steps that are left, and keeps some for whatever is tried next.
-pub fn mostly<T>(job: impl FnOnce() -> Option<T>) -> Option<T> {
+pub(crate) fn mostly<T>(job: impl FnOnce() -> Option<T>) -> Option<T> {
     limited(LEFT.get() / 4 * 3, job).ok().flatten()
 }
 

@@ -71,7 +71,8 @@ type Ranked = Vec<(Rank, i32)>;
 impl Printer<'_> {
     pub fn name(&self, var: Var) -> String {
         match &*self.0.get(var) {
-            Symbol::Step(axis) | Symbol::Offset(axis) => format!("d{}", COORDINATES[*axis]),
+            Symbol::Step(axis) => format!("d{}", COORDINATES[*axis]),
+            Symbol::Variation => "1".into(),
             Symbol::Param(name) | Symbol::Number(name) => name.clone(),
             Symbol::Root(atom) => self.name(*atom),
             Symbol::Atom(atom, _) => {

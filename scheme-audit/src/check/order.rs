@@ -156,7 +156,7 @@ impl<'a> Order<'a> {
     /// About the logarithm of the largest truncation error, where `h` is 2 to the power `-bits`.
     fn error(&self, problem: &Problem, solution: &[Series], bits: i32) -> Option<Option<i32>> {
         let (subject, model) = (self.subject, self.subject.model);
-        let tape = model.eliminated.as_ref().map_or(&model.residual, |eliminated| &eliminated.equations);
+        let tape = model.own_equations().unwrap_or(&model.residual);
         let steps: [Real; 4] = std::array::from_fn(|axis| {
             problem.setting.get((axis, [0; 4])) * &Real::power_of_two(-bits * problem.powers[axis])
         });

@@ -1,8 +1,9 @@
 //! Case splitting. An analysis asks for signs as if they were known. Where several answers are possible
 //! it gets one, and is run again later with each of the others, so the runs cover every case.
 
+use super::{Condition, Provided};
 use crate::limits;
-use crate::model::{Atom, Attempt, Stuck, Symbol, Symbols, stuck};
+use crate::model::{Atom, Attempt, Limit, Stuck, Symbol, Symbols};
 use scheme_algebra::{Constraint, Fraction, Monomial, Poly, Signs, Var, linear, work};
 use std::collections::BTreeSet;
 
@@ -58,7 +59,7 @@ impl Coverage {
         let (mut pending, mut results) = (vec![[given.to_vec(), Vec::new()]], Vec::new());
         while let Some([constraints, implied]) = pending.pop() {
             if results.len() >= limits::CASES {
-                return stuck(format!("it passes the limit of {} cases", limits::CASES));
+                return Err(Stuck::Passes(Limit::Cases));
             }
             let mut split = CaseSplit { symbols, coverage: self, constraints, implied, others: Vec::new() };
             let result = job(&mut split)?;
@@ -91,7 +92,7 @@ pub fn intrinsic_signs(symbols: &Symbols, poly: &Poly) -> Signs {
         return Signs::of(sign);
     }
     let of_power = |(var, exponent): (Var, i32)| match *symbols.get(var) {
-        Symbol::Step(_) | Symbol::Atom(Atom::Exp | Atom::Pi, _) => Signs::POSITIVE,
+        Symbol::Step(_) | Symbol::Variation | Symbol::Atom(Atom::Exp | Atom::Pi, _) => Signs::POSITIVE,
         Symbol::Atom(Atom::Sqrt | Atom::Abs | Atom::Test(_), _) => Signs::NONNEGATIVE,
         _ if exponent % 2 == 0 => Signs::NONNEGATIVE,
         _ => Signs::ANY,
@@ -244,14 +245,35 @@ impl CaseSplit<'_> {
         value.is_zero() || (self.has_equation() && self.known_signs(value) == Signs::ZERO)
     }
 
-    /// Whether a divisor of `value` is zero. The other questions take `value` to be defined, and leave
-    /// such settings out. So this comes first for a value that the step may not need.
+    /// Whether `value` divides by zero, or takes a root or a logarithm outside its domain. The other questions take
+    /// `value` to be defined, and leave such settings out. So this comes first for a value that the step may not need.
     pub fn is_undefined(&mut self, value: &Fraction) -> bool {
         if self.coverage == Coverage::Generic {
             return false;
         }
+        for var in value.vars() {
+            let Some((atom, argument)) = self.symbols.as_atom(var) else { continue };
+            let domain = match atom {
+                Atom::Sqrt => Signs::NONNEGATIVE,
+                Atom::Ln => Signs::POSITIVE,
+                _ => Signs::ANY,
+            };
+            if self.is_undefined(&argument) || (domain != Signs::ANY && !self.test(&argument, domain)) {
+                return true;
+            }
+        }
         let (_, factors) = self.factors(value);
         factors.iter().any(|(key, count)| *count < 0 && !self.ask(key, Signs::NONZERO, Signs::ANY))
+    }
+
+    /// A root or a power, unless this is the case in which a quantity that it takes to be non-zero is zero.
+    pub fn where_nonzero(&mut self, provided: Provided<Fraction>) -> Option<Fraction> {
+        let value = provided.discharge(|_, condition| match condition {
+            Condition::NonZero(_) if self.coverage == Coverage::Generic => Ok(()),
+            Condition::NonZero(quantity) if self.test(quantity, Signs::NONZERO) => Ok(()),
+            _ => Err(()),
+        });
+        value.ok()
     }
 
     /// Whether `value` has one of `signs`. Zero is covered, whatever the coverage.

@@ -1,7 +1,7 @@
 //! The cases that conditions on parameters give, each with those conditions taken out of its tapes.
 
 use super::{CaseSplit, Coverage, Exact, Switches, point_leaf};
-use crate::model::{Attempt, Domain, Item, Model, Op, Tape, Update, stuck};
+use crate::model::{Attempt, Domain, Item, Model, Op, Stuck, Tape, Update};
 use scheme_algebra::{Constraint, Signs};
 
 /// A scheme in one case of its parameters.
@@ -10,18 +10,15 @@ pub struct Case {
     pub residual: Tape,
     /// The new values of an explicit step.
     pub update: Option<Tape>,
-    eliminated: Option<Tape>,
+    eliminated: Option<Attempt<Tape>>,
 }
 
 impl Case {
     /// The equation of each field, with no state or solve in it.
-    pub fn equations(&self, model: &Model) -> Attempt<&Tape> {
+    pub fn equations(&self) -> Attempt<&Tape> {
         match &self.eliminated {
-            Some(equations) => Ok(equations),
-            None if model.fields.len() == model.governed() => Ok(&self.residual),
-            None => {
-                stuck("states and solves are eliminated only where their weights are the same in every cell")
-            }
+            None => Ok(&self.residual),
+            Some(equations) => equations.as_ref().map_err(Stuck::clone),
         }
     }
 }
@@ -50,14 +47,14 @@ fn split_cases(model: &Model, coverage: Coverage, others: &[&Tape]) -> Attempt<V
             },
             Update::Implicit(_) => None,
         };
-        let eliminated =
-            model.eliminated.as_ref().map(|eliminated| specialise(model, split, &eliminated.equations));
-        Ok(Some(Case {
-            constraints: Vec::new(),
-            residual,
-            update,
-            eliminated: eliminated.transpose()?.flatten(),
-        }))
+        let eliminated = match &model.eliminated {
+            None => None,
+            Some(Ok(eliminated)) => {
+                Some(specialise(model, split, &eliminated.equations)?.ok_or(Stuck::UndefinedPivot))
+            }
+            Some(Err(reason)) => Some(Err(reason.clone())),
+        };
+        Ok(Some(Case { constraints: Vec::new(), residual, update, eliminated }))
     })?;
     Ok(found.into_iter().filter_map(|(constraints, case)| Some(Case { constraints, ..case? })).collect())
 }

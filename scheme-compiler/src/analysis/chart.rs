@@ -5,8 +5,8 @@
 //! factor of the weight is zero is a chart of its own, and the charts together cover every setting.
 
 use super::case_split::narrow;
-use super::exact::substitute;
-use super::{CaseSplit, Exact, Switches, intrinsic_signs, pins};
+use super::exact::{substitute, with_steps_outside};
+use super::{CaseSplit, Exact, Linearised, Switches, intrinsic_signs, pins};
 use crate::model::{Atom, Attempt, Domain, Item, Op, Symbol, Symbols, Tape};
 use scheme_algebra::{Constraint, Fraction, Poly, Signs, Var};
 use std::collections::BTreeSet;
@@ -35,6 +35,13 @@ impl Definition {
             Recorder { exact: Exact { split, leaf, switches: Switches::Signs }, divisors: Vec::new() };
         let value = tape.evaluate(&mut recorder)?.remove(0);
         Ok(Definition { var, value, divisors: recorder.divisors, frozen: false })
+    }
+
+    /// That `var` is the root of a tape with frozen coefficients.
+    pub fn of_frozen(var: Var, mut frozen: Linearised) -> Definition {
+        let divisors = frozen.provisos.into_iter().filter(|(_, signs)| *signs == Signs::NONZERO);
+        let divisors = divisors.map(|(divisor, _)| divisor).collect();
+        Definition { var, value: frozen.values.remove(0), divisors, frozen: true }
     }
 }
 
@@ -80,6 +87,8 @@ pub struct Chart<'a> {
     pub degenerate: bool,
     /// The formulas that it was asked for, in its variables.
     pub values: Vec<Fraction>,
+    /// Whether steps are taken out of square roots, so that a proof sees them cancel. A report shows them as written.
+    frees_steps: bool,
 }
 
 /// `value = 0`, yet to be solved.
@@ -97,7 +106,8 @@ impl<'a> Chart<'a> {
         values: &[Fraction],
     ) -> Chart<'a> {
         let (pivots, conditions, values) = (Vec::new(), Vec::new(), values.to_vec());
-        let mut chart = Chart { symbols, pivots, conditions, exact: true, degenerate: false, values };
+        let mut chart =
+            Chart { symbols, pivots, conditions, exact: true, degenerate: false, values, frees_steps: false };
         for Constraint { poly, signs } in constraints {
             chart.require(&poly.clone().into(), *signs);
         }
@@ -113,7 +123,7 @@ impl<'a> Chart<'a> {
         kept: &[Var],
         values: &[Fraction],
     ) -> Vec<Chart<'a>> {
-        let mut chart = Chart::identity(symbols, &[], values);
+        let mut chart = Chart { frees_steps: true, ..Chart::identity(symbols, &[], values) };
         let mut equations = Vec::new();
         for Definition { var, value, frozen, .. } in definitions {
             equations.push(Equation { value: Fraction::var(*var) - value, frozen: *frozen });
@@ -315,7 +325,13 @@ impl<'a> Chart<'a> {
     }
 
     pub(super) fn substitute(&self, value: &Fraction, pivot: &Pivot) -> Option<Fraction> {
-        substitute(self.symbols, value, pivot.var, pivot.power, &pivot.value)
+        let result = substitute(self.symbols, value, pivot.var, pivot.power, &pivot.value)?;
+        // A root that is yet to become a variable of its own must stay the atom that it is.
+        let is_root = self.symbols.as_atom(pivot.var).is_some();
+        if self.frees_steps && !is_root && self.symbols.has_atoms() {
+            return with_steps_outside(self.symbols, result);
+        }
+        Some(result)
     }
 
     /// Whether each variable that was solved for has one value, so that only a division can stop `apply`.

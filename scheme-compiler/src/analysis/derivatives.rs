@@ -4,7 +4,7 @@
 use super::exact::reduce;
 use super::{CaseSplit, Exact, Switches, each_generic_case, elementary, point_leaf};
 use crate::Diagnostic;
-use crate::model::{Atom, Attempt, Item, Model, Op, Relation, Source, Stuck, Symbol, Symbols, stuck};
+use crate::model::{Atom, Attempt, Item, Model, Op, Relation, Source, Stuck, Symbol, Symbols};
 use scheme_algebra::{Fraction, Rational, Var, linear};
 use std::collections::BTreeMap;
 
@@ -31,9 +31,7 @@ impl<'a> Derivatives<'a> {
         let found = Derivatives { symbols: &model.symbols, known: highest.zip(rates.clone()).collect() };
         let timed = |var: Var| matches!(&*model.symbols.get(var), Symbol::Jet(of, orders, _) if found.is_given(of, orders[0]));
         if rates.iter().any(|rate| model.symbols.all_vars(rate).into_iter().any(timed)) {
-            return stuck(
-                "the `pde` has a mixed derivative in time and space, so time derivatives cannot be replaced",
-            );
+            return Err(Stuck::PdeMixedDerivative);
         }
         Ok(found)
     }
@@ -57,8 +55,8 @@ impl<'a> Derivatives<'a> {
             .zip(0..)
             .map(|(&order, field)| model.jet(field, [order, 0, 0, 0]))
             .collect();
-        let unsolved = || Stuck::Because("the `pde` does not give the time derivative of each field".into());
-        let rates = linear::solve(&equations, &unknowns).ok_or_else(unsolved)?;
+
+        let rates = linear::solve(&equations, &unknowns).ok_or(Stuck::PdeRatesOpen)?;
         rates.into_iter().map(|rate| reduce(&model.symbols, rate)).collect()
     }
 

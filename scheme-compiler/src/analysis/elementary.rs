@@ -1,7 +1,8 @@
 //! The transcendental functions, as atoms, and their derivatives.
 
 use super::exact::{atom_at, reduce};
-use crate::model::{Atom, Attempt, Op, Stuck, Symbols, stuck};
+use super::{Condition, Provided};
+use crate::model::{Atom, Attempt, Op, Stuck, Symbols};
 use scheme_algebra::{Fraction, Poly, Rational};
 
 /// The atom of a function of one argument.
@@ -23,14 +24,15 @@ pub fn pi(symbols: &Symbols) -> Fraction {
 /// The function at `argument`.
 pub fn value(symbols: &Symbols, atom: Atom, argument: &Fraction) -> Attempt<Fraction> {
     if atom == Atom::Ln && argument.as_constant().is_some_and(|constant| constant.sign() <= 0) {
-        return stuck("the step takes a logarithm or a real power of a number that is not positive");
+        return Err(Stuck::NonPositiveLogarithm);
     }
     Ok(atom_at(symbols, atom, argument))
 }
 
-/// `base^exponent`, where the base is positive.
-pub fn power(symbols: &Symbols, base: &Fraction, exponent: &Fraction) -> Attempt<Fraction> {
-    value(symbols, Atom::Exp, &(value(symbols, Atom::Ln, base)? * exponent))
+/// `base^exponent`, as an exponential. That is positive, and so does not stand for a power of zero.
+pub fn power(symbols: &Symbols, base: &Fraction, exponent: &Fraction) -> Attempt<Provided<Fraction>> {
+    let power = value(symbols, Atom::Exp, &(value(symbols, Atom::Ln, base)? * exponent))?;
+    Ok(Provided::new(power, vec![Condition::NonZero(base.clone())]))
 }
 
 /// The derivative of a given order, at `argument`.

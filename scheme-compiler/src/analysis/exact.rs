@@ -5,9 +5,10 @@
 //! one that is not needs a witness before it refutes anything.
 
 use super::plateau::{Plateau, smooth_sign};
-use super::{CaseSplit, Coverage, Derivatives, elementary};
+use super::{CaseSplit, Condition, Coverage, Derivatives, Provided, elementary, intrinsic_signs};
 use crate::model::{Atom, Attempt, Domain, Item, Model, Op, Source, Stuck, Symbol, Symbols};
 use scheme_algebra::{Fraction, Monomial, Poly, Rational, Signs, Var};
+use std::convert::Infallible;
 
 /// What to do at a switch on a field or a function. A switch on parameters always splits the case.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,16 +135,38 @@ fn square_part(value: &Fraction) -> Attempt<Fraction> {
     Ok(outside)
 }
 
-/// The square root, with square factors taken out. Where they are zero the product is too, though the
-/// root that is left may be of a negative number.
-pub fn sqrt(split: &mut CaseSplit, value: &Fraction) -> Attempt<Fraction> {
+/// The square root, with square factors taken out. The root that is left is real, unless they are zero.
+pub fn sqrt(split: &mut CaseSplit, value: &Fraction) -> Attempt<Provided<Fraction>> {
     let outside = square_part(value)?;
-    let Some(inside) = value.divide(&(&outside * &outside)) else { return Ok(Fraction::ZERO) };
-    if inside.as_constant().is_some_and(|inside| inside.sign() < 0) {
-        return Err(Stuck::Because("the step takes the square root of a negative number".into()));
+    let Some(inside) = value.divide(&(&outside * &outside)) else {
+        return Ok(Provided::exact(Fraction::ZERO));
+    };
+    let is_negative = inside.as_constant().is_some_and(|inside| inside.sign() < 0);
+    if is_negative {
+        return Err(Stuck::NegativeRadicand);
+    }
+    let mut conditions = Vec::new();
+    if intrinsic_signs(split.symbols, &(inside.num() * inside.den())).admits(-1) {
+        conditions.push(Condition::NonZero(outside.clone()));
     }
     let outside = if split.test(&outside, Signs::NONNEGATIVE) { outside } else { -outside };
-    Ok(if inside == 1.into() { outside } else { outside * split.symbols.atom(Atom::Sqrt, &inside) })
+    let root = if inside == 1.into() { outside } else { outside * split.symbols.atom(Atom::Sqrt, &inside) };
+    Ok(Provided::new(root, conditions))
+}
+
+/// A real power. Where the base is zero is a case of its own.
+fn power(split: &mut CaseSplit, base: &Fraction, exponent: &Fraction) -> Attempt<Fraction> {
+    if !base.is_zero() {
+        let power = elementary::power(split.symbols, base, exponent)?;
+        if let Some(power) = split.where_nonzero(power) {
+            return Ok(power);
+        }
+    }
+    match split.sign(exponent) {
+        1 => Ok(Fraction::ZERO),
+        0 => Ok(1.into()),
+        _ => Err(Stuck::Undefined),
+    }
 }
 
 /// An operation that has no switch.
@@ -161,8 +184,11 @@ pub fn smooth(split: &mut CaseSplit, op: &Op, args: &[&Fraction]) -> Attempt<Fra
         (Op::Mul, &[a, b]) => reduce(symbols, a * b),
         (Op::Div, &[a, b]) => reduce(symbols, a.divide(b).ok_or(Stuck::Undefined)?),
         (Op::Pow(exponent), &[a]) => reduce(symbols, a.pow(*exponent).ok_or(Stuck::Undefined)?),
-        (Op::Sqrt, &[a]) => sqrt(split, a),
-        (Op::Power, &[a, b]) => elementary::power(symbols, a, b),
+        (Op::Sqrt, &[a]) => {
+            let root = sqrt(split, a)?;
+            Ok(split.where_nonzero(root).unwrap_or(Fraction::ZERO))
+        }
+        (Op::Power, &[a, b]) => power(split, a, b),
         (Op::Derivative(axis), &[a]) => Derivatives::free(symbols).derivative(a, *axis),
         _ => unreachable!("`{op:?}` is a leaf or a switch"),
     }
@@ -184,15 +210,40 @@ impl Exact<'_, '_> {
         }
     }
 
-    /// A number's root becomes a variable that is real, so the case in which it need not be comes apart.
-    fn sqrt(&mut self, value: &Fraction) -> Attempt<Fraction> {
-        if self.switches == Switches::Signs
-            && self.split.coverage == Coverage::Every
-            && !self.split.test(&square_part(value)?, Signs::NONZERO)
-        {
-            return Ok(Fraction::ZERO);
+    /// A root or a real power. Each mode has its own way with the settings where that takes a quantity to be non-zero.
+    fn root(&mut self, op: &Op, args: &[&Fraction]) -> Attempt<Fraction> {
+        let symbols = self.split.symbols;
+        let varies = !is_uniform(symbols, args[0]);
+        // Of an argument that varies, only the square factors of a radicand are asked for their sign.
+        let asked = match op {
+            _ if !varies || self.switches != Switches::Atoms => args[0].clone(),
+            Op::Sqrt => square_part(args[0])?,
+            _ => Fraction::ZERO,
+        };
+        match self.switches {
+            // A branch that is not taken may be undefined, and no question may be asked of it.
+            Switches::Atoms if self.split.is_undefined(&asked) => {
+                let root = match args {
+                    [base, exponent] => elementary::power(symbols, base, exponent)?,
+                    _ => Provided::exact(symbols.atom(Atom::Sqrt, args[0])),
+                };
+                Ok(as_unknown(root))
+            }
+            // These never ask for the sign of an atom that varies, or else leave out its isolated zeros.
+            Switches::Atoms | Switches::Smooth if varies => Ok(as_unknown(match args {
+                [base, exponent] => elementary::power(symbols, base, exponent)?,
+                _ => sqrt(self.split, args[0])?,
+            })),
+            // A number's root becomes a variable that is real, so the case in which it need not be comes apart.
+            Switches::Signs
+                if *op == Op::Sqrt
+                    && self.split.coverage == Coverage::Every
+                    && !self.split.test(&square_part(args[0])?, Signs::NONZERO) =>
+            {
+                Ok(Fraction::ZERO)
+            }
+            _ => smooth(self.split, op, args),
         }
-        sqrt(self.split, value)
     }
 
     fn abs(&mut self, item: &Item, value: &Fraction) -> Fraction {
@@ -205,6 +256,33 @@ impl Exact<'_, '_> {
             }
         }
     }
+}
+
+/// A root or a power whose atom is only an unknown, with no sign. An identity in it holds where it is zero too.
+fn as_unknown(root: Provided<Fraction>) -> Fraction {
+    let Ok(root) = root.discharge(|_, _| Ok::<(), Infallible>(()));
+    root
+}
+
+/// `value` with the steps, which are positive, taken out of its square roots.
+pub fn with_steps_outside(symbols: &Symbols, value: Fraction) -> Option<Fraction> {
+    let mut result = value.clone();
+    for var in value.vars() {
+        let Some((Atom::Sqrt, radicand)) = symbols.as_atom(var) else { continue };
+        let steps =
+            radicand.num().lowest_powers().map(|var, power| if Symbols::is_step(var) { power } else { 0 });
+        let mut root = atom_at(symbols, Atom::Sqrt, &(radicand * Fraction::from(steps.recip())));
+        for (step, power) in steps.powers() {
+            root = root * Fraction::from(Monomial::power(step, power.div_euclid(2)));
+            if power % 2 != 0 {
+                root = root * symbols.atom(Atom::Sqrt, &Fraction::var(step));
+            }
+        }
+        if root != Fraction::var(var) {
+            result = result.substitute(var, &root)?;
+        }
+    }
+    if result == value { Some(value) } else { reduce(symbols, result).ok() }
 }
 
 /// Whether `value` is the same in every cell at every time.
@@ -247,7 +325,7 @@ impl Domain for Exact<'_, '_> {
         let half = Rational::new(1, 2);
         match (&item.op, args) {
             (Op::Step(_) | Op::Param(_) | Op::Field(_) | Op::Function(..), _) => Ok((self.leaf)(item)),
-            (Op::Sqrt, &[a]) => self.sqrt(a),
+            (Op::Sqrt | Op::Power, _) => self.root(&item.op, args),
             (Op::Abs, &[a]) => Ok(self.abs(item, a)),
             (Op::Min, &[a, b]) => Ok((a + b - self.abs(item, &(a - b))).scale(&half)),
             (Op::Max, &[a, b]) => Ok((a + b + self.abs(item, &(a - b))).scale(&half)),

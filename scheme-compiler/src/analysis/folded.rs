@@ -4,7 +4,7 @@
 //! its series. So a difference of two copies, such as that of a flux, is known to one more power than the definition.
 
 use super::{CaseSplit, Exact, Switches, point_leaf};
-use crate::model::{Attempt, Domain, Item, Model, Op, Shift, Symbol, Tape};
+use crate::model::{Attempt, Domain, Item, Model, Op, Shift, Stuck, Symbol, Tape};
 use scheme_algebra::{Fraction, Signs};
 use std::collections::BTreeMap;
 
@@ -154,7 +154,7 @@ impl Domain for AtRest<'_, '_> {
     fn apply(&mut self, item: &Item, args: &[&Fraction]) -> Attempt<Fraction> {
         // A factor that vanishes with `dt` says nothing beside one that grows.
         if self.powers[item.index][0] < 0 {
-            return crate::model::stuck("the step divides by `dt`");
+            return Err(Stuck::DividesByTimeStep);
         }
         Exact { split: self.split, leaf: &|item| point_leaf(self.model, item), switches: Switches::Atoms }
             .apply(item, args)

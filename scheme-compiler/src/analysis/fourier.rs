@@ -1,10 +1,10 @@
 //! Von Neumann analysis: the step, linearised about a constant state with frozen coefficients, acts on
 //! each Fourier mode as a small matrix.
 
-use super::Linear;
 use super::exact::reduce;
-use crate::model::{Attempt, Model, Shift, Symbol, stuck};
-use scheme_algebra::{Fraction, Monomial, Poly, linear};
+use super::{Condition, Linear, Provided};
+use crate::model::{Attempt, Model, Shift, Stuck, Symbol, Symbols};
+use scheme_algebra::{Fraction, Monomial, Poly, Var, linear};
 
 /// What the weights of one field do to a mode: a function of the `Wave` variables.
 pub fn in_waves(model: &Model, row: &Linear, field: usize) -> Fraction {
@@ -50,7 +50,29 @@ pub fn characteristic(model: &Model, rows: &[Linear]) -> Attempt<Poly> {
     let determinant = determinant(model, rows)?;
     let growth = model.symbols.var(Symbol::Wave(0));
     if determinant.is_zero() || determinant.num().degree(growth) != fields as i32 {
-        return stuck("the step does not fix the new level");
+        return Err(Stuck::NewLevelOpen);
     }
     Ok(determinant.num().shift(&Monomial::power(growth, -determinant.num().lowest_powers().exponent(growth))))
+}
+
+/// A characteristic polynomial without its factors that have no wave, but for those that are to stay.
+pub fn cancel(symbols: &Symbols, poly: &Poly, stays: impl Fn(&Poly) -> bool) -> Provided<Poly> {
+    let is_wave = |var: Var| matches!(*symbols.get(var), Symbol::Wave(_));
+    let (_, monomial, mut rest) = poly.primitive();
+    let mut conditions = Vec::new();
+    for (factor, count) in Poly::gcd_of(rest.collect(is_wave).into_values()).factor().factors {
+        if !stays(&factor) {
+            rest = rest.divide(&factor.pow(count)).unwrap_or(rest);
+            conditions.push(Condition::Regular(factor));
+        }
+    }
+    for (var, _) in monomial.powers().filter(|&(var, power)| power > 0 && !is_wave(var)) {
+        let factor = Poly::var(var);
+        if stays(&factor) {
+            rest = rest * factor;
+        } else {
+            conditions.push(Condition::Regular(factor));
+        }
+    }
+    Provided::new(rest, conditions)
 }

@@ -5,7 +5,7 @@
 
 use super::Linear;
 use super::taylor::power_of_h;
-use crate::model::{Attempt, Model, Symbol, Symbols, stuck};
+use crate::model::{Attempt, Model, Stuck, Symbol, Symbols};
 use scheme_algebra::{Fraction, Monomial, Rational, Series, Var};
 use std::collections::BTreeMap;
 
@@ -44,7 +44,7 @@ fn logarithm(
     by_derivative: bool,
     depth: i32,
 ) -> Attempt<Series> {
-    let failed = || stuck("the principal root has no series in the steps");
+    let failed = || Err(Stuck::NoPrincipalSeries);
     // Weights such as `dt/dx^2` have negative powers of the steps, which cost precision.
     let (mut weights, mut lost) = (Vec::new(), 0);
     for ((_, shift), weight) in row {

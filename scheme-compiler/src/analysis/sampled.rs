@@ -77,7 +77,7 @@ impl Modes {
 }
 
 /// The roots of a polynomial, from its coefficients in rising order, by the Durand-Kerner iteration.
-fn roots(coefficients: &[Complex64]) -> Vec<Complex64> {
+pub(crate) fn roots(coefficients: &[Complex64]) -> Vec<Complex64> {
     match *coefficients {
         [] | [_] => Vec::new(),
         [b, a] => vec![-b / a],

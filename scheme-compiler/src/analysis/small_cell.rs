@@ -1,87 +1,105 @@
-//! Frozen coordinates: the limit of a cell that is small beside them, with the numbers held.
+//! The limit of a cell that is small beside its coordinates.
 //!
-//! The weights are found with the true offsets, since a volume such as `x[i+1/2]^3 - x[i-1/2]^3` would be zero
-//! without them. The cell's size is then kept out of the change to the numbers, and goes to zero last.
+//! A term is dropped only if it is a power of `dx / x` times a multiple of a term that stays. So the `dx / 2` of
+//! `x + dx / 2` goes, however the face was named, and a reaction stays, however it is written. Time is an axis like
+//! any other. Coordinates keep their true offsets until then, since a volume such as `x[i+1/2]^3 - x[i-1/2]^3` would
+//! be zero without them.
 
-use crate::model::{Model, Op, Symbol, Symbols};
-use scheme_algebra::{Constraint, Fraction, Poly, Signs, Var};
+use super::{Condition, Provided};
+use crate::model::{Axes, Model, Symbol, Symbols};
+use scheme_algebra::{Fraction, Monomial, Poly, Var, work};
+use std::collections::{BTreeMap, BTreeSet};
 
-pub struct SmallCell {
-    /// Of the axes whose coordinate is read at an offset.
-    steps: Vec<Var>,
-    coordinates: Vec<Var>,
+pub struct SmallCell<'a> {
+    symbols: &'a Symbols,
+    /// Each axis of the limit, with the variable of its coordinate.
+    coordinates: Vec<(usize, Var)>,
 }
 
-impl SmallCell {
-    pub fn new(model: &Model) -> SmallCell {
-        let axes = model.curved_axes();
-        let is_curved = |op: &&Op| model.coordinate(op).is_some_and(|axis| axes.contains(&axis));
-        let reads = model.residual.varying().map(|read| &read.op).filter(is_curved);
-        let mut coordinates: Vec<Var> = reads.filter_map(|op| model.point_var(&model.symbols, op)).collect();
-        coordinates.sort_unstable();
-        coordinates.dedup();
-        SmallCell { steps: axes.into_iter().map(Symbols::step).collect(), coordinates }
+/// The power of the cell's size along each axis.
+type Degrees = [i32; 4];
+
+impl<'a> SmallCell<'a> {
+    /// Along those of `axes` whose coordinate is read.
+    pub fn along(model: &'a Model, axes: Axes) -> SmallCell<'a> {
+        let coordinates =
+            (0..4).filter(|&axis| axes[axis]).filter_map(|axis| Some((axis, model.coordinate_var(axis)?)));
+        SmallCell { symbols: &model.symbols, coordinates: coordinates.collect() }
     }
 
-    /// The variables that must not be solved for.
-    pub fn kept(&self) -> Vec<Var> {
-        [&self.steps[..], &self.coordinates].concat()
+    /// The coordinates, and the sizes of the cell along them.
+    pub fn vars(&self) -> Vec<Var> {
+        self.coordinates.iter().flat_map(|&(axis, coordinate)| [Symbols::step(axis), coordinate]).collect()
     }
 
-    /// No cell is small beside zero.
-    pub fn constraints(&self) -> impl Iterator<Item = Constraint> {
-        self.coordinates.iter().map(|&var| Constraint { poly: Poly::var(var), signs: Signs::NONZERO })
+    pub fn axes(&self) -> Vec<usize> {
+        self.coordinates.iter().map(|&(axis, _)| axis).collect()
     }
 
-    /// The terms of lowest degree in the cell's size.
-    fn leading(&self, poly: &Poly) -> (i32, Poly) {
-        let degree = |monomial: &scheme_algebra::Monomial| {
-            self.steps.iter().map(|&step| monomial.exponent(step)).sum()
-        };
-        poly.group(|monomial| (degree(monomial), *monomial)).pop_first().unwrap_or((0, Poly::ZERO))
+    /// Whether the limit drops any term.
+    pub fn changes(&self, poly: &Poly) -> bool {
+        !self.limit(poly).1.is_empty()
     }
 
-    /// Whether all that goes to zero is the cell over a coordinate. A term with a parameter that no number covers
-    /// must not, and nor may a size that `conditions` tie to something.
-    fn applies(&self, symbols: &Symbols, value: &Fraction, conditions: &[Constraint]) -> bool {
-        let is_loose = |var: Var| Symbols::is_step(var) && !self.steps.contains(&var);
-        let hides_step = |var: Var| {
-            symbols.as_atom(var).is_some()
-                && symbols.all_vars(&Fraction::var(var)).into_iter().any(Symbols::is_step)
-        };
-        let is_tied =
-            |known: &Constraint| known.poly.size() > 1 && self.steps.iter().any(|&step| known.poly.has(step));
-        !self.steps.is_empty()
-            && !value.vars().into_iter().any(|var| is_loose(var) || hides_step(var))
-            && !conditions.iter().any(is_tied)
+    /// Whether the roots of `poly` still depend on each coordinate in the limit.
+    pub fn keeps_coordinates(&self, poly: &Poly) -> bool {
+        let limit = self.limit(poly).0.primitive().2;
+        self.coordinates.iter().all(|&(_, coordinate)| limit.has(coordinate))
     }
 
-    /// An equation in the limit, up to a factor. `is_held` tells the names of the region.
-    pub fn equation(
-        &self,
-        symbols: &Symbols,
-        poly: &Poly,
-        conditions: &[Constraint],
-        is_held: impl Fn(Var) -> bool,
-    ) -> Poly {
-        let is_uncovered = |var: Var| matches!(*symbols.get(var), Symbol::Param(_)) && !is_held(var);
-        // A factor of every term, such as `capacity / dt`, only scales the equation.
-        let is_wave = |var: Var| matches!(*symbols.get(var), Symbol::Wave(_));
-        let unscaled =
-            poly.shift(&poly.lowest_powers().map(|var, power| if is_wave(var) { 0 } else { -power }));
-        if self.applies(symbols, &unscaled.clone().into(), conditions)
-            && !unscaled.vars().into_iter().any(is_uncovered)
-        {
-            self.leading(&unscaled).1
-        } else {
-            poly.clone()
+    /// A fraction in the limit.
+    pub fn value(&self, value: &Fraction) -> Provided<Fraction> {
+        if !self.coordinates.iter().any(|&(_, coordinate)| value.has(coordinate)) {
+            return Provided::exact(value.clone());
         }
+        self.poly(value.num()).and_then(|above| {
+            // The terms that stay are some of the denominator's own, so their sum is not zero.
+            self.poly(&value.den())
+                .map(|below| Fraction::new(&above, &below).unwrap_or_else(|| value.clone()))
+        })
     }
 
-    /// A value in the limit, or as it is if it has none.
-    pub fn value(&self, symbols: &Symbols, value: Fraction) -> Fraction {
-        let [(above, num), (below, den)] = [value.num(), &value.den()].map(|poly| self.leading(poly));
-        let has_limit = above == below && self.applies(symbols, &value, &[]);
-        Fraction::new(&num, &den).filter(|_| has_limit).unwrap_or(value)
+    /// A polynomial in the limit. Its terms are compared without their waves and reads, which are of size one.
+    pub fn poly(&self, poly: &Poly) -> Provided<Poly> {
+        let (kept, axes) = self.limit(poly);
+        Provided::new(kept, axes.into_iter().map(Condition::SmallCell).collect())
+    }
+
+    /// The terms that stay, and the axes along which the others are small.
+    fn limit(&self, poly: &Poly) -> (Poly, BTreeSet<usize>) {
+        if !self.coordinates.iter().any(|&(_, coordinate)| poly.has(coordinate)) {
+            return (poly.clone(), BTreeSet::new());
+        }
+        let mut classes: BTreeMap<Monomial, BTreeSet<Degrees>> = BTreeMap::new();
+        for (term, _) in poly.terms() {
+            let (class, degrees) = self.classify(&term);
+            classes.entry(class).or_default().insert(degrees);
+        }
+        let mut small_axes = BTreeSet::new();
+        let mut by_size = poly.group(|term| {
+            let (class, own) = self.classify(term);
+            work::charge(classes[&class].len());
+            let is_larger = |other: &&Degrees| **other != own && (0..4).all(|axis| other[axis] <= own[axis]);
+            let larger = classes[&class].iter().find(is_larger);
+            if let Some(larger) = larger {
+                small_axes.extend((0..4).filter(|&axis| larger[axis] < own[axis]));
+            }
+            (larger.is_none(), *term)
+        });
+        (by_size.remove(&true).unwrap_or(Poly::ZERO), small_axes)
+    }
+
+    /// Terms of one class differ only by powers of `dx / x`.
+    fn classify(&self, term: &Monomial) -> (Monomial, Degrees) {
+        let is_unit = |var: Var| matches!(*self.symbols.get(var), Symbol::Wave(_) | Symbol::Read(..));
+        let mut class = term.map(|var, power| if is_unit(var) { 0 } else { power });
+        let mut degrees = [0; 4];
+        for &(axis, coordinate) in &self.coordinates {
+            let step = Symbols::step(axis);
+            degrees[axis] = term.exponent(step);
+            class = class.times(&Monomial::power(step, -degrees[axis]));
+            class = class.times(&Monomial::power(coordinate, degrees[axis]));
+        }
+        (class, degrees)
     }
 }

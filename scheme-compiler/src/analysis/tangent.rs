@@ -3,7 +3,7 @@
 //! Every old level holds the state. The new level holds what the step makes of it, which matters where a
 //! new value is a factor of a product.
 //!
-//! A coordinate keeps its offset, except inside a test or a function that is not rational. See `small_cell`.
+//! `freezing` says what stands for each coefficient.
 //!
 //! A switch whose test is zero at the state is a tie. It is settled if the test can move only one way, or
 //! if both branches change alike. Otherwise the step may have no derivative there. If it has one, that is
@@ -12,16 +12,11 @@
 
 use super::dual::{Change, Dual};
 use super::exact::{reduce, smooth};
-use super::{CaseSplit, Coverage, Pins, elementary, equations, point_leaf};
-use crate::model::{
-    Atom, Attempt, Domain, Item, Model, Op, Shift, Stuck, Symbol, Symbols, Tape, Update, stuck,
-};
-use scheme_algebra::{Fraction, Monomial, Rational, Signs, Var, linear};
+use super::freezing::{Freezer, Freezing};
+use super::{CaseSplit, Condition, Coverage, Pins, Provided, elementary, equations, point_leaf};
+use crate::model::{Atom, Attempt, Domain, Item, Model, Obstacle, Op, Shift, Stuck, Symbol, Tape, Update};
+use scheme_algebra::{Fraction, Monomial, Poly, Rational, Signs, Var, linear};
 use std::collections::BTreeMap;
-
-pub const UNDEFINED_AT_STATE: &str = "the step is undefined at a constant state, so it has no linearisation";
-
-const ZERO_ROOT: &str = "a square root is zero at every constant state, so the step has no linearisation";
 
 /// The weight of each field at each offset.
 pub type Linear = BTreeMap<(usize, Shift), Fraction>;
@@ -30,37 +25,54 @@ pub type Linear = BTreeMap<(usize, Shift), Fraction>;
 pub struct Linearised {
     /// The derivative of each root of the tape.
     pub rows: Vec<Linear>,
+    /// The value of each root at the constant state.
+    pub values: Vec<Fraction>,
     /// The signs that divisors and radicands must have for the step to be defined.
     pub provisos: Vec<(Fraction, Signs)>,
+    /// Whether both branches of an `if` were evaluated, so that the step may be defined where a proviso fails.
+    pub on_both_branches: bool,
     /// Whether a tie was given a side, so that this need not be the step's derivative.
     pub one_sided: bool,
     /// Whether a square root, such as the speed of a wave, is zero throughout the case.
     pub has_zero_root: bool,
+    /// Whether a function of the coordinates is frozen. Unlike a parameter, it is constant in no setting.
+    pub has_frozen_coordinates: bool,
 }
 
-/// Linearises the residuals or the new values of a step.
-pub fn linearise(model: &Model, tape: &Tape, split: &mut CaseSplit) -> Attempt<Linearised> {
-    linearise_with(model, tape, split, Ties::Kept)
+/// What may remove the kink of a switch that is tied at the constant state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kinks {
+    /// A factor that is zero.
+    Multiplied,
+    /// That, or another term, as with a wave's speed in the HLL flux.
+    Cancelled,
 }
 
-/// The same, but a kink may also cancel between terms, as that of a wave's speed does in the HLL flux.
-pub fn linearise_through_kinks(model: &Model, tape: &Tape, split: &mut CaseSplit) -> Attempt<Linearised> {
-    linearise_with(model, tape, split, Ties::Named)
+/// Linearises the residuals or the new values of a step, with the values of the coefficients frozen.
+pub fn linearise(model: &Model, tape: &Tape, split: &mut CaseSplit) -> Attempt<Provided<Linearised>> {
+    linearise_with(model, tape, split, Kinks::Multiplied, Freezing::Values)
 }
 
-fn linearise_with(model: &Model, tape: &Tape, split: &mut CaseSplit, ties: Ties) -> Attempt<Linearised> {
+pub fn linearise_with(
+    model: &Model,
+    tape: &Tape,
+    split: &mut CaseSplit,
+    kinks: Kinks,
+    freezing: Freezing,
+) -> Attempt<Provided<Linearised>> {
     let before = equations(&split.constraints).count();
-    let found = Tangent::new(model, split, ties).linearise(tape);
+    let ties = if kinks == Kinks::Cancelled { Ties::Named } else { Ties::Kept };
+    let found = Tangent::new(model, tape, split, ties, freezing).linearise(tape);
     // What was evaluated before the case gained an equation took the quantity in it to be non-zero.
     if split.coverage == Coverage::Every && equations(&split.constraints).count() > before {
-        return linearise_with(model, tape, split, ties);
+        return linearise_with(model, tape, split, kinks, freezing);
     }
     // A tie on every constant state is a limiter's, and its sides say nothing of the limited scheme.
     let on_state = |var: Var| matches!(&*model.symbols.get(var), Symbol::Jet(source, ..) if source.is_field);
     let is_special_state = equations(&split.constraints)
         .any(|poly| model.symbols.all_vars(&poly.clone().into()).into_iter().any(on_state));
     if found.is_err() && is_special_state && split.coverage == Coverage::Every {
-        return Tangent::new(model, split, Ties::Sided).linearise(tape);
+        return Tangent::new(model, tape, split, Ties::Sided, freezing).linearise(tape);
     }
     found
 }
@@ -74,16 +86,12 @@ enum Ties {
     Sided,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Offsets {
-    Zero,
-    True,
-}
-
 struct Tangent<'a, 'o> {
     model: &'a Model,
     split: &'a mut CaseSplit<'o>,
     ties: Ties,
+    freezing: Freezing,
+    freezer: Freezer<'a>,
     /// Whether both branches of some `if` have been evaluated.
     on_both_branches: bool,
     has_zero_root: bool,
@@ -94,15 +102,33 @@ struct Tangent<'a, 'o> {
 }
 
 impl<'a, 'o> Tangent<'a, 'o> {
-    fn new(model: &'a Model, split: &'a mut CaseSplit<'o>, ties: Ties) -> Self {
+    fn new(
+        model: &'a Model,
+        tape: &Tape,
+        split: &'a mut CaseSplit<'o>,
+        ties: Ties,
+        freezing: Freezing,
+    ) -> Self {
         let pins = match split.coverage {
-            Coverage::Every => Pins::new(&model.symbols, &split.constraints),
+            Coverage::Every => {
+                // A test is moved into the cell by its coordinate, which must therefore stay in it.
+                let has_coordinate = |poly: &Poly| {
+                    (0..4).filter_map(|axis| model.coordinate_var(axis)).any(|var| poly.has(var))
+                };
+                Pins::default().with(
+                    &model.symbols,
+                    equations(&split.constraints).filter(|poly| !has_coordinate(poly)),
+                    |_| true,
+                )
+            }
             Coverage::Generic => Pins::default(),
         };
         Tangent {
             model,
+            freezer: freezer(model, tape, split, freezing),
             split,
             ties,
+            freezing,
             on_both_branches: false,
             has_zero_root: false,
             pins,
@@ -111,32 +137,45 @@ impl<'a, 'o> Tangent<'a, 'o> {
         }
     }
 
-    fn linearise(mut self, tape: &Tape) -> Attempt<Linearised> {
+    fn linearise(mut self, tape: &Tape) -> Attempt<Provided<Linearised>> {
         if multiplies_new(tape) {
             self.new_state = self.image(tape)?;
+            self.freezer = freezer(self.model, tape, self.split, self.freezing);
         }
         let mut rows = Vec::new();
+        let mut values = Vec::new();
         for root in tape.evaluate(&mut self)? {
             rows.push(match root.change {
                 Change::Linear(slope) if !self.has_kink(&slope) => self.weights(&slope),
-                Change::Linear(_) | Change::Kinked => {
-                    return stuck("a switch sits on every constant state, so the step has no linearisation");
-                }
-                Change::Root | Change::Steep => return stuck(ZERO_ROOT),
+                Change::Linear(_) | Change::Kinked => return Err(Stuck::NotLinearised(Obstacle::Switch)),
+                Change::Root | Change::Steep => return Err(Stuck::NotLinearised(Obstacle::ZeroRoot)),
             });
+            values.push(root.value);
         }
-        Ok(Linearised {
+        let step = Linearised {
             rows,
+            values,
             provisos: self.provisos,
+            on_both_branches: self.on_both_branches,
             one_sided: self.ties == Ties::Sided,
             has_zero_root: self.has_zero_root,
-        })
+            has_frozen_coordinates: self.freezer.has_frozen_coordinates(),
+        };
+        if tape.has_constant_weights() && tape.reads().next().is_some() {
+            return Ok(Provided::exact(step));
+        }
+        let mut conditions = vec![Condition::Frozen];
+        if !tape.is_linear_in_fields() {
+            conditions.push(Condition::ConstantState);
+        }
+        Ok(self.freezer.finish(tape, step).and_then(|step| Provided::new(step, conditions)))
     }
 
     /// What a step makes of the constant state.
     fn image(&mut self, residual: &Tape) -> Attempt<Vec<Fraction>> {
         let systems = match &self.model.update {
             Update::Explicit(_, update) => {
+                self.freezer = freezer(self.model, update, self.split, self.freezing);
                 return Ok(update.evaluate(self)?.into_iter().map(|new| new.value).collect());
             }
             Update::Implicit(systems) => systems,
@@ -151,7 +190,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
                 residual.evaluate_at(&roots, self)?.into_iter().map(|row| row.value).collect();
             // This divides by the new level's determinant at the angle zero, whose zeros are singular steps.
             let Some(values) = linear::solve(&equations, &unknowns) else {
-                return stuck("the step does not fix the new level");
+                return Err(Stuck::NewLevelOpen);
             };
             system.unknowns.iter().zip(values).for_each(|(&k, value)| self.new_state[k] = value);
         }
@@ -171,50 +210,17 @@ impl<'a, 'o> Tangent<'a, 'o> {
                 if let Symbol::Read(source, shift) = &*symbols.get(var)
                     && let Some(field) = self.model.fields.iter().position(|name| *name == source.name)
                 {
-                    row.insert(
-                        (field, *shift),
-                        self.with_offsets(&slope.with_num(weight.clone()), Offsets::True),
-                    );
+                    row.insert((field, *shift), slope.with_num(weight.clone()));
                 }
             }
         }
         row
     }
 
-    /// `value`, with the offsets of coordinates settled. They stay if that would divide by zero.
-    fn with_offsets(&self, value: &Fraction, offsets: Offsets) -> Fraction {
-        let settle = |value: Fraction, var: Var| match *self.model.symbols.get(var) {
-            Symbol::Offset(axis) => {
-                let size = if offsets == Offsets::True {
-                    Fraction::var(Symbols::step(axis))
-                } else {
-                    Fraction::ZERO
-                };
-                value.substitute(var, &size).unwrap_or(value)
-            }
-            _ => value,
-        };
-        if self.model.has_coordinates() {
-            value.vars().into_iter().fold(value.clone(), settle)
-        } else {
-            value.clone()
-        }
-    }
-
-    fn frozen(&self, dual: &Dual) -> Dual {
-        Dual { value: self.with_offsets(&dual.value, Offsets::Zero), ..dual.clone() }
-    }
-
     fn leaf(&self, item: &Item) -> Dual {
         let symbols = &self.model.symbols;
-        let mut value = self.pins.simplify(symbols, point_leaf(self.model, item));
-        if let Some(axis) =
-            self.model.coordinate(&item.op).filter(|&axis| axis > 0 && item.value.shift[axis] != 0)
-        {
-            value = value
-                + Fraction::var(symbols.var(Symbol::Offset(axis)))
-                    .scale(&Rational::new(item.value.shift[axis].into(), 2));
-        }
+        let pinned = |value: Fraction| self.pins.simplify(symbols, value);
+        let value = pinned(point_leaf(self.model, item)) + self.freezer.offset(item, pinned);
         let (&Op::Field(field), Some(source)) = (&item.op, self.model.source(&item.op)) else {
             return Dual::constant(value);
         };
@@ -270,7 +276,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
                 None if self.follows_drift() => {
                     Ok(if a.change.is_steep() { Change::Steep } else { Change::Root })
                 }
-                None => stuck(ZERO_ROOT),
+                None => Err(Stuck::NotLinearised(Obstacle::ZeroRoot)),
             },
             (Op::Power, &[a, b]) => {
                 let logarithm = elementary::value(&self.model.symbols, Atom::Ln, &a.value)?;
@@ -329,7 +335,7 @@ impl<'a, 'o> Tangent<'a, 'o> {
         {
             let is_zero = !self.split.test(&radicand.value, Signs::NONZERO);
             if is_zero && *op == Op::Power {
-                return stuck("the base of a real power may be zero, where it has no derivative");
+                return Err(Stuck::NotLinearised(Obstacle::ZeroBase));
             }
         }
         let values: Vec<&Fraction> = args.iter().map(|arg| &arg.value).collect();
@@ -338,12 +344,12 @@ impl<'a, 'o> Tangent<'a, 'o> {
             Err(Stuck::Undefined) if self.follows_drift() && !self.on_both_branches => {
                 return Err(Stuck::Undefined);
             }
-            Err(_) => return stuck(UNDEFINED_AT_STATE),
+            Err(_) => return Err(Stuck::NotLinearised(Obstacle::Undefined)),
             Ok(value) => value,
         };
         match (op, values.as_slice()) {
             (Op::Div, &[_, divisor]) | (Op::Pow(..0), &[divisor]) => self.require(divisor, Signs::NONZERO),
-            (Op::Sqrt, &[radicand]) if args[0].drift == Signs::ZERO => {
+            (Op::Sqrt | Op::Power, &[radicand, ..]) if args[0].drift == Signs::ZERO => {
                 self.require(radicand, Signs::NONNEGATIVE)
             }
             (Op::Sqrt | Op::Ln | Op::Power, &[radicand, ..]) => self.require(radicand, Signs::POSITIVE),
@@ -362,8 +368,9 @@ impl<'a, 'o> Tangent<'a, 'o> {
     }
 
     fn require(&mut self, value: &Fraction, signs: Signs) {
-        let value = &self.with_offsets(value, Offsets::True);
-        if value.as_constant().is_none() && !self.provisos.iter().any(|known| known.0 == *value) {
+        if value.as_constant().is_none()
+            && !self.provisos.iter().any(|known| known.0 == *value && known.1 == signs)
+        {
             self.provisos.push((value.clone(), signs));
         }
     }
@@ -390,9 +397,45 @@ impl<'a, 'o> Tangent<'a, 'o> {
         }
     }
 
+    /// A root or a transcendental function, at its frozen argument.
+    fn function(&mut self, item: &Item, args: &[&Dual]) -> Attempt<Dual> {
+        let frozen = Dual { value: self.freezer.argument(item, &args[0].value), ..args[0].clone() };
+        let mut args = args.to_vec();
+        args[0] = &frozen;
+        let mut result = self.operation(&item.op, &args)?;
+        if let Some(change) = self.freezer.expansion(item) {
+            let moved = Dual { change: Change::Linear(change), ..frozen.clone() };
+            args[0] = &moved;
+            if let Change::Linear(tangent) = self.change(&item.op, &args, &result.value)? {
+                result.value = result.value + tangent;
+            }
+        }
+        Ok(result)
+    }
+
+    /// Which branch an `if` takes near the constant state, unless that is open.
+    fn branch(&mut self, item: &Item, test: &Dual, signs: Signs) -> Option<bool> {
+        let value = self.freezer.test(item, &item.args[..1], &test.value);
+        if test.drift == Signs::ZERO && self.split.coverage == Coverage::Every {
+            return Some(self.split.test(&value, signs));
+        }
+        let sign = self.split.sign(&value);
+        let near =
+            if sign == 0 && item.has_field { test.drift.or(self.generic_drift()) } else { Signs::of(sign) };
+        match self.ties {
+            _ if near.within(signs) => Some(true),
+            _ if near.within(signs.complement()) => Some(false),
+            Ties::Kept | Ties::Named => None,
+            Ties::Sided => {
+                let side = self.side(item, &test.change);
+                Some(signs.admits(self.split.sign(&side)))
+            }
+        }
+    }
+
     /// The larger argument.
     fn max(&mut self, item: &Item, a: &Dual, b: &Dual) -> Attempt<Dual> {
-        let difference = self.with_offsets(&(&a.value - &b.value), Offsets::Zero);
+        let difference = self.freezer.test(item, &item.args, &(&a.value - &b.value));
         let drift = a.drift.sum(b.drift.times(-1));
         if drift == Signs::ZERO && self.split.coverage == Coverage::Every {
             return Ok(if self.split.test(&difference, Signs::NONNEGATIVE) { a } else { b }.clone());
@@ -422,8 +465,14 @@ impl<'a, 'o> Tangent<'a, 'o> {
     }
 }
 
+/// A report shows a function of the coordinates as it is written, unless it is read in another cell.
+fn freezer<'a>(model: &'a Model, tape: &Tape, split: &CaseSplit, freezing: Freezing) -> Freezer<'a> {
+    let axes = if split.coverage == Coverage::Every { [true; 4] } else { model.offset_axes() };
+    Freezer::new(model, tape, freezing, axes)
+}
+
 /// Whether the value of the new level enters a weight.
-fn multiplies_new(tape: &Tape) -> bool {
+pub fn multiplies_new(tape: &Tape) -> bool {
     let mut has_new: Vec<bool> = Vec::new();
     for item in &tape.items {
         let is_new = matches!(item.op, Op::Field(_)) && item.value.shift[0] == 2;
@@ -439,40 +488,26 @@ impl Domain for Tangent<'_, '_> {
     type Value = Dual;
 
     fn choose(&mut self, item: &Item, test: &Dual, signs: Signs) -> Attempt<Option<bool>> {
-        let test = &self.frozen(test);
-        if test.drift == Signs::ZERO && self.split.coverage == Coverage::Every {
-            return Ok(Some(self.split.test(&test.value, signs)));
+        let holds = self.branch(item, test, signs);
+        match holds {
+            Some(holds) => self.freezer.record_branch(item, holds),
+            None => self.on_both_branches = true,
         }
-        let sign = self.split.sign(&test.value);
-        let near =
-            if sign == 0 && item.has_field { test.drift.or(self.generic_drift()) } else { Signs::of(sign) };
-        Ok(match self.ties {
-            _ if near.within(signs) => Some(true),
-            _ if near.within(signs.complement()) => Some(false),
-            Ties::Kept | Ties::Named => {
-                self.on_both_branches = true;
-                None
-            }
-            Ties::Sided => {
-                let side = self.side(item, &test.change);
-                Some(signs.admits(self.split.sign(&side)))
-            }
-        })
+        Ok(holds)
     }
 
     fn apply(&mut self, item: &Item, args: &[&Dual]) -> Attempt<Dual> {
-        match (&item.op, args) {
-            (Op::Step(_) | Op::Param(_) | Op::Function(..) | Op::Field(_), _) => Ok(self.leaf(item)),
-            (Op::Max, &[a, b]) => self.max(item, a, b),
-            (Op::Min, &[a, b]) => Ok(self.max(item, &a.negated(), &b.negated())?.negated()),
-            (Op::Abs, &[a]) => self.max(item, a, &a.negated()),
-            (Op::If(_), &[_, a, b]) if a.value == b.value => Ok(a.either(b, a.drift.or(b.drift))),
-            (Op::If(_), _) => stuck("the step jumps at every constant state, so it has no linearisation"),
-            (op, _) if *op == Op::Sqrt || op.is_transcendental() => {
-                let frozen: Vec<Dual> = args.iter().map(|arg| self.frozen(arg)).collect();
-                self.operation(op, &Vec::from_iter(&frozen))
-            }
-            (op, _) => self.operation(op, args),
-        }
+        let result = match (&item.op, args) {
+            (Op::Step(_) | Op::Param(_) | Op::Function(..) | Op::Field(_), _) => self.leaf(item),
+            (Op::Max, &[a, b]) => self.max(item, a, b)?,
+            (Op::Min, &[a, b]) => self.max(item, &a.negated(), &b.negated())?.negated(),
+            (Op::Abs, &[a]) => self.max(item, a, &a.negated())?,
+            (Op::If(_), &[_, a, b]) if a.value == b.value => a.either(b, a.drift.or(b.drift)),
+            (Op::If(_), _) => return Err(Stuck::NotLinearised(Obstacle::Jump)),
+            (op, _) if *op == Op::Sqrt || op.is_transcendental() => self.function(item, args)?,
+            (op, _) => self.operation(op, args)?,
+        };
+        self.freezer.record(item, &result.value);
+        Ok(result)
     }
 }

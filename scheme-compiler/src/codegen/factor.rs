@@ -5,8 +5,7 @@ use super::scalar::{self, comparison};
 use super::schedule::cells;
 use crate::analysis::{each_generic_case, eliminated_row, generic_cases, linearise};
 use crate::limits;
-use crate::model::{Model, stuck};
-use crate::prove::within;
+use crate::model::{Model, Stuck, within};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -19,7 +18,7 @@ pub fn amplification(model: &Model) -> Option<TokenStream> {
         let mut branches = Vec::new();
         for case in generic_cases(model)? {
             for (constraints, row) in each_generic_case(&model.symbols, &case.constraints, |split| {
-                eliminated_row(model, linearise(model, &case.residual, split)?.rows)
+                eliminated_row(model, linearise(model, &case.residual, split)?.unconditional()?.rows)
             })? {
                 let mut graph = model.graph.clone();
                 let formulas =
@@ -28,7 +27,7 @@ pub fn amplification(model: &Model) -> Option<TokenStream> {
                     .map(|value| scalar::from_formula(model, &mut graph, &value))
                     .collect::<Option<Vec<_>>>()
                 else {
-                    return stuck("a weight is not a formula in the parameters");
+                    return Err(Stuck::NotInNumbers);
                 };
                 let (setup, mut tests) = scalar::evaluate(model, &graph, &roots);
                 let weights = tests.split_off(constraints.len());

@@ -1,7 +1,7 @@
 //! Checks the form of each claim.
 
 use super::region::{Range, polynomial, quantity, region};
-use super::{Model, Op, Tape, Update, Value};
+use super::{Model, Op, Tape, Update, Value, domain};
 use crate::syntax::{self, Argument, Expr, ExprKind};
 use crate::{Diagnostic, Place, limits};
 use scheme_algebra::{Poly, Rational};
@@ -56,7 +56,7 @@ impl Quantity {
             "conservative" => model.governed(),
             _ => return Ok(Vec::new()),
         };
-        let (place, named): (Place, Vec<(String, Value)>) = match Quantity::written(claim).zip(subject) {
+        let (place, mut named): (Place, Vec<(String, Value)>) = match Quantity::written(claim).zip(subject) {
             Some((of, values)) if values.len() == 1 => (of.place, vec![(of.to_string(), values[0])]),
             Some((of, values)) => (
                 of.place,
@@ -67,6 +67,13 @@ impl Quantity {
                 (claim.name.place(), (0..count).map(field).collect())
             }
         };
+        if claim.name.text == "positive" {
+            // A value that is no real number is not positive, so each root must stay real.
+            for (name, value) in named.clone() {
+                let margins = domain::margins(&mut model.graph, value);
+                named.extend(margins.into_iter().map(|margin| (format!("radicand in {name}"), margin)));
+            }
+        }
         let quantity = |(name, value)| {
             Quantity::new(model, name, value).ok_or_else(|| {
                 let error = Diagnostic::new(place, "this is not a function of the fields in one cell");

@@ -5,9 +5,9 @@
 //! order wherever `P` does to a smooth function about what it does to a constant, which `order` checks.
 
 use super::weights::add;
-use super::{Graph, NEW, Op, Shift, Tape, Value, Weights};
+use super::{Attempt, Graph, Limit, NEW, Op, Shift, Stuck, Tape, Value, Weights, within};
 use crate::limits;
-use scheme_algebra::{Poly, work};
+use scheme_algebra::Poly;
 use std::collections::BTreeMap;
 
 pub struct Eliminated {
@@ -20,23 +20,29 @@ pub struct Eliminated {
 /// Grid functions, with weights that are the same everywhere.
 type Sum = BTreeMap<Value, Poly>;
 
-/// `None` if there is nothing to eliminate, or if some weight of a state or a solve varies.
-pub fn eliminate(graph: &mut Graph, residual: &Tape, fields: usize) -> Option<Eliminated> {
-    (residual.roots.len() > fields).then_some(())?;
+/// `None` if there is nothing to eliminate.
+pub fn eliminate(graph: &mut Graph, residual: &Tape, fields: usize) -> Option<Attempt<Eliminated>> {
+    if residual.roots.len() == fields {
+        return None;
+    }
     let mut trial = graph.clone();
-    let found = work::limited(limits::FORMULA_WORK, || eliminated(&mut trial, residual, fields)).ok()??;
-    (!trial.too_large()).then(|| *graph = trial)?;
+    let found = within(limits::FORMULA_WORK, || eliminated(&mut trial, residual, fields));
+    if found.is_ok() {
+        *graph = trial;
+    }
     Some(found)
 }
 
-fn eliminated(graph: &mut Graph, residual: &Tape, fields: usize) -> Option<Eliminated> {
+fn eliminated(graph: &mut Graph, residual: &Tape, fields: usize) -> Attempt<Eliminated> {
     let (mut weights, mut rows, mut pivots) = (Weights::default(), Vec::new(), Vec::new());
     for &root in &residual.roots {
-        rows.push(expanded(graph, &mut weights, residual.items[root].value, fields)?);
+        rows.push(
+            expanded(graph, &mut weights, residual.items[root].value, fields).ok_or(Stuck::VaryingSolve)?,
+        );
     }
     let first = graph.leaf(Op::Field(0));
     for unknown in (fields..rows.len()).rev() {
-        let own = rows.pop()?;
+        let own = rows.remove(unknown);
         let pivot = stencil(graph, &own, unknown);
         for row in &mut rows {
             let other = stencil(graph, row, unknown);
@@ -53,7 +59,10 @@ fn eliminated(graph: &mut Graph, residual: &Tape, fields: usize) -> Option<Elimi
         pivots.extend([weights.value(graph, &on_constant), weights.total(graph, &beyond)]);
     }
     let equations: Vec<Value> = rows.iter().map(|row| weights.total(graph, row)).collect();
-    Some(Eliminated { equations: Tape::new(graph, &equations)?, pivots: Tape::new(graph, &pivots)? })
+    match (Tape::new(graph, &equations), Tape::new(graph, &pivots)) {
+        (Some(equations), Some(pivots)) if !graph.too_large() => Ok(Eliminated { equations, pivots }),
+        _ => Err(Stuck::Passes(Limit::Operations)),
+    }
 }
 
 /// Opens every sum with uniform weights. `None` if an unknown beyond the fields is left inside a term.

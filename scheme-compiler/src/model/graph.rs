@@ -59,6 +59,11 @@ pub enum Op {
 }
 
 impl Op {
+    /// Whether it is one of the four operations of arithmetic, or a whole power.
+    pub(crate) fn is_rational(&self) -> bool {
+        matches!(self, Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::Pow(_))
+    }
+
     pub fn is_transcendental(&self) -> bool {
         matches!(self, Op::Exp | Op::Ln | Op::Sin | Op::Cos | Op::Tanh | Op::Power)
     }

@@ -4,6 +4,7 @@
 
 mod build;
 mod claim;
+mod domain;
 mod elimination;
 mod graph;
 mod inequality;
@@ -13,20 +14,22 @@ mod names;
 mod number;
 mod region;
 mod step;
+mod stuck;
 mod symbols;
 mod tape;
 mod units;
 mod weights;
 
 pub use claim::{Accuracy, Claim, Property, Quantity};
-pub use elimination::Eliminated;
+use elimination::Eliminated;
 pub use graph::{Axes, Graph, Op, Shift, Value};
 pub use number::{Number, Reading};
 pub use region::Range;
 pub(crate) use step::Relation;
 pub use step::{NEW, Row, System, Update};
+pub(crate) use stuck::{Attempt, Goal, Limit, Obstacle, Stuck, Unmet, within};
 pub(crate) use symbols::{Atom, Source, Symbol, Symbols};
-pub(crate) use tape::{Attempt, Domain, Stuck, stuck};
+pub(crate) use tape::Domain;
 pub use tape::{Item, Tape};
 pub(crate) use weights::{Weights, add as add_term};
 
@@ -65,8 +68,8 @@ pub struct Model {
     pub pde: Tape,
     /// Left side less right side of each unknown's `step` or `solve`.
     pub residual: Tape,
-    /// The fields' own equations, if there are states or solves and those can be eliminated.
-    pub eliminated: Option<Eliminated>,
+    /// The fields' own equations, if there are states or solves to eliminate.
+    pub(crate) eliminated: Option<Attempt<Eliminated>>,
     pub update: Update,
     /// The stored time levels: 1 if the step reads just `n`.
     pub levels: usize,
@@ -103,6 +106,14 @@ impl Model {
         self.time_orders.len()
     }
 
+    /// The fields' own equations, unless there are states or solves that could not be eliminated.
+    pub fn own_equations(&self) -> Option<&Tape> {
+        match &self.eliminated {
+            None => Some(&self.residual),
+            Some(eliminated) => eliminated.as_ref().ok().map(|eliminated| &eliminated.equations),
+        }
+    }
+
     pub fn has_solves(&self) -> bool {
         self.fields.len() > self.stored
     }
@@ -119,12 +130,22 @@ impl Model {
 
     /// The axes in space whose coordinate the step reads anywhere but in its own cell.
     pub fn curved_axes(&self) -> Vec<usize> {
-        let is_offset = |axis: &usize| {
-            self.residual
-                .varying()
-                .any(|read| self.coordinate(&read.op) == Some(*axis) && read.value.shift[*axis] != 0)
-        };
-        (1..=self.dimensions).filter(is_offset).collect()
+        let offset = self.offset_axes();
+        (1..=self.dimensions).filter(|&axis| offset[axis]).collect()
+    }
+
+    /// The same, and time.
+    pub(crate) fn offset_axes(&self) -> Axes {
+        std::array::from_fn(|axis| {
+            let mut reads = self.residual.varying();
+            reads.any(|read| self.coordinate(&read.op) == Some(axis) && read.value.shift[axis] != 0)
+        })
+    }
+
+    /// The variable of a coordinate, if the scheme reads it.
+    pub(crate) fn coordinate_var(&self, axis: usize) -> Option<Var> {
+        let place = self.params.iter().position(|param| param.is_coordinate && param.arguments == [axis])?;
+        self.point_var(&self.symbols, &Op::Function(place, std::array::from_fn(|other| other == axis)))
     }
 
     /// The field or function that `op` reads.

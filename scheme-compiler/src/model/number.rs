@@ -10,6 +10,8 @@ pub struct Number {
     pub tape: Tape,
     /// The number is proportional to `dt` to this power, if to any.
     pub power: Option<i32>,
+    /// And to the size of the cell to this power.
+    pub(crate) space_power: Option<i32>,
     /// The values that a region bounds, for one cell.
     pub readings: Vec<Reading>,
     /// Otherwise it is a field, a function or a coordinate that a region bounds.
@@ -50,6 +52,7 @@ impl Number {
         Some(Number {
             name: name.into(),
             power: units::power_of_dt(&tape),
+            space_power: units::power_of_dx(&tape),
             tape,
             readings,
             is_declared: true,

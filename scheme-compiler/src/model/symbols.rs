@@ -50,8 +50,8 @@ pub enum Symbol {
     Read(Source, Shift),
     /// `exp(I*theta)` along an axis. Along time, the amplification factor.
     Wave(usize),
-    /// The size of a cell, where it parts two reads of a coordinate.
-    Offset(usize),
+    /// 1, as a mark on each term that the gradient of a frozen coefficient adds.
+    Variation,
     /// `1 - cos(theta)`.
     Versine(usize),
     Cos(usize),
@@ -111,6 +111,20 @@ impl Symbols {
             self.arguments.borrow().len() - 1
         });
         Fraction::var(self.var(Symbol::Atom(atom, place)))
+    }
+
+    /// The first derivative of a function along an axis.
+    pub fn slope(&self, source: &Source, axis: usize) -> Var {
+        let orders = std::array::from_fn(|other| u8::from(other == axis));
+        self.var(Symbol::Jet(source.clone(), orders, [0; 4]))
+    }
+
+    /// The field, function or coordinate that `var` is a value or a derivative of.
+    pub fn source(&self, var: Var) -> Option<Source> {
+        match &*self.get(var) {
+            Symbol::Jet(source, ..) | Symbol::Read(source, _) => Some(source.clone()),
+            _ => None,
+        }
     }
 
     pub fn has_atoms(&self) -> bool {

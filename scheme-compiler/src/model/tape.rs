@@ -1,6 +1,6 @@
 //! A graph unrolled at one cell, and its evaluation in any kind of arithmetic.
 
-use super::{Graph, Op, Value};
+use super::{Attempt, Graph, Op, Value};
 use crate::limits;
 use scheme_algebra::{Signs, work};
 use std::collections::BTreeMap;
@@ -22,32 +22,6 @@ pub struct Item {
 pub struct Tape {
     pub items: Vec<Item>,
     pub roots: Vec<usize>,
-}
-
-/// Why an evaluation cannot go on.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Stuck {
-    /// A series was cut off too early to tell.
-    Shallow,
-    /// An operation that the step needs divides by zero.
-    Undefined,
-    Because(String),
-}
-
-impl std::fmt::Display for Stuck {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Stuck::Shallow => "a divisor or a test is zero as far as it was expanded",
-            Stuck::Undefined => "the step divides by zero",
-            Stuck::Because(reason) => reason,
-        })
-    }
-}
-
-pub(crate) type Attempt<T> = Result<T, Stuck>;
-
-pub(crate) fn stuck<T>(reason: impl Into<String>) -> Attempt<T> {
-    Err(Stuck::Because(reason.into()))
 }
 
 /// A kind of arithmetic.

@@ -50,10 +50,35 @@ fn units(tape: &Tape, leaf: impl Fn(&Op) -> Poly, mut equate: impl FnMut(Poly)) 
 
 /// The power of `dt` that the root is proportional to, if there is one.
 pub fn power_of_dt(tape: &Tape) -> Option<i32> {
-    let leaf = |op: &Op| Poly::from(i64::from(*op == Op::Step(0)));
+    power_of(tape, |op| *op == Op::Step(0))
+}
+
+/// The same for the size of the cell, with its shape held.
+pub fn power_of_dx(tape: &Tape) -> Option<i32> {
+    power_of(tape, |op| matches!(op, Op::Step(1..)))
+}
+
+fn power_of(tape: &Tape, is_scaled: fn(&Op) -> bool) -> Option<i32> {
+    let leaf = |op: &Op| Poly::from(i64::from(is_scaled(op)));
     let mut homogeneous = true;
     let unit = units(tape, leaf, |difference| homogeneous &= difference.is_zero()).swap_remove(tape.roots[0]);
     unit.unwrap_or(Poly::ZERO).as_constant()?.to_i32().filter(|_| homogeneous)
+}
+
+/// The base units that are known in terms of the others, in the order in which they are substituted.
+type Solved = Vec<(Var, Poly)>;
+
+fn reduce(solved: &Solved, unit: Poly) -> Poly {
+    solved.iter().fold(unit, |unit, (var, by)| unit.substitute(*var, by))
+}
+
+fn equate(solved: &mut Solved, difference: Poly) {
+    let difference = reduce(solved, difference);
+    if let Some(&var) = difference.vars().last()
+        && let Some(slope) = difference.derivative(var).as_constant().and_then(|slope| slope.recip())
+    {
+        solved.push((var, Poly::var(var) - difference.scale(&slope)));
+    }
 }
 
 /// An error for each number that has a unit.
@@ -67,22 +92,15 @@ pub fn check(model: &Model, places: &[Place]) -> Vec<Diagnostic> {
         Op::Param(k) | Op::Function(k, _) => Poly::var(FIRST_PARAM + k as Var),
         _ => Poly::var(FIELD),
     };
-    let reduce = |solved: &[(Var, Poly)], unit: Poly| {
-        solved.iter().fold(unit, |unit, (var, by)| unit.substitute(*var, by))
-    };
-    let mut solved: Vec<(Var, Poly)> = Vec::new();
-    let in_pde = units(&model.pde, leaf, |difference| {
-        let difference = reduce(&solved, difference);
-        if let Some(&var) = difference.vars().last()
-            && let Some(slope) = difference.derivative(var).as_constant().and_then(|slope| slope.recip())
-        {
-            solved.push((var, Poly::var(var) - difference.scale(&slope)));
-        }
-    });
+    let mut solved = Solved::new();
+    let in_pde = units(&model.pde, leaf, |difference| equate(&mut solved, difference));
     let in_pde: Vec<Var> = in_pde.iter().flatten().flat_map(Poly::vars).collect();
     let mut errors = Vec::new();
     for (number, place) in model.numbers.iter().zip(places) {
-        let Some(unit) = units(&number.tape, leaf, drop).swap_remove(number.tape.roots[0]) else { continue };
+        // The number's own sums count too, so that the order of their terms does not matter.
+        let mut solved = solved.clone();
+        let own = units(&number.tape, leaf, |difference| equate(&mut solved, difference));
+        let Some(unit) = own[number.tape.roots[0]].clone() else { continue };
         if unit.vars().iter().any(|var| *var >= FIRST_PARAM && !in_pde.contains(var))
             || reduce(&solved, unit.clone()).is_zero()
         {

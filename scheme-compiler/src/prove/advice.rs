@@ -1,10 +1,11 @@
 //! What would help a claim that is undecided.
 
-use super::decide::{direct, further};
+use super::Finding;
+use super::decide::by_table;
 use super::limit::range_text;
-use super::{Effort, Finding, within};
+use super::plan::plan;
 use crate::formula::Printer;
-use crate::limits::{CLAIM_WORK, METHOD_WORK};
+
 use crate::model::{Model, Property, Range};
 use scheme_algebra::{Constraint, Poly, Rational};
 
@@ -27,8 +28,7 @@ fn provable_part(model: &Model, property: &Property) -> Option<String> {
         let shorter = shortened(model, ranges, &Rational::new(eighths, 8))?;
         (Range::region(&shorter).constraints != Range::region(ranges).constraints).then_some(())?;
         let (text, property) = (written(model, &shorter), property.with_ranges(shorter));
-        let found = within(METHOD_WORK / 2, || further(model, &property))
-            .or_else(|_| within(CLAIM_WORK / 4, || direct(model, &property, Effort::Prove)));
+        let found = by_table(model, &property, plan(&property).advise);
         matches!(found, Ok(Finding::Holds(_))).then_some(text)
     };
     match proved(4) {

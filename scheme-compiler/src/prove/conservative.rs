@@ -2,14 +2,18 @@
 //!
 //! The sum of a grid function does not change when it is shifted. So each term is moved to a standard
 //! place, and differences of fluxes cancel without ever being multiplied out.
+//!
+//! A coordinate is not periodic, so a flux that reads one leaves its values at the two ends. If it is a source in
+//! disguise, as `x` itself is, those differ for all data. So some constant data must then keep their sum in each cell.
 
 use super::counterexample::periodic_sum_changes;
-use super::{Evidence, Finding, Proof};
+use super::ledger::{Ledger, Scope};
+use super::{Evidence, Finding};
 use crate::analysis::{
-    ByCase, Case, CaseSplit, Exact, Pins, Switches, cases, each_case, point_leaf, reduce, witness,
+    ByCase, Case, CaseSplit, Exact, Pins, Switches, cases, each_case, grid_leaf, point_leaf, reduce, witness,
 };
 use crate::formula::{Printer, sum};
-use crate::model::{Attempt, Domain, Item, Model, Op, Quantity, Shift, Symbol, Tape, Value, stuck};
+use crate::model::{Attempt, Domain, Goal, Item, Model, Op, Quantity, Shift, Stuck, Symbol, Tape, Value};
 use scheme_algebra::{Constraint, Fraction, Monomial, Signs, Var, linear};
 
 /// What a product of grid functions counts as.
@@ -20,10 +24,17 @@ enum Products {
     MultipliedOut,
 }
 
-pub fn conservative(model: &Model, kept: &[Quantity]) -> Attempt<Finding> {
-    let mut open = Vec::new();
+/// Data that are the same in every cell and at every level.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Constant {
+    Zero,
+    Any,
+}
+
+pub fn conservative(model: &Model, kept: &[Quantity], ledger: &Ledger) -> Attempt<Finding> {
+    let mut shown = Vec::new();
     for case in cases(model)? {
-        let changes = changes(model, &case, kept, Products::Whole)?;
+        let changes = changes(model, &case, kept, Products::Whole, None)?;
         for (constraints, change) in &changes {
             if let Some(evidence) =
                 change.as_ref().and_then(|change| linear_change(model, constraints, change))
@@ -31,41 +42,88 @@ pub fn conservative(model: &Model, kept: &[Quantity]) -> Attempt<Finding> {
                 return Ok(Finding::Fails(evidence));
             }
         }
-        if !changes.is_empty() {
-            open.push(case);
-        }
+        shown.push((case, if changes.is_empty() { Products::Whole } else { Products::MultipliedOut }));
     }
-    if !open.is_empty()
-        && let Some(evidence) = periodic_sum_changes(model, kept)
+    if shown.iter().any(|(_, products)| *products == Products::MultipliedOut)
+        && let Some(evidence) = periodic_sum_changes(model, kept, ledger)
     {
         return Ok(Finding::Fails(evidence));
     }
-    for case in &open {
-        if !changes(model, case, kept, Products::MultipliedOut)?.is_empty() {
-            return stuck(
-                "no sample changes the sum, but the step could not be written as a difference of fluxes",
-            );
+    let has_coordinate = |item: &Item| model.coordinate(&item.op).is_some_and(|axis| axis > 0);
+    for (case, products) in &shown {
+        let keeps_sums =
+            |constant| Ok::<_, Stuck>(changes(model, case, kept, *products, constant)?.is_empty());
+        let is_kept = if case.residual.items.iter().any(has_coordinate) {
+            keeps_sums(Some(Constant::Zero)).unwrap_or(false) || keeps_sums(Some(Constant::Any))?
+        } else {
+            *products == Products::Whole || keeps_sums(None)?
+        };
+        if !is_kept {
+            return Err(Stuck::Unshown(Goal::FluxForm));
+        }
+        if !can_be_periodic(model, &case.residual) {
+            ledger.leave_out(Scope::SameFluxAtEnds);
         }
     }
-    let mut scope = vec!["periodic grids".to_string()];
+    ledger.leave_out(Scope::PeriodicGrids);
     if model.levels > 1 {
-        scope.push("earlier levels with equal sums".into());
+        ledger.leave_out(Scope::EqualSums);
     }
-    Ok(Finding::Holds(Proof::within(scope)))
+    Ok(Finding::Holds(ledger.proof()?))
+}
+
+/// Whether each coordinate in space is read only through sines and cosines of its multiples.
+fn can_be_periodic(model: &Model, tape: &Tape) -> bool {
+    let mut is_affine: Vec<bool> = Vec::new();
+    for item in &tape.items {
+        let has_coordinate = item.args.iter().any(|&arg| is_affine[arg]);
+        let is_wave = matches!(item.op, Op::Sin | Op::Cos);
+        if has_coordinate && !is_wave && (item.has_field || !tape.is_linear(item)) {
+            return false;
+        }
+        is_affine
+            .push((has_coordinate && !is_wave) || model.coordinate(&item.op).is_some_and(|axis| axis > 0));
+    }
+    true
+}
+
+/// The residuals on constant data, with constant functions and the true coordinates.
+fn on_constant(
+    model: &Model,
+    case: &Case,
+    split: &mut CaseSplit,
+    constant: Constant,
+) -> Attempt<Vec<Fraction>> {
+    let leaf = |item: &Item| match model.coordinate(&item.op) {
+        Some(_) => grid_leaf(model, item),
+        None if item.has_field && constant == Constant::Zero => Fraction::ZERO,
+        None => point_leaf(model, item),
+    };
+    case.residual.evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Atoms })
 }
 
 /// The changes of the sums of `kept` that are not seen to be zero. `None` is one that was not found.
+/// With `constant`, each also has what a step adds to one cell of such data.
 fn changes(
     model: &Model,
     case: &Case,
     kept: &[Quantity],
     products: Products,
+    constant: Option<Constant>,
 ) -> Attempt<ByCase<Option<Fraction>>> {
     let sums = Sums { model, tape: &case.residual };
     let found = each_case(&model.symbols, &case.constraints, |split| {
         let rows = case.residual.evaluate(&mut Opaque { model, split, tape: &case.residual, products })?;
+        let mut rows = Vec::from_iter(rows.iter().map(|row| sums.of(row)));
+        if let Some(constant) = constant {
+            rows = rows
+                .iter()
+                .zip(on_constant(model, case, split, constant)?)
+                .map(|(sum, cell)| sum + cell)
+                .collect();
+        }
         let pins = Pins::new(&model.symbols, &split.constraints);
-        let rows = Vec::from_iter(rows.iter().map(|row| pins.simplify(&model.symbols, sums.of(row))));
+        let rows = Vec::from_iter(rows.into_iter().map(|row| pins.simplify(&model.symbols, row)));
         let Some(changes) = sums.changes(&rows) else { return Ok(None) };
         // A quantity is affine, so its change is its value at the fields' changes, less that at zero.
         let mut at = |quantity: &Quantity, field: &dyn Fn(usize) -> Fraction| {

@@ -5,35 +5,28 @@
 //! is taken constant, which fixes the other. A branch of a piecewise-linear limiter is a cone of
 //! differences, and a linear inequality holds on a cone if it holds on its edges.
 
-use super::counterexample::Property;
 use super::part::Part;
-use super::sufficient::{Shown, Unshown, decide, require};
+use super::sufficient::{Shown, require};
 use super::weights::{Weights, is_diagonal};
-use super::{Effort, Finding};
+
 use crate::analysis::{Case, CaseSplit, Exact, Switches, each_case, is_uniform, point_leaf};
-use crate::model::{Attempt, Item, Model, Op, Range, Stuck, Symbol, Tape, stuck};
+use crate::model::{Attempt, Item, Limit, Model, Op, Range, Stuck, Symbol, Tape};
 use scheme_algebra::{Cone, Constraint, Fraction, Poly, Rational, Signs, Var};
 use std::collections::BTreeMap;
 
 /// The most differences in a limited stencil.
 const DIFFERENCES: usize = 6;
 
-pub fn tvd(model: &Model, ranges: &[Range], effort: Effort) -> Attempt<Finding> {
-    decide(model, ranges, Property::Tvd, effort, |case, parts| {
-        if model.levels > 1 || case.residual.has_functions() {
-            return Err(Unshown::because(
-                "`tvd` is decided only for two time levels and constant parameters",
-            ));
-        }
-        if ranges.iter().filter_map(|range| range.number).any(|k| model.numbers[k].has_field()) {
-            return Err(Unshown::because(
-                "`tvd` is decided only where the speed does not depend on the solution",
-            ));
-        }
-        parts.iter().try_for_each(|part| match &case.update {
-            Some(update) if !update.has_constant_weights() => Limited::new(part, update)?.show(),
-            _ => linear(part, case),
-        })
+pub fn show(model: &Model, ranges: &[Range], case: &Case, parts: &[Part]) -> Shown {
+    if model.levels > 1 || case.residual.has_functions() {
+        return Err(Stuck::TvdOfVaryingStep.into());
+    }
+    if ranges.iter().filter_map(|range| range.number).any(|k| model.numbers[k].has_field()) {
+        return Err(Stuck::TvdOfVaryingSpeed.into());
+    }
+    parts.iter().try_for_each(|part| match &case.update {
+        Some(update) if !update.has_constant_weights() => Limited::new(part, update)?.show(),
+        _ => linear(part, case),
     })
 }
 
@@ -93,15 +86,12 @@ impl<'a> Limited<'a> {
             update.reads().fold((-1, 1), |(lo, hi), (_, shift)| (lo.min(shift[1] / 2), hi.max(shift[1] / 2)));
         let (count, var) = ((hi - lo) as usize, |k: usize| part.model.symbols.var(Symbol::Scratch(k)));
         if count > DIFFERENCES {
-            return stuck(format!(
-                "Harten's conditions are tried on stencils of at most {} cells",
-                DIFFERENCES + 1
-            ));
+            return Err(Stuck::Passes(Limit::HartenCells(DIFFERENCES + 1)));
         }
         let mut inputs = BTreeMap::new();
         for item in update.items.iter().filter(|item| matches!(item.op, Op::Step(_) | Op::Param(_))) {
             let Some(value) = part.chart.apply(&point_leaf(part.model, item)) else {
-                return stuck("the update cannot be written in the numbers");
+                return Err(Stuck::NotInNumbers);
             };
             inputs.insert(item.index, value);
         }

@@ -2,13 +2,14 @@
 //!
 //! Each probe is an ordinary claim under the ordinary work limits, so the claim that is printed in the end compiles.
 
-use super::decide::{decide, direct};
-use super::{Effort, Finding, Mistake, within};
-use crate::model::{Attempt, Claim, Model, Property, Range};
+use super::decide::{Decision, by_table, decide};
+use super::plan::{SUGGESTION, Share};
+use super::{Finding, Mistake};
+use crate::Diagnostic;
+use crate::model::{Claim, Model, Property, Range};
 use crate::syntax::{self, Argument, Name};
-use crate::{Diagnostic, limits};
 use proc_macro2::{Ident, Span};
-use scheme_algebra::{Poly, Rational, work};
+use scheme_algebra::{Poly, Rational};
 
 /// Which way a search goes from zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,11 +129,8 @@ pub fn suggestion(model: &Model, claim: &Claim) -> Option<String> {
         if given.as_ref().and_then(Poly::as_constant).is_some_and(|end| direction.at(&end).sign() <= 0) {
             return Some(Limit { proved: Some(Rational::ZERO), ..Limit::default() });
         }
-        let decide = &|ranges: &[Range]| {
-            within(limits::CLAIM_WORK, || {
-                direct(model, &claim.property.with_ranges(ranges.to_vec()), Effort::Prove)
-            })
-        };
+        let decide =
+            &|ranges: &[Range]| by_table(model, &claim.property.with_ranges(ranges.to_vec()), SUGGESTION);
         let search = Search {
             decide,
             ranges: ranges.clone(),
@@ -141,7 +139,7 @@ pub fn suggestion(model: &Model, claim: &Claim) -> Option<String> {
             found: Limit::default(),
             unproved: None,
         };
-        work::limited(limits::CLAIM_WORK / 2, || search.run()).ok()?.ok()
+        Share::Suggestion.run(|| search.run().ok())
     };
     let sides = [search(lo, Direction::Down)?, search(hi, Direction::Up)?];
     let end = |side: &Limit| {
@@ -161,7 +159,7 @@ pub fn suggestion(model: &Model, claim: &Claim) -> Option<String> {
 
 /// Works in distances from zero.
 struct Search<'a> {
-    decide: &'a dyn Fn(&[Range]) -> Attempt<Finding>,
+    decide: &'a dyn Fn(&[Range]) -> Decision,
     ranges: Vec<Range>,
     place: usize,
     direction: Direction,
@@ -191,8 +189,8 @@ impl Search<'_> {
             Ok(Finding::Empty) if end.is_some() => self.found.proved = end.cloned(),
             Ok(Finding::Empty) => return Err(Mistake::empty_region().at(Span::call_site())),
             Ok(Finding::Malformed(mistake)) => return Err(mistake.at(Span::call_site())),
-            Err(stuck) => {
-                self.found.doubt = Some(stuck.to_string());
+            Err(doubt) => {
+                self.found.doubt = Some(doubt.to_string());
                 self.unproved = self.unproved.take().into_iter().chain(end.cloned()).min();
                 return Ok(false);
             }

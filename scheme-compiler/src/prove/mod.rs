@@ -5,6 +5,8 @@
 //!
 //! A claim is about *settings*: positive steps, and real values of the parameters, functions and fields.
 //! It covers each setting of its region at which the step is defined.
+//!
+//! `plan` lists the methods of each claim, `decide` runs them, and `ledger` holds what each of them owes.
 
 mod advice;
 mod cells;
@@ -13,14 +15,18 @@ mod counterexample;
 mod decide;
 mod equality;
 mod harten;
+mod inhabited;
+mod ledger;
 mod limit;
 mod methods;
 mod monotone;
 mod order;
 mod part;
+mod plan;
 mod positive;
 mod samples;
 mod signs;
+mod singular;
 mod stable;
 mod sufficient;
 mod ties;
@@ -28,11 +34,11 @@ mod weights;
 
 pub use limit::{Direction, Limit, limit};
 pub(crate) use order::leading_error;
-pub(crate) use stable::without_common_factors;
 
-use crate::model::{Attempt, Claim, Model, Property, Stuck};
-use crate::{Diagnostic, Place, limits};
-use scheme_algebra::{Inequalities, work};
+use crate::model::{Claim, Model, Property};
+use crate::{Diagnostic, Place};
+use decide::Decision;
+use ledger::Proof;
 use std::fmt;
 
 /// How a claim came out.
@@ -75,16 +81,6 @@ pub enum Mode {
     Assume,
 }
 
-/// How hard to try.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Effort {
-    Prove,
-    /// For a claim that is assumed. With `stable`, only look for a growing mode.
-    Sample,
-    /// With the methods that are slow, or that suit a curved region.
-    Further,
-}
-
 /// A claim and what was found.
 #[derive(Clone, Debug)]
 pub struct Verdict {
@@ -119,36 +115,12 @@ impl Verdict {
 
 /// What a prover found. An undecided claim is `Stuck`.
 #[derive(Clone, Debug)]
-pub(crate) enum Finding {
+enum Finding {
     Holds(Proof),
     Fails(Evidence),
     /// No setting is in the claim's region.
     Empty,
     Malformed(Mistake),
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Proof {
-    scope: Vec<String>,
-    notes: Vec<String>,
-}
-
-impl Proof {
-    fn within(scope: Vec<String>) -> Proof {
-        Proof { scope, notes: Vec::new() }
-    }
-
-    /// With a line for each method, and for the rules that proved its signs.
-    fn by(mut self, methods: Vec<String>, inequalities: &Inequalities) -> Proof {
-        for note in methods.into_iter().map(|method| format!("by {method}")) {
-            if !self.notes.contains(&note) {
-                self.notes.push(note);
-            }
-        }
-        let rules = Vec::from_iter(inequalities.rules().iter().map(ToString::to_string));
-        self.notes.extend((!rules.is_empty()).then(|| format!("its signs by {}", rules.join(", "))));
-        self
-    }
 }
 
 /// A fault in the claim itself: what is wrong, and what to write.
@@ -185,17 +157,12 @@ fn at(values: &[(String, String)]) -> String {
     if values.is_empty() { String::new() } else { format!(" at {}", assignments(values)) }
 }
 
-/// Runs `job` under a work limit.
-pub(crate) fn within<T>(steps: u64, job: impl FnOnce() -> Attempt<T>) -> Attempt<T> {
-    work::limited(steps, job).unwrap_or_else(|limit| Err(Stuck::Because(format!("it passes {limit}"))))
-}
-
 /// The verdict on a claim of one scheme, or the error in the claim.
 pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic> {
     let mode = if claim.assumed { Mode::Assume } else { Mode::Prove };
     let found = match mode {
         Mode::Prove => decide::decide(model, &claim.property),
-        Mode::Assume => decide::sample(model, &claim.property),
+        Mode::Assume => decide::by_table(model, &claim.property, plan::plan(&claim.property).assume),
     };
     let fault = match &claim.property {
         Property::Order(..) => "does not have this order",
@@ -218,7 +185,7 @@ pub(crate) fn judge(model: &Model, claim: &Claim) -> Result<Verdict, Diagnostic>
 
 /// The verdict on `a == b`.
 pub fn judge_identity(a: &Model, b: &Model, place: Place, mode: Mode) -> Verdict {
-    let found = within(limits::CLAIM_WORK, || equality::equal(a, b));
+    let found = equality::equal(a, b);
     let (claim, headline) =
         (format!("{} == {}", a.name, b.name), format!("`{}` and `{}` differ", a.name, b.name));
     verdict(claim, place, mode, headline, found).expect("an identity has no arguments to get wrong")
@@ -229,7 +196,7 @@ fn verdict(
     place: Place,
     mode: Mode,
     headline: String,
-    found: Attempt<Finding>,
+    found: Decision,
 ) -> Result<Verdict, Diagnostic> {
     let (scope, notes, witness) = Default::default();
     let blank =
@@ -240,19 +207,20 @@ fn verdict(
         Ok(Finding::Fails(Evidence { notes, witness })) => {
             Verdict { status: Status::Refuted, notes, witness, ..blank }
         }
-        Ok(Finding::Holds(Proof { scope, notes })) => {
-            let scope =
-                ["real arithmetic".into(), "interior cells".into()].into_iter().chain(scope).collect();
+        Ok(Finding::Holds(proof)) => {
             let status = if mode == Mode::Assume { Status::Assumed } else { Status::Proved };
-            Verdict { status, scope, notes, ..blank }
+            Verdict { status, scope: proof.scope(), notes: proof.notes, ..blank }
         }
-        Err(stuck) if mode == Mode::Assume => {
-            Verdict { notes: vec![format!("not checked further: {stuck}")], ..blank }
+        Err(doubt) if mode == Mode::Assume => {
+            Verdict { notes: vec![format!("not checked further: {doubt}")], ..blank }
         }
-        Err(stuck) => Verdict {
+        Err(doubt) => Verdict {
             status: Status::Undecided,
             headline: format!("`{}` is undecided", blank.claim),
-            notes: vec![stuck.to_string()],
+            notes: [doubt.to_string()]
+                .into_iter()
+                .chain(doubt.limit.map(|limit| format!("a method was cut short, since {limit}")))
+                .collect(),
             help: Some("narrow the claim, or write `assume` to take it on trust".into()),
             ..blank
         },

@@ -5,23 +5,23 @@
 //! the region. So does the line, for those conditions that are convex in the data, and only they are used.
 
 use super::cells::{Cells, moved_leaf};
-use super::counterexample::Property;
+
 use super::part::Part;
-use super::sufficient::{Shown, Unshown, decide, require};
+use super::sufficient::{Shown, Unshown, require};
 use super::weights::{Weights, is_diagonal};
-use super::{Effort, Finding};
+
 use crate::analysis::{Case, CaseSplit, Exact, Switches, each_case, grid_leaf, is_uniform};
-use crate::model::{Attempt, Item, Model, Number, Op, Range, Shift, Symbol, Tape};
+use crate::model::{Attempt, Item, Model, Number, Op, Range, Shift, Stuck, Symbol, Tape};
 use scheme_algebra::{Fraction, Poly, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
-pub fn monotone(model: &Model, ranges: &[Range], effort: Effort) -> Attempt<Finding> {
-    decide(model, ranges, Property::Monotone, effort, |case, parts| match &case.update {
+pub fn show(model: &Model, ranges: &[Range], case: &Case, parts: &[Part]) -> Shown {
+    match &case.update {
         Some(update) => {
             explicit(model, ranges, case, update).map_err(|unshown| blame_number(model, ranges, unshown))
         }
         None => parts.iter().try_for_each(|part| implicit(part, case)),
-    })
+    }
 }
 
 /// With weights of the new level that add up to 1 and are not positive off the diagonal, it is an
@@ -43,9 +43,7 @@ fn explicit(model: &Model, ranges: &[Range], case: &Case, update: &Tape) -> Show
         _ => false,
     };
     if update.items.iter().any(may_jump) {
-        return Err(Unshown::because(
-            "the update may jump at an `if` or a divisor, so its derivatives do not decide the claim",
-        ));
+        return Err(Stuck::MayJump.into());
     }
     let branches =
         each_case(&model.symbols, &case.constraints, |split| Branch::new(model, ranges, update, split))?;
@@ -73,9 +71,10 @@ fn explicit(model: &Model, ranges: &[Range], case: &Case, update: &Tape) -> Show
 fn blame_number(model: &Model, ranges: &[Range], unshown: Unshown) -> Unshown {
     let mut numbers = ranges.iter().filter_map(|range| range.number).map(|k| &model.numbers[k]);
     match unshown {
-        Unshown::Doubt(_) if numbers.any(|number| !number.tape.is_linear_in_fields()) => Unshown::because(
-            "a number of the region has a switch in it, or is not linear in the fields; give the signed speed a range",
-        ),
+        Unshown::Doubt(Stuck::Passes(_)) => unshown,
+        Unshown::Doubt(_) if numbers.any(|number| !number.tape.is_linear_in_fields()) => {
+            Stuck::NumberNotAffine.into()
+        }
         other => other,
     }
 }
@@ -97,7 +96,7 @@ impl Branch {
         for value in update.evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Branches })? {
             for (_, argument) in value.vars().into_iter().filter_map(|var| symbols.as_atom(var)) {
                 if symbols.all_vars(&argument).iter().any(is_old) {
-                    return crate::model::stuck("an old value is inside `sqrt` or `exp`");
+                    return Err(Stuck::DataInsideFunction);
                 }
             }
             weights.extend(value.vars().into_iter().filter(is_old).map(|var| value.derivative(var)));

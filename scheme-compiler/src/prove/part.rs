@@ -1,13 +1,13 @@
 //! The part of a claimed region that belongs to one case of the parameters, in one chart.
 
-use super::{Finding, Mistake, within};
+use super::Mistake;
 use crate::analysis::{CaseSplit, Chart, Definition, Pins};
 use crate::analysis::{
-    constant_value, each_generic_case, equations, grid_leaf, in_numbers, point_leaf, same_sign,
+    constant_value, each_generic_case, enclose, equations, grid_leaf, in_numbers, point_leaf, same_sign,
 };
 use crate::diagnostic::list;
 use crate::formula::Printer;
-use crate::limits;
+
 use crate::model::{Atom, Attempt, Item, Model, Number, Op, Range, Source, Symbol, Symbols};
 use scheme_algebra::{
     Constraint, Fraction, Inequalities, Outcome, Point, Poly, Rational, Region, Signs, Var,
@@ -41,55 +41,6 @@ pub enum Data {
     Unknown,
 }
 
-/// Tries `prove` on the ranges in their standard order. Numbers that share a parameter may be tied, as `c`
-/// and `c^2` are. The first then stands in the formulas, and its range may not be the one that a proof
-/// needs. So each is tried in the first place and in the last.
-pub fn in_any_order(
-    model: &Model,
-    ranges: &[Range],
-    prove: impl Fn(&[Range]) -> Attempt<Finding>,
-) -> Attempt<Finding> {
-    let found = prove(ranges);
-    if found.is_ok() {
-        return found;
-    }
-    let inputs = |range: &Range| -> BTreeSet<Op> {
-        let items = range.number.iter().flat_map(|&k| &model.numbers[k].tape.items);
-        items
-            .map(|item| item.op.clone())
-            .filter(|op| matches!(op, Op::Param(_) | Op::Function(..) | Op::Field(_)))
-            .collect()
-    };
-    let mut tried = vec![Vec::from_iter(0..ranges.len())];
-    for (place, range) in ranges.iter().enumerate() {
-        let is_tied = |other: &Range| {
-            other.var != range.var && other.number.is_some() && {
-                let (own, others) = (inputs(range), inputs(other));
-                !own.is_disjoint(&others) || own.is_empty() || others.is_empty()
-            }
-        };
-        if range.number.is_none() || !ranges.iter().any(is_tied) {
-            continue;
-        }
-        for new_place in [0, ranges.len() - 1] {
-            let mut order = tried[0].clone();
-            order.remove(place);
-            order.insert(new_place, place);
-            if tried.contains(&order) {
-                continue;
-            }
-            let reordered: Vec<Range> = order.iter().map(|&k| ranges[k].clone()).collect();
-            if let Ok(finding @ (Finding::Holds(_) | Finding::Fails(_))) =
-                within(limits::CLAIM_WORK / 8, || prove(&reordered))
-            {
-                return Ok(finding);
-            }
-            tried.push(order);
-        }
-    }
-    found
-}
-
 /// Whether a condition says that some of a region's numbers take their signs from each other.
 pub fn ties_signs(condition: &Constraint, region: &Region) -> bool {
     let vars = condition.poly.vars();
@@ -112,16 +63,23 @@ pub fn definitions(
         definitions.push(match data {
             Data::Frozen | Data::Pinned if number.reads_stencil() => {
                 let sources = state_of(model, number);
+                // A rational function of the coordinates keeps its offsets, as it does in the step.
+                let is_rational = number
+                    .tape
+                    .items
+                    .iter()
+                    .all(|item| item.uniform || item.args.is_empty() || item.op.is_rational());
+                let is_constant = |source: &Source| {
+                    sources.contains(source) && (source.coordinate.is_none() || !is_rational)
+                };
                 let leaf = |item: &Item| match model.source(&item.op) {
-                    Some(source) if item.value.shift != [0; 4] && !sources.contains(&source) => {
+                    Some(source) if item.value.shift != [0; 4] && !is_constant(&source) => {
                         grid_leaf(model, item)
                     }
                     _ => point_leaf(model, item),
                 };
-                Definition {
-                    frozen: !sources.is_empty(),
-                    ..Definition::new(range.var, &number.tape, split, &leaf)?
-                }
+                let frozen = sources.iter().any(is_constant);
+                Definition { frozen, ..Definition::new(range.var, &number.tape, split, &leaf)? }
             }
             Data::Frozen => Definition::new(range.var, &number.tape, split, &|item| point_leaf(model, item))?,
             Data::Pinned => {
@@ -139,27 +97,15 @@ pub fn definitions(
     Ok(definitions)
 }
 
-/// A number of the region that measures differences which the step also feels, and which a constant state
-/// makes zero in its linearisation. Then that says nothing of the number's other values.
-pub fn lost_by_freezing<'a>(model: &'a Model, ranges: &[Range]) -> Option<&'a Number> {
-    let step = &model.residual;
-    let is_felt = |source: &Source| {
-        if source.is_field {
-            return !step.is_linear_in_fields();
-        }
-        let mut reads: Vec<bool> = Vec::new();
-        step.items.iter().any(|item| {
-            let count = item.args.iter().filter(|&&arg| reads[arg]).count();
-            reads.push(count > 0 || model.source(&item.op).as_ref() == Some(source));
-            count == 2 && !item.has_field && matches!(item.op, Op::Sub | Op::Div)
-        })
-    };
-    let numbers = ranges.iter().filter_map(|range| range.number).map(|k| &model.numbers[k]);
-    numbers.filter(|number| number.reads_stencil()).find(|number| {
-        let frozen = state_of(model, number);
-        let mut sources = number.tape.varying().filter_map(|item| model.source(&item.op));
-        sources.any(|source| !frozen.contains(&source) && is_felt(&source))
-    })
+/// The fields and functions of which a number measures only differences. A constant state makes those zero, and so
+/// says nothing of the number's other values.
+pub fn measured(model: &Model, number: &Number) -> BTreeSet<Source> {
+    if !number.reads_stencil() {
+        return BTreeSet::new();
+    }
+    let frozen = state_of(model, number);
+    let sources = number.tape.varying().filter_map(|item| model.source(&item.op));
+    sources.filter(|source| source.coordinate.is_none() && !frozen.contains(source)).collect()
 }
 
 /// The fields and functions that a number still depends on when all of them are constant.
@@ -230,6 +176,47 @@ impl<'a> Part<'a> {
             parts.push(Part { model, ranges, case: case.to_vec(), chart, constraints, inequalities: None });
         }
         parts
+    }
+
+    /// The numbers that the region names.
+    pub fn numbers(&self) -> impl Iterator<Item = &'a Number> + use<'a> {
+        let model = self.model;
+        self.ranges.iter().filter_map(move |range| Some(&model.numbers[range.number?]))
+    }
+
+    /// Whether no field is negative at `point`, and no number of a diffusion. Free variables are taken to be 1.
+    pub fn is_physical(&self, point: &Point) -> bool {
+        let model = self.model;
+        let is_diffusion = |range: &&Range| {
+            range
+                .number
+                .map(|k| &model.numbers[k])
+                .is_some_and(|number| number.power == Some(1) && number.space_power == Some(-2))
+        };
+        let fields = (0..model.stored)
+            .filter(|_| !model.residual.is_linear_in_fields())
+            .map(|field| model.jet(field, [0; 4]));
+        fields.chain(self.ranges.iter().filter(is_diffusion).map(|range| range.var)).all(|var| {
+            let Some(formula) = self.chart.apply(&Fraction::var(var)) else { return true };
+            let mut whole = point.clone();
+            for free in model.symbols.all_vars(&formula) {
+                whole.entry(free).or_insert(Rational::ONE);
+            }
+            enclose(&model.symbols, &formula, &whole).and_then(|value| value.sign()) != Some(-1)
+        })
+    }
+
+    /// What each square root among `vars` is, as an equation. Wherever the step needs it, it is real.
+    pub fn root_equations(&self, vars: &[Var]) -> Vec<Constraint> {
+        let symbols = &self.model.symbols;
+        let mut roots = Vec::new();
+        for var in BTreeSet::from_iter(vars.iter().flat_map(|&var| symbols.all_vars(&Fraction::var(var)))) {
+            if let Some((Atom::Sqrt, radicand)) = symbols.as_atom(var) {
+                let (above, below) = radicand.cleared();
+                roots.push(Constraint { poly: Poly::var(var).pow(2) * below - above, signs: Signs::ZERO });
+            }
+        }
+        roots
     }
 
     pub fn is_named(&self, var: Var) -> bool {
@@ -306,12 +293,14 @@ impl<'a> Part<'a> {
     pub fn check_names(&self, values: &[Fraction]) -> Result<(), Mistake> {
         let symbols = &self.model.symbols;
         let is_special = self.chart.degenerate || equations(&self.case).next().is_some();
-        let reads_stencil = self
-            .ranges
-            .iter()
-            .filter_map(|range| range.number)
-            .any(|k| self.model.numbers[k].reads_stencil());
-        if is_special || reads_stencil || self.unnamed(values).is_empty() {
+        let reads_stencil = self.numbers().any(Number::reads_stencil);
+        // Steps may cancel between logarithms, as they do in `(k * dt)^(1/3) / dx^(2/3)`.
+        let hides_step = |var: Var| match symbols.as_atom(var) {
+            Some((Atom::Ln, argument)) => argument.vars().into_iter().any(Symbols::is_step),
+            _ => false,
+        };
+        let may_cancel = values.iter().flat_map(|value| symbols.all_vars(value)).any(hides_step);
+        if is_special || reads_stencil || may_cancel || self.unnamed(values).is_empty() {
             return Ok(());
         }
         let named: Vec<usize> = self.ranges.iter().filter_map(|range| range.number).collect();
@@ -367,8 +356,7 @@ impl<'a> Part<'a> {
 
     /// A note that names the case, if a number such as `abs(c)` does not show it.
     pub fn hidden_case(&self) -> Option<String> {
-        let numbers = self.ranges.iter().filter_map(|range| range.number).map(|k| &self.model.numbers[k]);
-        let mut operations = numbers.flat_map(|number| &number.tape.items);
+        let mut operations = self.numbers().flat_map(|number| &number.tape.items);
         if !operations.any(|item| matches!(item.op, Op::If(_) | Op::Min | Op::Max | Op::Abs)) {
             return None;
         }

@@ -4,32 +4,30 @@
 //! the numbers are in the region. An implicit one with no source is positive if it is monotone.
 
 use super::cells::{Cells, moved_leaf};
-use super::counterexample::Property;
+
+use super::monotone;
 use super::part::Part;
-use super::sufficient::{Shown, Unshown, decide, require};
-use super::{Effort, Finding, monotone, within};
+use super::plan::Share;
+use super::sufficient::{Shown, require};
 use crate::analysis::{Case, CaseSplit, Exact, Switches, each_case, grid_leaf, point_leaf, same_sign};
-use crate::limits;
-use crate::model::{Attempt, Item, Model, Quantity, Range, Shift, Tape};
+
+use crate::model::{Attempt, Item, Limit, Model, Quantity, Range, Shift, Stuck, Tape};
 use scheme_algebra::{Constraint, Fraction, Signs};
 use std::collections::BTreeSet;
 
-pub fn positive(model: &Model, ranges: &[Range], kept: &[Quantity], effort: Effort) -> Attempt<Finding> {
-    decide(model, ranges, Property::Positive(kept), effort, |case, parts| {
-        if case.update.is_none() {
-            return implicit(model, case, parts, kept);
+pub fn show(model: &Model, ranges: &[Range], kept: &[Quantity], case: &Case, parts: &[Part]) -> Shown {
+    if case.update.is_none() {
+        return implicit(model, case, parts, kept);
+    }
+    for quantity in kept {
+        let new = quantity.after.as_ref().ok_or(Stuck::Passes(Limit::Operations))?;
+        // Fewer hypotheses are quicker, and those of the cell itself are often enough.
+        let attempt = |cells: BTreeSet<Shift>| Explicit { model, ranges, kept, new, cells }.show(case);
+        if Share::OwnCell.run(|| attempt([[0; 4]].into()).ok()).is_none() {
+            attempt(model.stencil_cells())?;
         }
-        for quantity in kept {
-            let new =
-                quantity.after.as_ref().ok_or(Unshown::because("the new value is too large to unroll"))?;
-            // Fewer hypotheses are quicker, and those of the cell itself are often enough.
-            let attempt = |cells: BTreeSet<Shift>| Explicit { model, ranges, kept, new, cells }.show(case);
-            if !matches!(within(limits::CLAIM_WORK / 8, || Ok(attempt([[0; 4]].into()))), Ok(Ok(()))) {
-                attempt(model.stencil_cells())?;
-            }
-        }
-        Ok(())
-    })
+    }
+    Ok(())
 }
 
 /// Whether data of zero give zero.
@@ -43,7 +41,7 @@ pub(super) fn has_no_source(model: &Model, case: &Case) -> Attempt<bool> {
 
 fn implicit(model: &Model, case: &Case, parts: &[Part], kept: &[Quantity]) -> Shown {
     if !has_no_source(model, case)? || kept.iter().any(|quantity| quantity.field().is_none()) {
-        return Err(Unshown::because("an implicit step is decided only for its field, and with no source"));
+        return Err(Stuck::ImplicitWithSource.into());
     }
     parts.iter().try_for_each(|part| monotone::implicit(part, case))
 }

@@ -7,6 +7,15 @@ use scheme_algebra::{Cell, Point, Rational};
 impl Part<'_> {
     /// Up to about `count` points of a cell: corners first, then edges, then the inside.
     pub fn samples(&self, cell: &Cell, count: usize) -> Vec<Point> {
+        let mut points = self.plain_samples(cell, count);
+        if self.ranges.iter().any(|range| !range.conditions.is_empty()) {
+            points.extend(edge_samples(cell, count));
+        }
+        points
+    }
+
+    /// The same, with no search for the edge of a curved region.
+    pub fn plain_samples(&self, cell: &Cell, count: usize) -> Vec<Point> {
         let mut sampler = Sampler::default();
         let mut points: Vec<Point> = Vec::new();
         for round in 0..2 * count {
@@ -31,9 +40,6 @@ impl Part<'_> {
                 _ => cell.point(|_| Rational::new(sampler.below(33) as i64, 32)),
             };
             points.extend(point.filter(|point| !points.contains(point)));
-        }
-        if self.ranges.iter().any(|range| !range.conditions.is_empty()) {
-            points.extend(edge_samples(cell, count));
         }
         points
     }

@@ -1,10 +1,10 @@
 //! The signs of formulas on a part of a region.
 
 use super::part::Part;
+use super::plan::Share;
 use crate::analysis::same_sign;
-use crate::model::Atom;
-use scheme_algebra::{Constraint, Fraction, Inequalities, Outcome, Poly, Rational, Signs, work};
-use std::collections::BTreeSet;
+
+use scheme_algebra::{Constraint, Fraction, Inequalities, Outcome, Poly, Rational, Signs};
 
 impl Part<'_> {
     /// Whether `value` is proved not to be negative, wherever it is defined and `more` holds.
@@ -34,21 +34,12 @@ impl Part<'_> {
 
     /// Whether `poly` has a sign: with each square root taken as any value that is not negative, or else as what it is.
     fn shows(&self, inequalities: &Inequalities, more: &[Constraint], poly: &Poly, strict: bool) -> bool {
-        let symbols = &self.model.symbols;
         let plain = self.region(more, poly.vars());
-        let mut roots = Vec::new();
-        for var in
-            BTreeSet::from_iter(plain.vars.iter().flat_map(|&var| symbols.all_vars(&Fraction::var(var))))
-        {
-            if let Some((Atom::Sqrt, radicand)) = symbols.as_atom(var) {
-                let (above, below) = radicand.cleared();
-                roots.push(Constraint { poly: Poly::var(var).pow(2) * below - above, signs: Signs::ZERO });
-            }
-        }
+        let roots = self.root_equations(&plain.vars);
         if roots.is_empty() {
             return inequalities.show(&plain.constraints, poly, strict);
         }
-        work::shared(4, || inequalities.show(&plain.constraints, poly, strict).then_some(())).is_some()
+        Share::FreeRoots.run(|| inequalities.show(&plain.constraints, poly, strict).then_some(())).is_some()
             || inequalities.show(
                 &self.region(&[more, &roots].concat(), poly.vars()).constraints,
                 poly,

@@ -1,9 +1,9 @@
 //! The weights of a step for one field whose coefficients are constant.
 
 use super::part::Part;
-use super::sufficient::{Shown, Unshown};
-use crate::analysis::{Case, Linear, each_case, linearise};
-use crate::model::Shift;
+use super::sufficient::Shown;
+use crate::analysis::{Case, Linear, Provided, each_case, linearise};
+use crate::model::{Shift, Stuck};
 use scheme_algebra::{Constraint, Fraction};
 
 /// The step's equation in a part's variables, scaled so that the weights of the new level add up to 1.
@@ -18,12 +18,10 @@ impl Weights {
     pub fn of(part: &Part, case: &Case) -> Shown<Vec<Weights>> {
         let model = part.model;
         if model.fields.len() > 1 || !case.residual.has_constant_weights() {
-            return Err(Unshown::because(
-                "an implicit step is decided only for one field with constant weights",
-            ));
+            return Err(Stuck::ImplicitWithVaryingWeights.into());
         }
         let forms = each_case(&model.symbols, &part.case, |split| {
-            let step = linearise(model, &case.residual, split);
+            let step = linearise(model, &case.residual, split).and_then(Provided::unconditional);
             split.where_defined(step)
         })?;
         let mut found = Vec::new();
@@ -35,13 +33,13 @@ impl Weights {
                 .into_iter()
                 .map(|(read, weight)| Some((read, part.chart.apply(&weight.divide(&total)?)?)));
             let Some(row) = scaled.collect::<Option<Linear>>() else {
-                return Err(Unshown::because("the weights cannot be written in the numbers"));
+                return Err(Stuck::NotInNumbers.into());
             };
             part.check_names(&Vec::from_iter(row.values().cloned()))?;
             constraints.retain(|constraint| !part.case.contains(constraint));
             let given = part.chart.rewrite(&constraints);
             if !row.values().all(|weight| part.is_defined(&given, weight)) {
-                return Err(Unshown::because("a weight may be undefined in the region"));
+                return Err(Stuck::UndefinedWeight.into());
             }
             found.push(Weights { given, row });
         }

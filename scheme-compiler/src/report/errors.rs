@@ -5,7 +5,7 @@ use crate::analysis::{
     Case, Derivatives, each_generic_case, eliminated_row, linearise, modified_equation, point_leaf,
 };
 use crate::formula::{Formula, Printer};
-use crate::model::{Attempt, Item, Model, Symbol, stuck};
+use crate::model::{Attempt, Item, Model, Stuck, Symbol};
 use crate::prove::leading_error;
 use scheme_algebra::{Fraction, Series};
 
@@ -72,7 +72,7 @@ fn modified(model: &Model, case: &Case) -> Attempt<Vec<Section>> {
     let mut found = each_generic_case(symbols, &case.constraints, |split| {
         let rate = Derivatives::rates(model, split, &leaf)?.remove(0);
         if rate.num().terms().any(|(term, _)| term.powers().all(|(var, _)| !symbols.varies(var))) {
-            return stuck("the `pde` has a source term");
+            return Err(Stuck::PdeHasSource);
         }
         let order = |var| {
             if let Symbol::Jet(_, orders, _) = *symbols.get(var) {
@@ -84,7 +84,7 @@ fn modified(model: &Model, case: &Case) -> Attempt<Vec<Section>> {
         let order = rate.vars().into_iter().map(order).max().unwrap_or(0);
         modified_equation(
             model,
-            &eliminated_row(model, linearise(model, &case.residual, split)?.rows)?,
+            &eliminated_row(model, linearise(model, &case.residual, split)?.unconditional()?.rows)?,
             order,
         )
     })?;

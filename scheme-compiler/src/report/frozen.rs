@@ -1,13 +1,13 @@
 //! The amplification factors as a function of the numbers, in floating point, for pictures.
 
-use crate::analysis::{
-    CaseSplit, Derivatives, Modes, SmallCell, Spectrum, characteristic, each_generic_case,
-};
+use super::shown;
+use super::small::{Formulas, in_small_cells};
+use crate::analysis::{CaseSplit, Derivatives, Modes, Spectrum, cancel, characteristic, each_generic_case};
 use crate::analysis::{generic_cases, in_numbers, linearise, point_leaf};
 use crate::formula::Printer;
 use crate::limits;
-use crate::model::{Attempt, Item, Model, Property, Range, Symbol, Symbols, stuck};
-use crate::prove::{within, without_common_factors};
+use crate::model::within;
+use crate::model::{Attempt, Item, Model, Property, Range, Stuck, Symbol, Symbols};
 use scheme_algebra::{Constraint, Fraction, Monomial, Poly, Signs, Var, linear};
 use std::collections::BTreeSet;
 
@@ -186,11 +186,9 @@ fn characteristics(model: &Model) -> Attempt<Vec<(Vec<Constraint>, Poly)>> {
     let mut parts = Vec::new();
     for case in generic_cases(model)? {
         let found = each_generic_case(&model.symbols, &case.constraints, |split| {
-            let poly = characteristic(model, &linearise(model, &case.residual, split)?.rows)?;
-            let small = SmallCell::new(model);
-            let chart = in_numbers(model, split, &[], &small.kept(), &[poly.into()])?;
-            let poly = small.equation(&model.symbols, chart.values[0].num(), &chart.conditions, |_| true);
-            Ok((chart.conditions, without_common_factors(model, &poly, |_| false)))
+            let poly = characteristic(model, &shown(linearise(model, &case.residual, split)?).rows)?;
+            let chart = in_small_cells(model, split, &[poly.into()], Formulas::Equations)?;
+            Ok((chart.conditions, shown(cancel(&model.symbols, chart.values[0].num(), |_| false))))
         })?;
         parts.extend(found.into_iter().map(|(_, part)| part));
     }
@@ -230,7 +228,7 @@ fn dispersion(model: &Model, split: &mut CaseSplit) -> Attempt<(Vec<Constraint>,
     };
     let matrix = (0..rates.len()).map(|row| (0..rates.len()).map(|column| entry(row, column)).collect());
     let Some(matrix) = matrix.collect::<Option<Vec<_>>>() else {
-        return stuck("the `pde` is undefined at a constant state");
+        return Err(Stuck::PdeUndefinedAtState);
     };
     let chart = in_numbers(model, split, &[], &[], &[linear::determinant(&matrix)])?;
     Ok((chart.conditions, chart.values[0].num().clone()))

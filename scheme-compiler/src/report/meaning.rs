@@ -3,8 +3,8 @@
 use crate::analysis::{Exact, Switches, each_generic_case, point_leaf};
 use crate::formula::Printer;
 use crate::limits;
+use crate::model::within;
 use crate::model::{Accuracy, Item, Model, Property, Range};
-use crate::prove::within;
 use scheme_algebra::Poly;
 use std::collections::BTreeSet;
 

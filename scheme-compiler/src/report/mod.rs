@@ -5,18 +5,20 @@
 mod errors;
 mod frozen;
 mod meaning;
+mod small;
 mod symbol;
 mod text;
 
 pub use frozen::{Frozen, Region};
 pub use meaning::meaning;
 
-use crate::analysis::generic_cases;
+use crate::analysis::{Provided, generic_cases};
 use crate::formula::{Formula, Printer};
-use crate::model::{Attempt, Model};
-use crate::prove::{Verdict, within};
+use crate::model::{Attempt, Limit, Model, Stuck, within};
+use crate::prove::Verdict;
 use crate::{limits, syntax};
 use std::collections::BTreeSet;
+use std::convert::Infallible;
 
 /// A scheme's formulas and verdicts.
 #[derive(Clone, Debug)]
@@ -117,7 +119,7 @@ const CASES: usize = 16;
 
 fn derive(model: &Model) -> Vec<Case> {
     let found = within(limits::FORMULA_WORK, || match generic_cases(model)? {
-        found if found.len() > CASES => crate::model::stuck(format!("there are more than {CASES} cases")),
+        found if found.len() > CASES => Err(Stuck::Passes(Limit::ReportedCases(CASES))),
         found => Ok(found),
     });
     let found = match found {
@@ -138,6 +140,12 @@ fn derive(model: &Model) -> Vec<Case> {
     }
     cases.sort_by_key(|case| case.when.as_deref().map(positive_first));
     cases
+}
+
+/// An approximation, for a formula whose title says that it is one. Nothing is proved from it.
+fn shown<T>(provided: Provided<T>) -> T {
+    let Ok(value) = provided.discharge(|_, _| Ok::<(), Infallible>(()));
+    value
 }
 
 /// A key that puts `a >= 0` before `a < 0`.

@@ -1,14 +1,15 @@
 //! The sections on the Fourier symbol: weights, amplification factor and characteristic polynomial.
 
-use super::{Section, Topic};
+use super::small::{Formulas, in_small_cells};
+use super::{Section, Topic, shown};
 use crate::analysis::{
     Case, Circle, Exact, Linear, SmallCell, Switches, characteristic, each_generic_case, eliminated_row,
     grid_leaf, in_numbers, in_waves, linearise,
 };
 use crate::formula::{Formula, Printer, angle, sum};
 use crate::limits;
-use crate::model::{Attempt, Item, Model, Op, Shift, Symbol, stuck};
-use crate::prove::within;
+use crate::model::{Attempt, Item, Limit, Model, Op, Shift, Stuck, Symbol, within};
+
 use crate::syntax::Indices;
 use scheme_algebra::{Fraction, Monomial, Poly, Rational, Var};
 use std::collections::BTreeMap;
@@ -73,25 +74,21 @@ fn rows(model: &Model, case: &Case) -> Attempt<Vec<Branch>> {
         Some(weight * Fraction::var(model.symbols.var(Symbol::Read(model.source(&Op::Field(field))?, shift))))
     };
     let mut found = each_generic_case(&model.symbols, &case.constraints, |split| {
-        let rows = match tape.is_affine() {
-            true => tape.evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Atoms })?,
-            false => linearise(model, tape, split)?
-                .rows
-                .iter()
-                .map(|row| row.iter().filter_map(term).sum())
-                .collect(),
-        };
-        let small = SmallCell::new(model);
-        let rows = in_numbers(model, split, &[], &small.kept(), &rows)?.values;
-        Ok(Vec::from_iter(
-            rows.into_iter().map(|row| if tape.is_affine() { row } else { small.value(&model.symbols, row) }),
-        ))
+        if tape.is_affine() {
+            let rows = tape.evaluate(&mut Exact { split, leaf: &leaf, switches: Switches::Atoms })?;
+            let [_, x, y, z] = model.offset_axes();
+            let kept = SmallCell::along(model, [false, x, y, z]).vars();
+            return Ok(in_numbers(model, split, &[], &kept, &rows)?.values);
+        }
+        let step = shown(linearise(model, tape, split)?);
+        let rows = Vec::from_iter(step.rows.iter().map(|row| row.iter().filter_map(term).sum()));
+        Ok(in_small_cells(model, split, &rows, Formulas::Weights)?.values)
     })?;
     if found.iter().all(|other| other.1 == found[0].1) {
         return Ok(vec![(None, found.remove(0).1)]);
     }
     if found.len() > BRANCHES {
-        return stuck(format!("the linearisation takes {} forms, depending on the state", found.len()));
+        return Err(Stuck::Passes(Limit::ReportedForms(found.len())));
     }
     let mut branches: Vec<Branch> = found
         .into_iter()

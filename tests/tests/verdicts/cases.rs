@@ -12,7 +12,11 @@ pub fn checked_as_marked(folder: &str) -> Vec<Checked> {
         let text = std::fs::read_to_string(&path).unwrap();
         let (lines, mut judged) = (Vec::from_iter(text.lines()), 0);
         for checked in blocks(&text).into_iter().map(scheme_compiler::check) {
-            assert!(checked.errors.is_empty(), "{}: {:?}", path.display(), checked.errors);
+            for error in &checked.errors {
+                let line = lines[error.place.start.start().line - 1];
+                assert!(line.ends_with("// false, and refused"), "{}: {error:?}", path.display());
+                judged += 1;
+            }
             for verdict in checked.verdicts() {
                 let line = lines[verdict.place.start.start().line - 1];
                 let right = match line.split_once("; // ").map(|(_, mark)| mark) {

@@ -1,5 +1,6 @@
 //! What the compiler says of a declaration. Nothing here is expanded or run.
 
+mod assumed;
 mod audit;
 mod cases;
 mod claims;

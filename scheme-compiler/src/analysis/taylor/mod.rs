@@ -9,7 +9,7 @@ mod operations;
 use super::folded::{self, Copies, Folded};
 use super::precision::{gain, needs};
 use super::{CaseSplit, Derivatives, Pins, Plateau, point_leaf};
-use crate::model::{Attempt, Item, Model, Op, Source, Stuck, Symbol, Symbols, Tape, stuck};
+use crate::model::{Attempt, Item, Model, Op, Source, Stuck, Symbol, Symbols, Tape};
 use scheme_algebra::{Fraction, Monomial, Poly, Rational, Series, Var, linear};
 use std::collections::BTreeMap;
 
@@ -27,6 +27,8 @@ pub struct Grading<'a> {
     /// The branches that another expansion took. With these, time derivatives are not replaced.
     pub branches: Option<&'a BTreeMap<usize, bool>>,
     pub expansion: Expansion,
+    /// The parameter that stands for each of some uniform nodes of the model's graph.
+    pub held: &'a BTreeMap<usize, Var>,
 }
 
 /// Which operations are expanded.
@@ -36,6 +38,8 @@ pub enum Expansion {
     Unrolled,
     /// Each one once. Every step must shrink.
     Folded,
+    /// Each one in each cell, but for the weights that are held.
+    BoundedWeights,
 }
 
 impl Grading<'_> {
@@ -129,16 +133,13 @@ pub fn truncation(
 /// Checks that eliminating the states and the solves has multiplied the error by nothing that is small or
 /// large but a number, and gives what that takes to be non-zero.
 pub fn pivot_divisors(model: &Model, split: &mut CaseSplit, grading: &Grading) -> Attempt<Vec<Poly>> {
-    let Some(tape) = model.eliminated.as_ref().map(|eliminated| &eliminated.pivots) else {
-        return Ok(Vec::new());
-    };
+    let Some(Ok(eliminated)) = &model.eliminated else { return Ok(Vec::new()) };
+    let tape = &eliminated.pivots;
     let (derivatives, needs, found) = (Derivatives::free(&model.symbols), Vec::new(), Truncation::default());
     let copies = &NO_COPIES;
     let mut taylor = Taylor { model, tape, copies, split, grading, derivatives, needs, nudged: false, found };
     for depth in 1..DEEPENINGS {
-        let rows = taylor
-            .expand(&vec![depth; tape.roots.len()])
-            .or_else(|_| stuck("a weight of a state or a solve may be undefined"))?;
+        let rows = taylor.expand(&vec![depth; tape.roots.len()]).map_err(|_| Stuck::UndefinedPivot)?;
         let is_unit = |pair: &&[Series]| {
             pair[0].leading().is_some_and(|(power, _)| pair[1].valuation().is_none_or(|rest| rest > power))
         };
@@ -150,9 +151,7 @@ pub fn pivot_divisors(model: &Model, split: &mut CaseSplit, grading: &Grading) -
             return Ok(taylor.found.divisors);
         }
     }
-    stuck(
-        "a state has a mode that meets the fields' own, or a solve does not tend to a division as the steps shrink",
-    )
+    Err(Stuck::SmallPivot)
 }
 
 struct Taylor<'a, 'o> {
@@ -191,7 +190,7 @@ impl Taylor<'_, '_> {
                     let rows = self.expand(&vec![depth; nudges.len()])?;
                     Ok(rows.and_then(|rows| rows.iter().map(weights).collect::<Option<Vec<_>>>()))
                 });
-                let missing = || stuck("a step has no time derivative in it");
+                let missing = || Err(Stuck::NoTimeDerivative);
                 attempts.find_map(Result::transpose).unwrap_or_else(missing)?
             }
         };
@@ -202,11 +201,10 @@ impl Taylor<'_, '_> {
             .flatten()
             .any(|weight| nudges.iter().any(|&var| self.model.symbols.all_vars(weight).contains(&var)))
         {
-            return stuck("a step is not linear in the time derivative");
+            return Err(Stuck::NonlinearInRate);
         }
         self.divide_by(&linear::determinant(&matrix))?;
-        let inverse = linear::inverse(&matrix)
-            .ok_or(Stuck::Because("the steps do not fix each field's rate".into()))?;
+        let inverse = linear::inverse(&matrix).ok_or(Stuck::RatesOpen)?;
         Ok((scales, inverse))
     }
 

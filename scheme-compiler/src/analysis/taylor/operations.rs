@@ -3,8 +3,10 @@
 use super::Taylor;
 use crate::analysis::exact::{self, reduce};
 use crate::analysis::plateau::smooth_sign;
-use crate::analysis::{Coverage, Expansion, elementary, equations, intrinsic_signs, point_leaf, witness};
-use crate::model::{Atom, Attempt, Domain, Item, Op, Stuck, stuck};
+use crate::analysis::{
+    Condition, Coverage, Expansion, elementary, equations, intrinsic_signs, point_leaf, witness,
+};
+use crate::model::{Atom, Attempt, Domain, Item, Op, Stuck, Unmet};
 use scheme_algebra::{Fraction, Poly, Rational, Series, Signs};
 
 impl Taylor<'_, '_> {
@@ -33,7 +35,7 @@ impl Taylor<'_, '_> {
             && !exact::vanishes_on_a_branch(symbols, value)?;
         let hidden = !has_norm && (!atoms.is_empty() || equations(constraints).any(shares));
         if hidden && value.as_constant().is_none() && witness(symbols, constraints, value).is_none() {
-            return stuck("a divisor or a test may be zero throughout one case");
+            return Err(Stuck::ZeroThroughoutCase);
         }
         Ok(())
     }
@@ -68,10 +70,7 @@ impl Taylor<'_, '_> {
     fn composed(&mut self, item: &Item, atom: Atom, argument: &Series) -> Attempt<Series> {
         let (symbols, need) = (&self.model.symbols, self.needs[item.index].max(1));
         if argument.leading().is_some_and(|(power, _)| power < 0) {
-            return stuck(format!(
-                "the argument of `{}` grows as the steps shrink",
-                format!("{atom:?}").to_lowercase()
-            ));
+            return Err(Stuck::ArgumentGrows(format!("{atom:?}").to_lowercase()));
         }
         let constant =
             argument.leading().filter(|term| term.0 == 0).map_or(Fraction::ZERO, |term| term.1.clone());
@@ -158,6 +157,12 @@ impl Taylor<'_, '_> {
 impl Domain for Taylor<'_, '_> {
     type Value = Series;
 
+    fn known(&mut self, item: &Item) -> Option<Series> {
+        // On a plateau the tape is rebuilt, and its nodes are others.
+        let weight = self.grading.held.get(&item.value.node).filter(|_| self.grading.plateau.is_none())?;
+        Some(Series::term(Fraction::var(*weight), 0))
+    }
+
     fn choose(&mut self, item: &Item, test: &Series, signs: Signs) -> Attempt<Option<bool>> {
         self.holds(item, test, signs).map(Some)
     }
@@ -193,8 +198,12 @@ impl Domain for Taylor<'_, '_> {
             (Op::Sqrt, &[a]) => {
                 let Some((_, lead)) = self.lead(item, a)? else { return Ok(a.clone()) };
                 self.divide_by(&lead)?;
-                let root = a.sqrt(exact::sqrt(self.split, &lead)?, self.depth(item, a));
-                root.ok_or(Stuck::Because("a square root has a half power of the step".into()))?
+                let first = exact::sqrt(self.split, &lead)?.discharge(|_, condition| match condition {
+                    Condition::NonZero(factor) => self.divide_by(factor),
+                    _ => Err(Stuck::Unmet(Unmet::Unexpected)),
+                })?;
+                let root = a.sqrt(first, self.depth(item, a));
+                root.ok_or(Stuck::HalfPowerOfStep)?
             }
             (Op::Power, &[base, exponent]) => {
                 let logarithm = self.composed(item, Atom::Ln, base)?;

@@ -9,6 +9,7 @@ use super::{Property, evaluate_leaf};
 use crate::analysis::Sampler;
 use crate::model::{Op, Range, Shift, Tape};
 use crate::prove::Evidence;
+use crate::prove::plan::Share;
 use scheme_algebra::{Rational, Signs, Var, work};
 use std::collections::BTreeMap;
 
@@ -26,7 +27,7 @@ pub fn climb(trials: &[Trial], tape: &Tape, property: Property) -> Option<Eviden
     let (mut climbs, mut sampler) = (Vec::new(), Sampler::default());
     // Each read has climbs of its own. Otherwise all would end at a weight that is zero.
     let reads = if matches!(property, Property::Monotone) { tape.reads().count().clamp(1, READS) } else { 1 };
-    let first_round = work::shared(2, || {
+    let first_round = Share::FirstClimbs.run(|| {
         for (trial, read) in trials.iter().flat_map(|trial| (0..reads).map(move |read| (trial, read))) {
             let Some(mut climb) = Climb::new(trial, tape, property, read) else { continue };
             let found = climb.run(MOVES[0] / reads.min(4), &mut sampler);

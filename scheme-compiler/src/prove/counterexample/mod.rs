@@ -9,13 +9,15 @@ mod trial;
 
 pub use sums::periodic_sum_changes;
 
+use super::ledger::Ledger;
 use super::part::Part;
+use super::plan::Share;
 use super::weights::{Weights, is_diagonal};
-use super::{Effort, Evidence, at};
+use super::{Evidence, at};
 use crate::analysis::{Case, Enclosed, Sampler};
 use crate::formula::Printer;
 use crate::model::{Item, Model, Op, Quantity, Shift, Symbols, Tape, Update};
-use scheme_algebra::{Enclosure, Fraction, Point, Rational, Var, work};
+use scheme_algebra::{Enclosure, Fraction, Point, Rational, Var};
 use std::collections::BTreeSet;
 use trial::Trial;
 
@@ -26,10 +28,16 @@ pub enum Property<'a> {
     Positive(&'a [Quantity]),
 }
 
+/// How long the samples of a step are tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Search {
+    /// There are further methods to come.
+    Brief,
+    Full,
+}
+
 /// Operations that one search may spend.
 const EFFORT: usize = 40_000;
-/// Steps for a search that comes before the further methods.
-const BRIEF_WORK: u64 = 150_000;
 /// The cells of a ring. A long one is for weights that fall off slowly.
 const RING: usize = 8;
 const LONG_RING: usize = 20;
@@ -60,7 +68,7 @@ fn evaluate_leaf(model: &Model, item: &Item, constants: &Point, cell: Shift, dat
 }
 
 /// The variables of the steps, parameters and fields.
-fn inputs(model: &Model) -> BTreeSet<Var> {
+pub fn inputs(model: &Model) -> BTreeSet<Var> {
     let tapes = model.numbers.iter().map(|number| &number.tape).chain([&model.residual]);
     let items = || tapes.clone().flat_map(|tape| &tape.items);
     let steps = items().filter_map(|item| model.coordinate(&item.op)).map(Symbols::step);
@@ -71,23 +79,27 @@ fn listed<T: ToString>(values: &[T]) -> String {
     format!("[{}]", values.iter().map(T::to_string).collect::<Vec<_>>().join(", "))
 }
 
-/// Settings at the corners and edges of the parts, and inside them.
-fn trials<'a>(parts: &'a [Part<'a>]) -> Vec<Trial<'a>> {
+/// Settings at the corners and edges of the parts, and inside them. Those that are physical come first.
+fn trials<'a>(parts: &'a [Part<'a>], ledger: &'a Ledger<'a>) -> Vec<Trial<'a>> {
     let mut trials = Vec::new();
     for part in parts {
         let signed = part.chart.conditions.iter().flat_map(|condition| condition.poly.vars());
         let points = part.region(&[], signed).cells().into_iter().flat_map(|cell| part.samples(&cell, 12));
-        trials.extend(points.filter_map(|point| Trial::new(part, &point)));
+        trials.extend(
+            points.filter_map(|point| Some((part.is_physical(&point), Trial::new(part, &point, ledger)?))),
+        );
     }
-    trials
+    trials.sort_by_key(|(is_physical, _)| !is_physical);
+    trials.into_iter().map(|(_, trial)| trial).collect()
 }
 
 /// Data on which the property fails that are harder to find: after a climb, or on a long ring.
-pub fn distant_counterexample(parts: &[Part], property: Property) -> Option<Evidence> {
-    let (model, trials) = (parts.first()?.model, trials(parts));
+pub fn distant_counterexample(parts: &[Part], property: Property, ledger: &Ledger) -> Option<Evidence> {
+    let (model, trials) = (parts.first()?.model, trials(parts, ledger));
     match &model.update {
         Update::Explicit(..) if model.has_coordinates() && matches!(property, Property::Tvd) => None,
-        Update::Explicit(_, tape) => work::shared(3, || among_samples(model, &trials, tape, property))
+        Update::Explicit(_, tape) => Share::Samples
+            .run(|| among_samples(model, &trials, tape, property))
             .or_else(|| climb::climb(&trials, tape, property)),
         Update::Implicit(_) if model.has_coordinates() => None,
         Update::Implicit(_) => {
@@ -97,9 +109,15 @@ pub fn distant_counterexample(parts: &[Part], property: Property) -> Option<Evid
     }
 }
 
-/// Data on which the property fails, somewhere in the parts. If there are further methods to try, the search is brief.
-pub fn counterexample(case: &Case, parts: &[Part], property: Property, effort: Effort) -> Option<Evidence> {
-    let (model, trials) = (parts.first()?.model, trials(parts));
+/// Data on which the property fails, somewhere in the parts.
+pub fn counterexample(
+    case: &Case,
+    parts: &[Part],
+    property: Property,
+    search: Search,
+    ledger: &Ledger,
+) -> Option<Evidence> {
+    let (model, trials) = (parts.first()?.model, trials(parts, ledger));
     let Update::Explicit(_, tape) = &model.update else {
         // A few cells cannot stand for a whole grid if the step depends on where they are.
         let is_simple = !model.has_coordinates()
@@ -108,9 +126,11 @@ pub fn counterexample(case: &Case, parts: &[Part], property: Property, effort: E
             && model.residual.is_linear_in_fields();
         return trials.iter().filter(|_| is_simple).find_map(|trial| trial.on_ring(property, RING));
     };
-    let search = || among_samples(model, &trials, tape, property);
-    let found =
-        if effort == Effort::Sample { search() } else { work::limited(BRIEF_WORK, search).ok().flatten() };
+    let samples = || among_samples(model, &trials, tape, property);
+    let found = match search {
+        Search::Brief => Share::BriefSearch.run(samples),
+        Search::Full => samples(),
+    };
     match property {
         Property::Monotone => found.or_else(|| parts.iter().find_map(|part| negative_weight(part, case))),
         Property::Tvd | Property::Positive(_) => found,

@@ -91,6 +91,7 @@ impl Trial<'_> {
             }
         }
         new.truncate(model.stored);
+        self.ledger.note_sample();
         Some(new)
     }
 

@@ -4,6 +4,7 @@ use super::{Data, evaluate, inputs, listed, variation};
 use crate::analysis::{Sampler, enclose, grid_leaf};
 use crate::formula::Printer;
 use crate::model::{Number, Op, Quantity, Range, Shift, Symbols, Tape};
+use crate::prove::ledger::Ledger;
 use crate::prove::part::Part;
 use crate::prove::{Evidence, assignments, at};
 use scheme_algebra::{Constraint, Enclosure, Fraction, Point, Rational, Var};
@@ -14,6 +15,7 @@ pub struct Trial<'a> {
     pub part: &'a Part<'a>,
     /// With a typical value of each field.
     pub constants: Point,
+    pub ledger: &'a Ledger<'a>,
 }
 
 /// The value of each field at each place.
@@ -25,10 +27,25 @@ fn read(data: &Cells, op: &Op, shift: Shift) -> Option<Rational> {
 }
 
 impl<'a> Trial<'a> {
-    /// `None` if the point needs a step that is not positive, or a function that is irrational there.
-    pub fn new(part: &'a Part<'a>, point: &Point) -> Option<Trial<'a>> {
+    /// `None` if the point needs a step that is not positive.
+    pub fn new(part: &'a Part<'a>, point: &Point, ledger: &'a Ledger<'a>) -> Option<Trial<'a>> {
+        // A free variable is 1, unless a function that is irrational there then misses a number's only value.
+        let is_inside = |trial: &Trial| trial.admitted(&|_, _| None, [0; 4]).is_some();
+        let plain = Trial::with_free(part, point, ledger, &Rational::ONE);
+        if !part.model.symbols.has_atoms() || plain.as_ref().is_some_and(is_inside) {
+            return plain;
+        }
+        Trial::with_free(part, point, ledger, &Rational::ZERO).filter(is_inside).or(plain)
+    }
+
+    fn with_free(
+        part: &'a Part<'a>,
+        point: &Point,
+        ledger: &'a Ledger<'a>,
+        default: &Rational,
+    ) -> Option<Trial<'a>> {
         let (model, symbols) = (part.model, &part.model.symbols);
-        let mut trial = Trial { part, constants: point.clone() };
+        let mut trial = Trial { part, constants: point.clone(), ledger };
         trial.constants.retain(|var, _| part.is_named(*var));
         let mut formulas: BTreeMap<Var, Fraction> =
             inputs(model).into_iter().map(|var| (var, Fraction::var(var))).collect();
@@ -41,13 +58,24 @@ impl<'a> Trial<'a> {
             let at_point = |formula: Fraction| {
                 let mut point = point.clone();
                 for free in symbols.all_vars(&formula) {
-                    point.entry(free).or_insert(Rational::ONE);
+                    point.entry(free).or_insert(if Symbols::is_step(free) {
+                        Rational::ONE
+                    } else {
+                        default.clone()
+                    });
                 }
                 enclose(symbols, &formula, &point)
             };
             let value = match part.chart.apply(&formula) {
-                Some(formula) => at_point(formula)?.as_exact()?.clone(),
-                // One that is known by its square is taken a little too large. The numbers are checked later.
+                // An irrational value is taken a little too small. The numbers are checked later.
+                Some(formula) => {
+                    let value = at_point(formula)?;
+                    let [near, _] = value.coarse_ends();
+                    let ends = [&near * Rational::new(999, 1000), &near * Rational::new(9999, 10_000)];
+                    let short = || Rational::simplest_in((&ends[0]).min(&ends[1]), (&ends[0]).max(&ends[1]));
+                    value.as_exact().cloned().unwrap_or_else(short)
+                }
+                // One that is known by its square is taken a little too large.
                 None => {
                     let [root, _] =
                         at_point(part.chart.apply(&(&formula * &formula))?)?.sqrt()?.coarse_ends();
@@ -63,8 +91,7 @@ impl<'a> Trial<'a> {
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = &'a Number> + use<'a> {
-        let part = self.part;
-        part.ranges.iter().filter_map(|range| Some(&part.model.numbers[range.number?]))
+        self.part.numbers()
     }
 
     /// Each combination of the values that the region's names have at `cell`, if all are in the region.
@@ -199,7 +226,9 @@ impl<'a> Trial<'a> {
         for &cell in cells.iter().take(if varies { cells.len() } else { 1 }) {
             self.admitted(&|op, shift| read(data, op, shift), cell)?;
         }
-        self.evaluate(tape, data, [0; 4])
+        let new = self.evaluate(tape, data, [0; 4])?;
+        self.ledger.note_sample();
+        Some(new)
     }
 
     fn name(&self, &(field, shift): &(usize, Shift)) -> String {
@@ -318,6 +347,7 @@ impl<'a> Trial<'a> {
         let new = (-width..=last + width)
             .map(|cell| Some(evaluate(model, tape, &self.constants, [0, 2 * cell, 0, 0], &read)?.remove(0)));
         let after = variation(&new.collect::<Option<Vec<_>>>()?);
+        self.ledger.note_sample();
         let before = variation(&old.iter().cloned().map(Enclosure::from).collect::<Vec<_>>());
         if (&after - &before).sign()? <= 0 {
             return None;

@@ -8,24 +8,17 @@ use super::Pair;
 use crate::analysis::{CaseSplit, Pins, Sampler, Switches, each_case, enclose, equations, intrinsic_signs};
 use crate::analysis::{is_uniform, substitute, vanishes_on_a_branch, witness};
 use crate::formula::{Printer, angle};
-use crate::limits;
-use crate::model::{Attempt, Op, Symbol, Symbols, Tape, stuck};
-use crate::prove::{Evidence, Finding, Proof, within};
+
+use crate::model::{Atom, Attempt, Op, Stuck, Symbol, Symbols, Tape};
+use crate::prove::ledger::{Ledger, Scope};
+use crate::prove::{Evidence, Finding};
 use scheme_algebra::{Constraint, Enclosure, Fraction, Monomial, Point, Poly, Rational, Signs, Var, linear};
-use std::collections::BTreeSet;
 
 /// The two schemes' equations in one case, the second's in the order of the first's fields.
 type Equations = [Vec<Fraction>; 2];
 
 impl Pair<'_> {
-    /// Switches are kept as atoms, and if that settles nothing, taken branch by branch.
-    pub fn implicit(&self) -> Attempt<Finding> {
-        self.implicit_by(Switches::Atoms).or_else(|reason| {
-            within(limits::CLAIM_WORK / 2, || self.implicit_by(Switches::Signs)).map_err(|_| reason)
-        })
-    }
-
-    fn implicit_by(&self, switches: Switches) -> Attempt<Finding> {
+    pub fn implicit(&self, switches: Switches, ledger: &Ledger) -> Attempt<Finding> {
         let (symbols, tapes) = (self.symbols(), self.models.map(|model| &model.residual));
         let mut cases = Vec::new();
         for (constraints, rows) in each_case(symbols, &[], |split| self.equations(tapes, split, switches))? {
@@ -34,7 +27,7 @@ impl Pair<'_> {
             let is_whole = constraints.iter().all(|known| is_uniform(symbols, &known.poly.clone().into()));
             if let Some(evidence) = self.singular(&determinants, &constraints)? {
                 if !is_whole {
-                    return stuck("one step may be singular where the other is not");
+                    return Err(Stuck::OneMayBeSingular);
                 }
                 return Ok(Finding::Fails(evidence));
             }
@@ -43,9 +36,7 @@ impl Pair<'_> {
         let mut ratios = Vec::new();
         if tapes.iter().all(|tape| tape.is_affine()) {
             let is_real = |point: &Point| self.is_regular_at(tapes, point);
-            if let Finding::Fails(evidence) =
-                self.decide(|split| self.modal_differences(tapes, split), is_real)?
-            {
+            if let Some(evidence) = self.difference(|split| self.modal_differences(tapes, split), is_real)? {
                 return Ok(Finding::Fails(evidence));
             }
             ratios.extend(cases.iter().filter_map(|(_, _, [a, b])| a.divide(b)));
@@ -55,9 +46,10 @@ impl Pair<'_> {
             }
         }
         if !cases.iter().any(|(constraints, _, [a, _])| self.is_ever_regular(a, constraints)) {
-            return stuck("the equations agree, but they could not be shown to fix the new level");
+            return Err(Stuck::NeverRegular);
         }
-        Ok(Finding::Holds(Proof::within(self.scope(&ratios)?)))
+        self.leave_out(&ratios, ledger)?;
+        Ok(Finding::Holds(ledger.proof()?))
     }
 
     fn symbols(&self) -> &Symbols {
@@ -101,21 +93,38 @@ impl Pair<'_> {
 
     /// What the new values of affine steps differ by, on each mode.
     fn modal_differences(&self, tapes: [&Tape; 2], split: &mut CaseSplit) -> Attempt<Vec<Fraction>> {
-        let (symbols, unknowns) = (self.symbols(), self.unknowns());
+        let unknowns = self.unknowns();
         let rows = self.values(tapes, split, Switches::Atoms, &|var| self.mode(var))?;
         let [Some(a), Some(b)] = rows.map(|rows| linear::solve(&rows, &unknowns)) else {
-            return stuck("a step does not fix the new level");
+            return Err(Stuck::NewLevelOpen);
         };
-        // A constant term is a mode of angle zero.
-        let settled = |difference: Fraction| {
-            let constant = difference.num().collect(|var| symbols.varies(var)).remove(&Monomial::ONE);
-            let constant = difference.with_num(constant.unwrap_or(Poly::ZERO));
-            match self.at_corner(&constant, 0) {
-                Some(at_zero) => difference - constant + at_zero,
-                None => difference,
-            }
-        };
-        Ok(a.into_iter().zip(b).map(|(a, b)| settled(a - b)).collect())
+        Ok(a.into_iter().zip(b).map(|(a, b)| self.on_real_sources(&(a - b))).collect())
+    }
+
+    /// A response to modes, on the modes that its sources really have. A function is constant along each axis that it does
+    /// not take, and a constant is so along all. The response to a coordinate is that to the slope of a long wave.
+    fn on_real_sources(&self, response: &Fraction) -> Fraction {
+        let symbols = self.symbols();
+        let mut total = Fraction::ZERO;
+        for (amplitude, weight) in response.num().collect(|var| symbols.varies(var)) {
+            let weight = response.with_num(weight);
+            let source = amplitude.powers().next().and_then(|(var, _)| symbols.source(var));
+            let ramp = source.as_ref().and_then(|source| source.coordinate).filter(|&axis| axis > 0);
+            let is_wavy =
+                |axis: usize| source.as_ref().is_some_and(|source| source.axes[axis]) && ramp.is_none();
+            let at_rest = |value: &Fraction| {
+                let mut flat = (1..4).filter(|&axis| !is_wavy(axis));
+                flat.try_fold(value.clone(), |value, axis| {
+                    value.substitute(symbols.var(Symbol::Wave(axis)), &1.into())
+                })
+            };
+            let slope = ramp.map_or(Fraction::ZERO, |axis| {
+                weight.derivative(symbols.var(Symbol::Wave(axis))) * Fraction::var(Symbols::step(axis))
+            });
+            let settled = at_rest(&(&weight * Fraction::from(amplitude) + slope));
+            total = total + settled.unwrap_or_else(|| weight * Fraction::from(amplitude));
+        }
+        total
     }
 
     /// `value` where the angle along each axis is 0, or pi if its bit in `corner` is set.
@@ -157,7 +166,7 @@ impl Pair<'_> {
                     let Symbol::Read(source, _) = &*symbols.get(var) else { continue };
                     let constant = Fraction::var(symbols.var(Symbol::Jet(source.clone(), [0; 4], [0; 4])));
                     let Some(frozen) = substitute(symbols, &weight, var, 1, &constant) else {
-                        return stuck("a weight of the new level is undefined at a constant state");
+                        return Err(Stuck::UndefinedAtNewLevel);
                     };
                     weight = frozen;
                 }
@@ -195,9 +204,7 @@ impl Pair<'_> {
                 return Ok(Some(Evidence { notes: vec![note], witness: Printer(symbols).point(&point) }));
             }
             if equations(constraints).next().is_none() {
-                return stuck(format!(
-                    "the new level is singular at {angles}, so there is no update to compare"
-                ));
+                return Err(Stuck::BothSingular(angles));
             }
         }
         Ok(None)
@@ -213,17 +220,31 @@ impl Pair<'_> {
         };
         match left.iter().zip(right).map(ratio).collect() {
             Some(ratios) => Ok(ratios),
-            None => stuck("the implicit equations are not multiples of each other"),
+            None => Err(Stuck::NotMultiples),
         }
     }
 
     /// Where one step is singular and the other need not be: at the zeros and poles of the ratios. A scope
     /// may leave out those of a plain factor, but not those of a whole branch or of one mode.
-    fn scope(&self, ratios: &[Fraction]) -> Attempt<Vec<String>> {
+    fn leave_out(&self, ratios: &[Fraction], ledger: &Ledger) -> Attempt<()> {
         let symbols = self.symbols();
-        let mut conditions = BTreeSet::new();
+        let leave_out_zeros = |poly: Poly| {
+            if let Some(condition) =
+                Printer(symbols).conditions(&[Constraint { poly, signs: Signs::NONZERO }])
+            {
+                ledger.leave_out(Scope::Where(condition));
+            }
+        };
         for part in ratios.iter().flat_map(|ratio| [ratio.num().clone(), ratio.den()]) {
             for (factor, _) in part.factor().all() {
+                // A real power is an exponential of a logarithm, and is zero with its base.
+                for var in symbols.all_vars(&factor.clone().into()) {
+                    if let Some((Atom::Ln, base)) = symbols.as_atom(var)
+                        && intrinsic_signs(symbols, base.num()).admits(0)
+                    {
+                        leave_out_zeros(base.cleared().0);
+                    }
+                }
                 let has_wave = factor.vars().into_iter().any(|var| self.is_wave(var));
                 if has_wave && self.dominates(&factor, &Point::new())
                     || !has_wave && !intrinsic_signs(symbols, &factor).admits(0)
@@ -231,19 +252,12 @@ impl Pair<'_> {
                     continue;
                 }
                 if has_wave || vanishes_on_a_branch(symbols, &factor.clone().into())? {
-                    return stuck("the equations agree, but one step may be singular where the other is not");
+                    return Err(Stuck::OneMayBeSingular);
                 }
-                conditions.extend(
-                    Printer(symbols).conditions(&[Constraint { poly: factor, signs: Signs::NONZERO }]),
-                );
+                leave_out_zeros(factor);
             }
         }
-        let conditions = Vec::from_iter(conditions);
-        Ok(if conditions.is_empty() {
-            conditions
-        } else {
-            vec![format!("where {}", conditions.join(" and "))]
-        })
+        Ok(())
     }
 
     /// Whether one wave outweighs the others at `point`, so that `poly` is zero at no angle.

@@ -1,19 +1,24 @@
 //! `A == B`: the two updates are one function of the old values, the parameters and the steps.
 //!
-//! Parameters are matched by name. Fields are too, unless their names differ: then by position. Functions
-//! must also take the same arguments in the same order, since each scheme is given a closure.
+//! Parameters are matched by name. Functions must also take the same arguments in the same order, since each
+//! scheme is given a closure. Coordinates have their true offsets.
 
 mod implicit;
+mod matching;
 
-use super::{Evidence, Finding, Proof, assignments, within};
-use crate::analysis::{CaseSplit, Enclosed, Exact, Pins, Sampler, Switches};
+use super::decide::{Decision, run_table};
+use super::ledger::Ledger;
+use super::plan::{EXPLICIT_IDENTITY, IMPLICIT_IDENTITY, Method};
+use super::{Evidence, Finding, assignments};
+use crate::analysis::{CaseSplit, Condition, Enclosed, Exact, Pins, Sampler, Switches};
 use crate::analysis::{each_case, each_generic_case, in_numbers, vanishes_on_a_branch, witnesses};
 use crate::formula::{Printer, sum};
-use crate::limits;
+
 use crate::model::{
-    Attempt, COORDINATES, Domain, Graph, Item, Model, Op, Param, Source, Symbol, Tape, Update, Value, stuck,
+    Attempt, COORDINATES, Domain, Goal, Graph, Item, Model, Op, Param, Source, Stuck, Symbol, Symbols, Tape,
+    Update, Value,
 };
-use scheme_algebra::{Constraint, Enclosure, Fraction, Point, Signs, Var, linear};
+use scheme_algebra::{Constraint, Enclosure, Fraction, Point, Rational, Signs, Var, linear};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Terms of a difference that a note shows.
@@ -26,7 +31,7 @@ struct Pair<'a> {
     places: Vec<usize>,
 }
 
-pub fn equal(a: &Model, b: &Model) -> Attempt<Finding> {
+pub fn equal(a: &Model, b: &Model) -> Decision {
     for (what, [m, n]) in [("dimensions", [a, b].map(|m| m.dimensions)), ("fields", [a, b].map(|m| m.stored))]
     {
         if m != n {
@@ -37,43 +42,22 @@ pub fn equal(a: &Model, b: &Model) -> Attempt<Finding> {
         }
     }
     if a.fields.len() != b.fields.len() {
-        return stuck("schemes are compared only if they have as many solves");
+        return Err(Stuck::UnequalSolves.into());
     }
-    let by_name = a
-        .fields
-        .iter()
-        .zip(0..)
-        .map(|(name, k)| {
-            b.fields
-                .iter()
-                .position(|other| other == name)
-                .filter(|&place| (place < b.stored) == (k < a.stored))
-        })
-        .collect::<Option<_>>();
-    let pair = Pair { models: [a, b], places: by_name.unwrap_or_else(|| (0..a.fields.len()).collect()) };
-    if let Some(k) = (0..a.stored).find(|&k| a.sites[k] != b.sites[pair.places[k]]) {
-        let notes = vec![format!("they hold `{}` at different sites or levels", a.fields[k])];
-        return Ok(Finding::Fails(Evidence { notes, witness: Vec::new() }));
-    }
-    let mut finding = match (&a.update, &b.update) {
-        (Update::Explicit(left, left_tape), Update::Explicit(right, right_tape)) => {
-            pair.explicit([left, right], [left_tape, right_tape])?
-        }
-        _ => pair.implicit()?,
+    let matchings = matching::matchings(a, b).discharge(|_, condition| match condition {
+        Condition::SameSite(_, [ours, theirs]) if ours == theirs => Ok(()),
+        Condition::SameSite(name, _) => Err(format!("they hold `{name}` at different sites or levels")),
+        _ => Err("their fields cannot be matched".into()),
+    });
+    let pairs = match matchings {
+        Ok(matchings) => Vec::from_iter(matchings.into_iter().map(|places| Pair { models: [a, b], places })),
+        Err(note) => return Ok(Finding::Fails(Evidence { notes: vec![note], witness: Vec::new() })),
     };
+    let pair = &pairs[0];
+    let mut finding = pairs[1..]
+        .iter()
+        .fold(pair.compare(), |found, other| found.or_else(|doubt| other.compare().or(Err(doubt))))?;
     if let Finding::Fails(evidence) = &mut finding {
-        // Each solve is compared as if it were a field, and each read of a coordinate as if it were free.
-        if a.has_solves() {
-            return stuck("their equations differ, though the solves may still give the same fields");
-        }
-        let reads =
-            pair.models.into_iter().flat_map(|model| model.residual.varying().map(move |read| (model, read)));
-        if reads
-            .into_iter()
-            .any(|(model, read)| model.coordinate(&read.op).is_some() && read.value.shift != [0; 4])
-        {
-            return stuck("they differ unless the reads of a coordinate make up for it");
-        }
         for (ours, theirs) in b.params.iter().filter_map(|theirs| Some((pair.unlike(theirs)?, theirs))) {
             let [first, second] = pair.names();
             evidence.notes.push(format!(
@@ -113,32 +97,47 @@ impl Domain for Guarded<'_, '_> {
             && !self.unconditional[item.index]
             && vanishes_on_a_branch(self.exact.split.symbols, divisor)?
         {
-            return stuck("a divisor is zero on a branch that an `if` guards");
+            return Err(Stuck::GuardedDivisor);
         }
         self.exact.apply(item, args)
     }
 }
 
 impl Pair<'_> {
-    /// The strategies, in order: the same graph, an identity in atoms, samples, and every branch in turn.
-    fn explicit(&self, roots: [&Vec<Value>; 2], tapes: [&Tape; 2]) -> Attempt<Finding> {
-        if self.same_graph(roots) {
-            return Ok(Finding::Holds(Proof::default()));
-        }
-        let by = |switches| {
-            let differences = |split: &mut CaseSplit| {
-                let values = self.values(tapes, split, switches, &Fraction::var)?;
-                Ok(self.paired(values).map(|(a, b)| a - b).collect())
-            };
-            self.decide(differences, |point| self.confirms(tapes, point))
+    fn compare(&self) -> Decision {
+        let switches =
+            |method: Method| if method == Method::EachBranch { Switches::Signs } else { Switches::Atoms };
+        let [Update::Explicit(left, left_tape), Update::Explicit(right, right_tape)] =
+            self.models.map(|model| &model.update)
+        else {
+            return run_table(IMPLICIT_IDENTITY.iter(), |method, attempts| {
+                match attempts(&|ledger| self.implicit(switches(method), ledger))? {
+                    // Each solve is compared as if it were a field.
+                    Finding::Fails(_) if self.models[0].has_solves() => Err(Stuck::SolvesDiffer),
+                    finding => Ok(finding),
+                }
+            });
         };
-        if let Ok(finding) = within(limits::CLAIM_WORK / 2, || by(Switches::Atoms)) {
-            return Ok(finding);
-        }
-        if let Some(evidence) = self.sample(tapes) {
-            return Ok(Finding::Fails(evidence));
-        }
-        by(Switches::Signs)
+        let tapes = [left_tape, right_tape];
+        run_table(EXPLICIT_IDENTITY.iter(), |method, attempts| {
+            attempts(&|ledger| {
+                if method == Method::SampledUpdates {
+                    return self.sample(tapes, ledger).map(Finding::Fails).ok_or(Stuck::NothingSampled);
+                }
+                if !self.same_graph([left, right]) {
+                    let differences = |split: &mut CaseSplit| {
+                        let values = self.values(tapes, split, switches(method), &Fraction::var)?;
+                        Ok(self.paired(values).map(|(a, b)| a - b).collect())
+                    };
+                    if let Some(evidence) =
+                        self.difference(differences, |point| self.confirms(tapes, point))?
+                    {
+                        return Ok(Finding::Fails(evidence));
+                    }
+                }
+                Ok(Finding::Holds(ledger.proof()?))
+            })
+        })
     }
 
     /// What a note calls the two schemes.
@@ -174,10 +173,19 @@ impl Pair<'_> {
                     coordinate: None,
                 })
             }
+            Op::Function(..) if self.models[side].coordinate(op).is_some() => {
+                return self.models[side].point_var(symbols, op);
+            }
             Op::Field(_) | Op::Function(..) => self.models[side].source(op),
             _ => return self.models[side].point_var(symbols, op),
         };
         Some(symbols.var(Symbol::Read(source?, shift)))
+    }
+
+    /// How far a read of a coordinate is from the cell: the step, and its multiple.
+    fn offset(&self, side: usize, item: &Item) -> Option<(Var, Rational)> {
+        let axis = self.models[side].coordinate(&item.op)?;
+        Some((Symbols::step(axis), Rational::new(item.value.shift[axis].into(), 2)))
     }
 
     fn paired<T: Clone>(&self, [left, right]: [Vec<T>; 2]) -> impl Iterator<Item = (T, T)> {
@@ -212,7 +220,12 @@ impl Pair<'_> {
         image: &dyn Fn(Var) -> Fraction,
     ) -> Attempt<[Vec<Fraction>; 2]> {
         let mut of = |side: usize| {
-            let leaf = |item: &Item| self.var(side, &item.op, item.value.shift).map_or(Fraction::ZERO, image);
+            let leaf = |item: &Item| {
+                let value = self.var(side, &item.op, item.value.shift).map_or(Fraction::ZERO, image);
+                self.offset(side, item)
+                    .into_iter()
+                    .fold(value, |value, (step, cells)| value + image(step).scale(&cells))
+            };
             let mut exact = Exact { split, leaf: &leaf, switches };
             match switches {
                 Switches::Atoms => {
@@ -224,13 +237,13 @@ impl Pair<'_> {
         Ok([of(0)?, of(1)?])
     }
 
-    /// The finding, given what each field differs by in each case. A difference may have lost a divisor,
+    /// The evidence, given what each field differs by in each case, or `None` if that is zero. A difference may have lost a divisor,
     /// so `is_real` must agree to a witness.
-    fn decide(
+    fn difference(
         &self,
         differences: impl FnMut(&mut CaseSplit) -> Attempt<Vec<Fraction>>,
         is_real: impl Fn(&Point) -> bool,
-    ) -> Attempt<Finding> {
+    ) -> Attempt<Option<Evidence>> {
         let symbols = &self.models[0].symbols;
         let mut open = false;
         for (constraints, differences) in each_case(symbols, &[], differences)? {
@@ -242,16 +255,14 @@ impl Pair<'_> {
                 }
                 open = true;
                 if let Some(point) = witnesses(symbols, &constraints, &difference).take(8).find(&is_real) {
-                    return Ok(Finding::Fails(self.evidence(field, &difference, &constraints, point)));
+                    return Ok(Some(self.evidence(field, &difference, &constraints, point)));
                 }
             }
         }
         if open {
-            return stuck(
-                "no sample tells the updates apart, but their difference could not be reduced to zero",
-            );
+            return Err(Stuck::Unshown(Goal::ZeroDifference));
         }
-        Ok(Finding::Holds(Proof::default()))
+        Ok(None)
     }
 
     fn evidence(
@@ -281,13 +292,24 @@ impl Pair<'_> {
 
     fn inputs(&self, tapes: [&Tape; 2]) -> BTreeSet<Var> {
         let leaves = |side: usize| {
-            tapes[side].items.iter().filter_map(move |item| self.var(side, &item.op, item.value.shift))
+            tapes[side].items.iter().flat_map(move |item| {
+                let step = self.offset(side, item).map(|(step, _)| step);
+                self.var(side, &item.op, item.value.shift).into_iter().chain(step)
+            })
         };
         leaves(0).chain(leaves(1)).collect()
     }
 
     fn evaluate(&self, tapes: [&Tape; 2], side: usize, point: &Point) -> Option<Vec<Enclosure>> {
-        let leaf = |item: &Item| Some(point[&self.var(side, &item.op, item.value.shift)?].clone().into());
+        let leaf = |item: &Item| {
+            let value = point[&self.var(side, &item.op, item.value.shift)?].clone();
+            Some(
+                self.offset(side, item)
+                    .into_iter()
+                    .fold(value, |value, (step, cells)| value + cells * &point[&step])
+                    .into(),
+            )
+        };
         tapes[side].evaluate(&mut Enclosed(&leaf)).ok()
     }
 
@@ -308,11 +330,14 @@ impl Pair<'_> {
     }
 
     /// Numbers at which the updates surely differ.
-    fn sample(&self, tapes: [&Tape; 2]) -> Option<Evidence> {
+    fn sample(&self, tapes: [&Tape; 2], ledger: &Ledger) -> Option<Evidence> {
         let (vars, mut sampler) = (self.inputs(tapes), Sampler::default());
         let rounds = (60_000 / (tapes[0].items.len() + tapes[1].items.len())).clamp(4, 200);
         (0..rounds).find_map(|round| {
             let point = sampler.point(&vars, round);
+            if !ledger.is_sampled() && (0..2).all(|side| self.evaluate(tapes, side, &point).is_some()) {
+                ledger.note_sample();
+            }
             let (a, b) = self.apart(tapes, &point)?;
             let witness = Printer(&self.models[0].symbols).point(&point);
             Some(Evidence {

@@ -1,8 +1,11 @@
 //! Values on the grid, as formulas in one part's variables, and what the region says of them.
 
 use super::shape::{Shape, holds_between};
-use crate::analysis::{CaseSplit, Exact, Switches, each_case, grid_leaf, same_sign};
-use crate::model::{Attempt, Domain, Item, Number, Op, Range, Shift, Stuck, Tape, Value, stuck};
+use super::step::Step;
+use crate::analysis::{
+    CaseSplit, Condition, Exact, Provided, Switches, each_case, grid_leaf, same_sign, with_steps_outside,
+};
+use crate::model::{Attempt, Domain, Item, Number, Op, Range, Shift, Stuck, Tape, Value};
 use crate::prove::part::Part;
 use scheme_algebra::{Constraint, Fraction, Poly, Signs, Var};
 use std::cell::RefCell;
@@ -12,15 +15,29 @@ pub struct Data<'a> {
     pub part: &'a Part<'a>,
     /// The region's names that vary, and read the fields only in their own cell.
     numbers: BTreeMap<Var, &'a Number>,
+    /// The conditions that the data are known to meet.
+    known: Conditions,
     leaves: RefCell<BTreeMap<(Op, Shift), Fraction>>,
 }
 
-/// The conditions of a region that a proof may use.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The conditions of a region that a proof may use. Each kind has fewer than the one before.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Conditions {
     All,
     /// Those that also hold between any two sets of data that meet them.
     Convex,
+    /// Of those, the ones that are the same in every cell, and so hold between the values of different cells.
+    Shared,
+    /// Those that hold whatever the data are.
+    FreeOfData,
+}
+
+/// What a pass is shown to keep.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kept {
+    /// Each new value lies between old ones.
+    Bounds,
+    Nothing,
 }
 
 /// The value of a field, by its index and its offset.
@@ -38,7 +55,22 @@ impl<'a> Data<'a> {
             part.ranges.iter().filter_map(|range| Some((range.var, &part.model.numbers[range.number?])));
         let numbers =
             numbers.filter(|(_, number)| !number.is_uniform() && !reads_neighbours(number)).collect();
-        Data { part, numbers, leaves: RefCell::default() }
+        Data { part, numbers, known: Conditions::All, leaves: RefCell::default() }
+    }
+
+    /// A later pass, with the data that it is given: they meet only the conditions that the earlier passes keep.
+    pub fn after(&self, pass: Provided<Step>, kept: Kept) -> Option<(Data<'a>, Step)> {
+        let mut later = Data { known: self.known, ..Data::new(self.part) };
+        let pass = pass.discharge(|_, condition| {
+            let Condition::AfterPass = condition else { return Err(()) };
+            later.known = later.known.max(if kept == Kept::Bounds {
+                Conditions::Shared
+            } else {
+                Conditions::FreeOfData
+            });
+            Ok(())
+        });
+        Some((later, pass.ok()?))
     }
 
     /// Those that a condition is on, and so are defined in each cell.
@@ -111,10 +143,21 @@ impl<'a> Data<'a> {
             self.numbers.keys().any(|&name| bound.poly.has(name))
                 && !part.ranges.iter().any(|range| reads_stencil(range) && bound.poly.has(range.var))
                 && bound.signs.within(Signs::NONNEGATIVE)
-                && (conditions == Conditions::All
-                    || part
-                        .inequalities
-                        .is_some_and(|prover| holds_between(bound, &shapes, part.ranges, prover)))
+        });
+        bounds.retain(|bound| {
+            let numbers =
+                || self.numbers.iter().filter(|(name, _)| bound.poly.has(**name)).map(|(_, number)| number);
+            let has_data = numbers().any(|number| number.has_field());
+            let is_convex =
+                || part.inequalities.is_some_and(|prover| holds_between(bound, &shapes, part.ranges, prover));
+            match conditions.max(self.known) {
+                Conditions::All => true,
+                Conditions::Convex => is_convex(),
+                Conditions::Shared => {
+                    !has_data || (!numbers().any(|number| number.tape.has_functions()) && is_convex())
+                }
+                Conditions::FreeOfData => !has_data,
+            }
         });
         bounds
     }
@@ -209,7 +252,7 @@ impl<'a> Data<'a> {
             return Ok(known.clone());
         }
         let Some(found) = self.part.chart.apply(&grid_leaf(model, &Item { value, ..item.clone() })) else {
-            return stuck("the step cannot be written in the numbers");
+            return Err(Stuck::NotInNumbers);
         };
         let pinned = self
             .part
@@ -260,12 +303,19 @@ impl Domain for Guarded<'_, '_> {
                 match (self.split.sign(base), &item.op) {
                     (1, _) => {}
                     (0, Op::Sqrt) => return Ok(Fraction::ZERO),
-                    (0, Op::Power) => return stuck("the base of a real power may be zero"),
+                    (0, Op::Power) => return Err(Stuck::ZeroBase),
                     _ => return Err(Stuck::Undefined),
                 }
             }
             _ => {}
         }
-        Exact { split: self.split, leaf: &|_| Fraction::ZERO, switches: Switches::Branches }.apply(item, args)
+        let symbols = self.split.symbols;
+        let value = Exact { split: self.split, leaf: &|_| Fraction::ZERO, switches: Switches::Branches }
+            .apply(item, args)?;
+        if item.op == Op::Sqrt && item.uniform {
+            with_steps_outside(symbols, value).ok_or(Stuck::Undefined)
+        } else {
+            Ok(value)
+        }
     }
 }

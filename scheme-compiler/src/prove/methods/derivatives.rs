@@ -7,25 +7,22 @@ use super::Method;
 use super::data::{Conditions, Data};
 use super::step::Step;
 use crate::analysis::{Pins, partial_derivative};
-use crate::model::{Graph, Item, Op, Symbol, Tape};
+use crate::model::{Graph, Item, Op, Stuck, Symbol, Tape};
 use scheme_algebra::{Fraction, Signs, Var, work};
 use std::collections::BTreeMap;
 
-pub fn prove(data: &Data, step: &Step) -> Option<Method> {
+pub fn prove(data: &Data, step: &Step, conditions: Conditions) -> Option<Method> {
     let (part, symbols) = (data.part, &data.part.model.symbols);
     let is_tested = |item: &&Item| matches!(item.op, Op::If(_)) && step.tape.items[item.args[0]].has_field;
     step.tape.items.iter().filter(is_tested).all(|item| is_continuous(data, step, item)).then_some(())?;
     let is_old = |var: &Var| matches!(&*symbols.get(*var), Symbol::Read(source, _) if source.is_field);
     let (fields, cells) =
         (|field, shift| data.field(field, shift), Vec::from_iter(step.cells.iter().copied()));
-    let branches = data.branches(&cells, Conditions::Convex, &fields, |split| {
+    let branches = data.branches(&cells, conditions, &fields, |split| {
         let mut weights = Vec::new();
         for new in data.evaluate(split, &step.tape, &fields)? {
             for old in symbols.all_vars(&new).into_iter().filter(is_old) {
-                weights.push(
-                    partial_derivative(symbols, &new, old)
-                        .or_else(|_| crate::model::stuck("a derivative is undefined"))?,
-                );
+                weights.push(partial_derivative(symbols, &new, old).map_err(|_| Stuck::UndefinedDerivative)?);
             }
         }
         Ok(weights)

@@ -18,7 +18,8 @@ use crate::analysis::CaseSplit;
 use crate::formula::Printer;
 use crate::model::{Attempt, Shift, Symbol, Tape};
 use crate::prove::part::Part;
-use scheme_algebra::{Constraint, Fraction, Rational, Signs, work};
+use crate::prove::plan::Share;
+use scheme_algebra::{Constraint, Fraction, Rational, Signs};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The constant shares that are tried for `behind` and `ahead`.
@@ -47,7 +48,7 @@ pub fn prove(data: &Data, step: &Step) -> Option<Method> {
         let (shares, bound) = (shares(data, &flux, &limiters)?, bound.trim_start_matches('-'));
         Some(format!("{shares}, where a limiter is at most {bound} times either difference"))
     };
-    let shares = work::mostly(bounded).or_else(|| shares(data, &flux, &[]))?;
+    let shares = Share::Proof.run(bounded).or_else(|| shares(data, &flux, &[]))?;
     Some(Method { text: format!("Harten's conditions, with {shares}"), keeps_bounds: true })
 }
 
@@ -87,7 +88,7 @@ impl<'a> Face<'a> {
         let mut cells = BTreeSet::from([[0; 4], [0, 2, 0, 0]]);
         cells.extend(flux.reads().map(|read| read.1).filter(|_| limiters.is_empty()));
         let fields = |field, shift| data.field(field, shift);
-        let found = data.branches(&Vec::from_iter(cells), Conditions::Convex, &fields, |split| {
+        let found = data.branches(&Vec::from_iter(cells), Conditions::Shared, &fields, |split| {
             Branch::new(data, split, flux, limiters)
         })?;
         let mut branches = Vec::new();
@@ -138,7 +139,9 @@ impl<'a> Face<'a> {
     fn constant_shares(&self) -> Option<[Fraction; 3]> {
         let least = |side: usize| {
             let mut shares = SHARES.into_iter().map(|(a, b)| Fraction::from(Rational::new(a, b)));
-            shares.find(|share| work::shared(4, || self.side_is_within(side, share).then_some(())).is_some())
+            shares.find(|share| {
+                Share::HartenShare.run(|| self.side_is_within(side, share).then_some(())).is_some()
+            })
         };
         let (behind, ahead) = (least(0)?, least(1)?);
         let own = Fraction::from(1) - &behind - &ahead;

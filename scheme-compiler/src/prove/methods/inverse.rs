@@ -5,12 +5,16 @@
 //! one `M`. Where `K` is least and negative, `N = M K` is negative too. So only those entries of `K` are in doubt,
 //! and for a tridiagonal `M` its Green's function gives them.
 
-use crate::analysis::{Case, Linear, characteristic, each_case, in_waves, linearise, reduce};
+use crate::analysis::{
+    Case, Condition, Linearised, cancel, characteristic, each_case, in_waves, linearise, reduce,
+};
 use crate::model::{Symbol, Update};
 use crate::prove::counterexample::Property;
 use crate::prove::part::Part;
+use crate::prove::plan::Share;
 use crate::prove::positive::has_no_source;
-use scheme_algebra::{Constraint, Fraction, Signs, work};
+use crate::prove::singular::is_harmless;
+use scheme_algebra::{Constraint, Fraction, Poly, Signs};
 use std::collections::BTreeMap;
 
 /// Weights, by their offsets in cells along each axis of space.
@@ -33,28 +37,31 @@ pub fn prove(part: &Part, case: &Case, property: Property) -> Option<String> {
             && has_no_source(model, case).ok()?)
         .then_some(())?,
     }
-    let forms =
-        each_case(&model.symbols, &part.case, |split| Ok(linearise(model, &case.residual, split)?.rows))
-            .ok()?;
+    let forms = each_case(&model.symbols, &part.case, |split| {
+        linearise(model, &case.residual, split)?.unconditional()
+    })
+    .ok()?;
     let mut methods = Vec::new();
-    for (mut constraints, rows) in forms {
+    for (mut constraints, step) in forms {
         constraints.retain(|known| !part.case.contains(known));
-        methods.push(Inverse { part, given: part.chart.rewrite(&constraints) }.show(&rows, property)?);
+        methods.push(Inverse { part, given: part.chart.rewrite(&constraints) }.show(&step, property)?);
     }
     methods.into_iter().max_by_key(String::len)
 }
 
 impl Inverse<'_> {
-    fn show(&self, rows: &[Linear], property: Property) -> Option<String> {
+    fn show(&self, step: &Linearised, property: Property) -> Option<String> {
         let (model, symbols) = (self.part.model, &self.part.model.symbols);
         let growth = symbols.var(Symbol::Wave(0));
-        let mut levels = characteristic(model, rows).ok()?.coefficients(growth);
+        let whole = characteristic(model, &step.rows).ok()?;
+        self.is_regular(step, &whole).then_some(())?;
+        let mut levels = whole.coefficients(growth);
         let new = Fraction::from(levels.pop_last()?.1);
         let (mut factors, mut product) = (Vec::new(), Fraction::from(1));
-        for (unknown, row) in rows.iter().enumerate() {
+        for (unknown, row) in step.rows.iter().enumerate() {
             let own = in_waves(model, row, unknown).num().coefficient(growth, 1);
             let split =
-                work::shared(8, || Some(own.factor().factors)).unwrap_or_else(|| vec![(own.clone(), 1)]);
+                Share::Factors.run(|| Some(own.factor().factors)).unwrap_or_else(|| vec![(own.clone(), 1)]);
             for (factor, count) in split {
                 let factor = self.normalised(&factor.into())?;
                 product = reduce(symbols, product * factor.pow(count as i32)?).ok()?;
@@ -94,6 +101,17 @@ impl Inverse<'_> {
             }
         }
         Some(text.into())
+    }
+
+    /// Whether the factors that scaling the weights will cancel hide no singular step.
+    fn is_regular(&self, step: &Linearised, determinant: &Poly) -> bool {
+        let Some(charted) = self.part.chart.apply(&determinant.clone().into()) else { return false };
+        let cancelled = cancel(&self.part.model.symbols, charted.num(), |_| false);
+        let regular = cancelled.discharge(|_, condition| match condition {
+            Condition::Regular(factor) if is_harmless(self.part, step, factor) => Ok(()),
+            _ => Err(()),
+        });
+        regular.is_ok()
     }
 
     fn at_zero(&self, value: &Fraction) -> Option<Fraction> {

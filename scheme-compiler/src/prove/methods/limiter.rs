@@ -3,7 +3,8 @@
 use super::data::{Conditions, Data};
 use crate::analysis::is_uniform;
 use crate::model::{Item, Op, Shift, Symbol, Tape};
-use scheme_algebra::{Fraction, Rational, work};
+use crate::prove::plan::Share;
+use scheme_algebra::{Fraction, Rational};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The bounds that are tried, in eighths of a limiter's value where both differences are 1.
@@ -39,7 +40,7 @@ pub fn limiters(data: &Data, flux: &Tape) -> Option<Vec<Limiter>> {
                 && cells[item.index].iter().copied().eq(cell - 1..=cell + 1)
                 && hides(flux, item, outer)
         };
-        let limiter = |item: &Item| work::shared(8, || Limiter::new(data, flux, item, cell));
+        let limiter = |item: &Item| Share::Limiter.run(|| Limiter::new(data, flux, item, cell));
         let mut candidates = flux.items.iter().filter(is_candidate);
         let slope = candidates.find_map(limiter)?;
         // The flux's own switches are linear in a state on the face, though that may not be linear in the slope.
@@ -68,7 +69,7 @@ impl Limiter {
         let branches = |behind: &Fraction, ahead: &Fraction| {
             let values = [&centre - behind, centre.clone(), &centre + ahead];
             let fields = |_, shift: Shift| values[(shift[1] / 2 - cell + 1) as usize].clone();
-            data.branches(&[[0, 2 * cell, 0, 0]], Conditions::Convex, &fields, |split| {
+            data.branches(&[[0, 2 * cell, 0, 0]], Conditions::Shared, &fields, |split| {
                 let signs = [split.sign(behind), split.sign(ahead)];
                 Ok((
                     signs,

@@ -13,12 +13,14 @@ mod step;
 mod values;
 
 use super::counterexample::Property;
+use super::ledger::Ledger;
 use super::part::{Data as Taken, Part, definitions};
-use super::{Finding, Proof, harten, sufficient};
+use super::plan::Share;
+use super::{Finding, harten, sufficient};
 use crate::analysis::{Case, cases, each_case};
-use crate::model::{Attempt, Model, Range, stuck};
-use data::Data;
-use scheme_algebra::{Inequalities, work};
+use crate::model::{Attempt, Goal, Model, Range, Stuck};
+use data::{Conditions, Data, Kept};
+use scheme_algebra::Inequalities;
 use step::Step;
 
 /// How a property was shown.
@@ -29,7 +31,7 @@ struct Method {
     keeps_bounds: bool,
 }
 
-pub fn prove(model: &Model, ranges: &[Range], property: Property) -> Attempt<Finding> {
+pub fn prove(model: &Model, ranges: &[Range], property: Property, ledger: &Ledger) -> Attempt<Finding> {
     let (inequalities, mut methods) = (Inequalities::default(), Vec::new());
     for case in cases(model)? {
         let forms = each_case(&model.symbols, &case.constraints, |split| {
@@ -40,7 +42,7 @@ pub fn prove(model: &Model, ranges: &[Range], property: Property) -> Attempt<Fin
                 let part = Part { inequalities: Some(&inequalities), ..part };
                 match on_part(&part, &case, property) {
                     Some(method) => methods.push(method),
-                    None => return stuck(reason(&case, property)),
+                    None => return Err(Stuck::Unshown(goal(&case, property))),
                 }
             }
         }
@@ -48,28 +50,20 @@ pub fn prove(model: &Model, ranges: &[Range], property: Property) -> Attempt<Fin
     if methods.is_empty() {
         return Ok(Finding::Empty);
     }
-    Ok(Finding::Holds(Proof::within(sufficient::scope(model, ranges)).by(methods, &inequalities)))
+    sufficient::leave_out(model, ranges, ledger);
+    Ok(Finding::Holds(ledger.proof()?.by(methods, &inequalities)))
 }
 
 /// What the methods need.
-fn reason(case: &Case, property: Property) -> String {
-    let needed = match (property, &case.update) {
-        (Property::Tvd, None) => {
-            "monotone, or to have a dominant diagonal; that is tried only for constant weights"
-        }
-        (_, None) => "a product of M-matrices, with a right side that has the property",
-        (Property::Tvd, _) => {
-            "a flux form that is monotone or meets Harten's conditions; that is tried only for two time levels and constant parameters"
-        }
-        (Property::Monotone, _) if case.residual.is_linear_in_fields() => {
-            "free of negative weights; where coefficients vary, name each neighbour's weight as a number, and bound those"
-        }
-        (Property::Monotone, _) => {
-            "continuous with no negative derivative, where only bounds that are convex in the data count"
-        }
-        (Property::Positive(_), _) => "positive on each branch",
-    };
-    format!("no sample fails, but neither the step nor its stages could be shown to be {needed}")
+fn goal(case: &Case, property: Property) -> Goal {
+    match (property, &case.update) {
+        (Property::Tvd, None) => Goal::DominantDiagonal,
+        (_, None) => Goal::MMatrices,
+        (Property::Tvd, _) => Goal::Harten,
+        (Property::Monotone, _) if case.residual.is_linear_in_fields() => Goal::NonnegativeWeights,
+        (Property::Monotone, _) => Goal::NonnegativeDerivatives,
+        (Property::Positive(_), _) => Goal::NonnegativeValues,
+    }
 }
 
 fn on_part(part: &Part, case: &Case, property: Property) -> Option<String> {
@@ -82,9 +76,9 @@ fn on_part(part: &Part, case: &Case, property: Property) -> Option<String> {
     let data = part.chart.is_one_to_one().then(|| Data::new(part));
     match &case.update {
         Some(update) => Some(explicit(&data?, &Step::whole(part.model, update)?, property)?.text),
-        None => {
-            work::mostly(|| inverse::prove(part, case, property)).or_else(|| rows::prove(&data?, property))
-        }
+        None => Share::Proof
+            .run(|| inverse::prove(part, case, property))
+            .or_else(|| rows::prove(&data?, property)),
     }
 }
 
@@ -98,11 +92,12 @@ fn explicit(data: &Data, step: &Step, property: Property) -> Option<Method> {
     if matches!(property, Property::Positive(kept) if !is_of_field(kept)) {
         return direct(data, step, property);
     }
-    // A stage's numbers are in the region if they do not depend on it, or if it lies between old values.
-    let keeps_region = |method: &Method| method.keeps_bounds || !data.has_field_numbers();
     let by_stages = || {
         let (euler, share) = stages::euler_step(step)?;
-        let method = direct(data, &euler, property).filter(keeps_region)?;
+        // Each stage lies between old values if the Euler step is shown to keep bounds on data that do.
+        let (staged, euler) = data.after(euler, Kept::Bounds)?;
+        let method = direct(&staged, &euler, property)
+            .filter(|method| method.keeps_bounds || !data.has_field_numbers())?;
         let text = format!(
             "the Shu-Osher form: the step is a convex combination of Euler steps, each {share} times the first stage's, which have the property by {}",
             method.text
@@ -110,35 +105,42 @@ fn explicit(data: &Data, step: &Step, property: Property) -> Option<Method> {
         Some(Method { text, ..method })
     };
     let by_passes = || {
-        step.passes().into_iter().find_map(|[first, second]| {
-            let first = work::mostly(|| explicit(data, &first, property)).filter(keeps_region)?;
-            let second = work::mostly(|| explicit(data, &second, property))?;
+        step.passes().into_iter().find_map(|(first, second)| {
+            let first = Share::Proof.run(|| explicit(data, &first, property))?;
+            let (later, second) =
+                data.after(second, if first.keeps_bounds { Kept::Bounds } else { Kept::Nothing })?;
+            let second = Share::Proof.run(|| explicit(&later, &second, property))?;
             Some(Method {
                 text: format!("two passes: the first by {}, and the second by {}", first.text, second.text),
                 keeps_bounds: first.keeps_bounds && second.keeps_bounds,
             })
         })
     };
-    work::mostly(by_stages).or_else(|| work::mostly(by_passes)).or_else(|| direct(data, step, property))
+    Share::Proof
+        .run(by_stages)
+        .or_else(|| Share::Proof.run(by_passes))
+        .or_else(|| direct(data, step, property))
 }
 
 /// The methods that take a step whole.
 fn direct(data: &Data, step: &Step, property: Property) -> Option<Method> {
     match property {
-        Property::Monotone => derivatives::prove(data, step),
-        Property::Tvd => work::mostly(|| faces::prove(data, step)).or_else(|| {
+        // A whole step compares two sets of data cell by cell. The others also compare one cell with another.
+        Property::Monotone if step.is_whole => derivatives::prove(data, step, Conditions::Convex),
+        Property::Monotone => derivatives::prove(data, step, Conditions::Shared),
+        Property::Tvd => Share::Proof.run(|| faces::prove(data, step)).or_else(|| {
             step.flux(data)?;
-            let method = derivatives::prove(data, step)?;
+            let method = derivatives::prove(data, step, Conditions::Shared)?;
             Some(Method { text: format!("the flux form, and monotonicity from {}", method.text), ..method })
         }),
         Property::Positive(kept) => {
             let between = || {
                 kept.iter().all(|quantity| quantity.field().is_some()).then_some(())?;
-                work::mostly(|| faces::prove(data, step))
+                Share::Proof.run(|| faces::prove(data, step))
             };
             // The stronger result comes first where a later stage may need it.
             if step.is_whole {
-                work::mostly(|| values::prove(data, step, kept)).or_else(between)
+                Share::Proof.run(|| values::prove(data, step, kept)).or_else(between)
             } else {
                 between().or_else(|| values::prove(data, step, kept))
             }

@@ -8,7 +8,8 @@ use super::data::{Conditions, Data};
 use crate::analysis::partial_derivative;
 use crate::model::{Graph, NEW, Op, Shift, Symbol, Symbols, System, Tape, Update, Value};
 use crate::prove::counterexample::Property;
-use scheme_algebra::{Constraint, Fraction, Poly, Signs, work};
+use crate::prove::plan::Share;
+use scheme_algebra::{Constraint, Fraction, Poly, Signs};
 use std::collections::BTreeSet;
 
 pub fn prove(data: &Data, property: Property) -> Option<String> {
@@ -33,7 +34,7 @@ pub fn prove(data: &Data, property: Property) -> Option<String> {
             matrix.divide(&mut graph, sum);
             matrix.show(data, &graph, property)
         };
-        if work::shared(2, scaled).is_some() {
+        if Share::Shortcut.run(scaled).is_some() {
             continue;
         }
         let sides = [[false, false], [true, false], [false, true], [true, true]];

@@ -5,6 +5,7 @@
 //! so if no entry is negative, each stage is a convex combination of `q` and of Euler steps from earlier stages.
 
 use super::step::Step;
+use crate::analysis::Provided;
 use crate::model::{Graph, Op, Tape, Value, Weights, add_term};
 use scheme_algebra::{Monomial, Poly, Rational, work};
 use std::collections::BTreeMap;
@@ -13,7 +14,7 @@ use std::collections::BTreeMap;
 type Sum = BTreeMap<Value, Poly>;
 
 /// The Euler step, and its size as a multiple of the first stage's.
-pub fn euler_step(step: &Step) -> Option<(Step, Rational)> {
+pub fn euler_step(step: &Step) -> Option<(Provided<Step>, Rational)> {
     let mut method = RungeKutta { graph: step.graph.clone(), weights: Weights::default(), rates: Vec::new() };
     let butcher = method.butcher(step.roots[0])?;
     let share = largest_radius(&butcher)?.recip()?;
@@ -21,7 +22,7 @@ pub fn euler_step(step: &Step) -> Option<(Step, Rational)> {
     let mut euler = Sum::from([(graph.leaf(Op::Field(0)), Poly::one())]);
     add(&mut euler, &rates[0].1, &share.clone().into());
     let euler = weights.total(&mut graph, &euler);
-    Some((Step::part(&graph, euler)?, share))
+    Some((Step::part(&graph, euler)?.after_a_pass(), share))
 }
 
 struct RungeKutta {

@@ -1,6 +1,7 @@
 //! An explicit step, or a part of one, as a graph that can be taken apart.
 
 use super::data::Data;
+use crate::analysis::{Condition, Provided};
 use crate::model::{Graph, Model, Op, Shift, Tape, Value, Weights};
 use scheme_algebra::{Poly, work};
 use std::collections::{BTreeMap, BTreeSet};
@@ -64,7 +65,7 @@ impl Step {
     }
 
     /// Ways to write the step as one pass after another: the second reads the field only through the first.
-    pub fn passes(&self) -> Vec<[Step; 2]> {
+    pub fn passes(&self) -> Vec<(Step, Provided<Step>)> {
         let mut found = Vec::new();
         for cut in self.graph.reachable(&self.roots).into_iter().rev() {
             if found.len() < CUTS && self.is_cut(cut) {
@@ -89,7 +90,7 @@ impl Step {
     }
 
     /// The node's own cell is taken to be the middle of those where it is read.
-    fn split_at(&self, cut: Value) -> Option<[Step; 2]> {
+    fn split_at(&self, cut: Value) -> Option<(Step, Provided<Step>)> {
         let copies = Vec::from_iter(
             self.tape.items.iter().filter(|item| item.value.node == cut.node).map(|item| item.value),
         );
@@ -99,6 +100,11 @@ impl Step {
             let field = graph.leaf(Op::Field(0));
             (old.node == cut.node).then(|| graph.shifted(field, middle.shift.map(|by| -by)))
         });
-        Some([Step::part(&graph, *middle)?, Step::part(&graph, second[0])?])
+        Some((Step::part(&graph, *middle)?, Step::part(&graph, second[0])?.after_a_pass()))
+    }
+
+    /// This step, as one that is applied to the result of another.
+    pub fn after_a_pass(self) -> Provided<Step> {
+        Provided::new(self, vec![Condition::AfterPass])
     }
 }

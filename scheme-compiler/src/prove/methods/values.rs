@@ -9,7 +9,8 @@ use super::data::{Conditions, Data};
 use super::step::Step;
 use crate::analysis::same_sign;
 use crate::model::{Item, Op, Quantity, Shift, Tape, Value, Weights};
-use scheme_algebra::{Constraint, Fraction, Poly, Signs, work};
+use crate::prove::plan::Share;
+use scheme_algebra::{Constraint, Fraction, Poly, Signs};
 use std::collections::{BTreeMap, BTreeSet};
 
 struct Values<'a> {
@@ -43,7 +44,8 @@ pub fn prove(data: &Data, step: &Step, kept: &[Quantity]) -> Option<Method> {
             continue;
         };
         let by_cells = || shares(step, field)?.iter().try_for_each(|share| values.show(share));
-        work::shared(2, by_cells)
+        Share::Shortcut
+            .run(by_cells)
             .or_else(|| values.show(&Tape::new(&step.graph, &step.roots[field..=field])?))?;
     }
     let mut text = String::from("the sign of the new value on each branch");

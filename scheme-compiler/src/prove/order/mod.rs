@@ -3,9 +3,11 @@
 //! Each case is followed along its path, on each branch of the switches, for solutions in general and for
 //! those that have a plateau.
 
+mod bounded;
 mod path;
 
-use super::{Evidence, Finding, Proof, assignments};
+use super::ledger::{Ledger, Scope};
+use super::{Evidence, Finding, assignments};
 use crate::analysis::{ByCase, Case, CaseSplit, Expansion, Goal, Grading, Pins, Plateau, Truncation};
 use crate::analysis::{
     cases, each_case, each_generic_case, equations, is_uniform, pivot_divisors, power_of_h, smooth_sign,
@@ -13,13 +15,15 @@ use crate::analysis::{
 };
 use crate::diagnostic::list;
 use crate::formula::{Printer, sum};
-use crate::model::{Accuracy, Attempt, Item, Model, Op, Range, Stuck, Symbols, stuck};
+use crate::model::{Accuracy, Attempt, Item, Model, Op, Range, Stuck, Symbols};
 use path::{Path, hides_steps, paths};
-use scheme_algebra::{Constraint, Fraction, Monomial, Poly, Rational, Signs};
-use std::collections::BTreeSet;
+use scheme_algebra::{Constraint, Fraction, Monomial, Poly, Rational, Signs, Var};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The highest order that a report looks for.
 const SEARCHED: i32 = 9;
+/// The highest power of the others to which one step is tied, on a path that is to refute a claim.
+const FASTEST: i32 = 24;
 /// Terms of an error that a note shows.
 const SHOWN: usize = 8;
 
@@ -32,9 +36,10 @@ pub(crate) fn leading_error(model: &Model, case: &Case) -> Attempt<ByCase<Trunca
         plateau: &Plateau::NONE,
         branches: None,
         expansion: Expansion::Unrolled,
+        held: &BTreeMap::new(),
     };
     each_generic_case(&model.symbols, &case.constraints, |split| {
-        let equations = case.equations(model)?;
+        let equations = case.equations()?;
         pivot_divisors(model, split, &grading)?;
         truncation(model, equations, split, &grading, Goal::First(SEARCHED))
     })
@@ -59,6 +64,7 @@ pub fn order(
     given: &[(Range, Rational)],
     region: &[Range],
     expansion: Expansion,
+    ledger: &Ledger,
 ) -> Attempt<Finding> {
     let (mut divisors, mut doubt, mut empty) = (Vec::new(), None, true);
     for case in cases(model)? {
@@ -69,7 +75,7 @@ pub fn order(
         for path in paths {
             let path = &Path { expansion, ..path };
             empty = false;
-            for plateau in Plateau::all(model, case.equations(model)?) {
+            for plateau in Plateau::all(model, case.equations()?) {
                 for outcome in outcomes(model, &case, path, &plateau, accuracy)? {
                     match outcome {
                         Ok(Outcome::Holds(found)) => divisors.extend(found),
@@ -85,10 +91,17 @@ pub fn order(
         Some(reason) => Err(reason),
         None if empty => Ok(Finding::Empty),
         None => {
-            let method =
-                "by the series of each definition, and Taylor's theorem for its copies in other cells";
-            let notes = Vec::from_iter((expansion == Expansion::Folded).then(|| method.into()));
-            Ok(Finding::Holds(Proof { scope: scope(model, divisors), notes }))
+            leave_out(model, divisors, ledger);
+            let mut proof = ledger.proof()?;
+            let method = match expansion {
+                Expansion::Unrolled => None,
+                Expansion::Folded => Some(
+                    "by the series of each definition, and Taylor's theorem for its copies in other cells",
+                ),
+                Expansion::BoundedWeights => Some("by series in which each bounded weight is a parameter"),
+            };
+            proof.notes.extend(method.map(String::from));
+            Ok(Finding::Holds(proof))
         }
     }
 }
@@ -104,32 +117,39 @@ fn outcomes(
     let mut outcomes = Vec::new();
     each_case(&model.symbols, &path.constraints, |split| {
         if !matches!(outcomes.last(), Some(Ok(Outcome::Fails(_)))) {
-            outcomes.push(Branch::new(model, case, path, plateau, accuracy, split).examine(split));
+            let mut branch = Branch::new(model, case, path, plateau, accuracy, split);
+            if path.expansion == Expansion::BoundedWeights {
+                branch.held = bounded::bounded_weights(model, case.equations()?, split)?;
+                if branch.held.is_empty() {
+                    return Err(Stuck::UnboundedApart);
+                }
+            }
+            outcomes.push(branch.examine(split));
         }
         Ok(())
     })?;
     Ok(outcomes)
 }
 
-fn scope(model: &Model, divisors: Vec<Poly>) -> Vec<String> {
+fn leave_out(model: &Model, divisors: Vec<Poly>, ledger: &Ledger) {
     let is_switch = |item: &Item| match item.op {
         Op::If(_) => !model.residual.items[item.args[0]].uniform,
         _ => !item.uniform && matches!(item.op, Op::Min | Op::Max | Op::Abs),
     };
-    let mut scope = vec!["smooth solutions".to_string()];
+    ledger.leave_out(Scope::SmoothSolutions);
     if model.stored > model.governed() {
-        scope.push("the fields' own mode".into());
+        ledger.leave_out(Scope::OwnMode);
     }
     if model.residual.items.iter().any(is_switch) {
-        scope.push("away from extrema and switches".into());
+        ledger.leave_out(Scope::AwayFromSwitches);
     }
-    let condition =
-        |poly: Poly| Printer(&model.symbols).conditions(&[Constraint { poly, signs: Signs::NONZERO }]);
-    let conditions: BTreeSet<String> = divisors.into_iter().filter_map(condition).collect();
-    if !conditions.is_empty() {
-        scope.push(format!("where {}", Vec::from_iter(conditions).join(" and ")));
+    for poly in divisors {
+        if let Some(condition) =
+            Printer(&model.symbols).conditions(&[Constraint { poly, signs: Signs::NONZERO }])
+        {
+            ledger.leave_out(Scope::Where(condition));
+        }
     }
-    scope
 }
 
 /// One case, on the branch that a split picks.
@@ -140,6 +160,8 @@ struct Branch<'a> {
     accuracy: Accuracy,
     plateau: Plateau,
     pins: Pins,
+    /// The parameter that stands for each bounded weight, by its node.
+    held: BTreeMap<usize, Var>,
 }
 
 impl<'a> Branch<'a> {
@@ -160,7 +182,7 @@ impl<'a> Branch<'a> {
         };
         let held = equations(&split.constraints).filter(|poly| plateau.may_vanish(symbols, poly));
         let pins = path.pins.clone().with(symbols, held, is_steady);
-        Branch { model, case, path, accuracy, plateau, pins }
+        Branch { model, case, path, accuracy, plateau, pins, held: BTreeMap::new() }
     }
 
     fn grading(&self) -> Grading<'_> {
@@ -170,6 +192,7 @@ impl<'a> Branch<'a> {
             plateau: &self.plateau,
             branches: None,
             expansion: self.path.expansion,
+            held: &self.held,
         }
     }
 
@@ -196,10 +219,14 @@ impl<'a> Branch<'a> {
         let (grading, below) = (self.grading(), self.target());
         let pivots = pivot_divisors(self.model, split, &grading)?;
         let expand = |split: &mut CaseSplit, below| {
-            truncation(self.model, self.case.equations(self.model)?, split, &grading, Goal::Below(below))
+            truncation(self.model, self.case.equations()?, split, &grading, Goal::Below(below))
         };
         let mut found = expand(split, below)?;
         found.divisors.extend(pivots);
+        // The error must be a polynomial in each weight that is held.
+        if found.divisors.iter().any(|divisor| self.held.values().any(|&weight| divisor.has(weight))) {
+            return Err(Stuck::UnboundedApart);
+        }
         if let Some(evidence) = self.offence(split, &found, below)? {
             return Ok(Outcome::Fails(evidence));
         }
@@ -214,9 +241,7 @@ impl<'a> Branch<'a> {
                 None if self.is_smooth_in_each_step(split, &deeper, 3)? => {
                     Ok(self.holds([found.divisors, deeper.divisors].concat()))
                 }
-                None => {
-                    stuck("the error could not be bounded when one step shrinks much faster than another")
-                }
+                None => Err(Stuck::UnboundedApart),
             };
         }
         Ok(self.holds(found.divisors))
@@ -284,19 +309,67 @@ impl<'a> Branch<'a> {
             if split.makes_zero(&term) {
                 continue;
             }
-            let free = split
-                .constraints
-                .iter()
-                .all(|known| !symbols.all_vars(&known.poly.clone().into()).into_iter().any(Symbols::is_step));
-            // A mixed term refutes the claim only if each step is free to shrink alone.
-            if (too_low || (plain && free))
-                && let Some(evidence) = self.evidence(split, found, field, &term)
-            {
-                return Ok(Some(evidence));
+            let evidence = if too_low {
+                self.evidence(split, found, field, &term)
+            } else {
+                self.along_a_path(split, &term)
+            };
+            if evidence.is_some() {
+                return Ok(evidence);
             }
-            return stuck(format!("the term `{}` could not be shown to vanish or to stay", self.text(&term)));
+            return Err(Stuck::DoubtfulTerm(self.text(&term)));
         }
         Ok(None)
+    }
+
+    /// The evidence, if the error is too large along a path on which a mixed term of `suspect` would be. The term itself
+    /// shows nothing, since the series that it comes from need not hold where one step shrinks much faster.
+    fn along_a_path(&self, split: &mut CaseSplit, suspect: &Fraction) -> Option<Evidence> {
+        let Accuracy::Separate { time, space } = self.accuracy else { return None };
+        let symbols = &self.model.symbols;
+        let target = |powers: [i32; 4]| {
+            (1..=self.model.dimensions).map(|axis| space * powers[axis]).fold(time * powers[0], i32::min)
+        };
+        let mut paths = BTreeSet::new();
+        for steps in suspect.num().collect(Symbols::is_step).into_keys() {
+            let faster = |axis: usize| {
+                (2..=FASTEST)
+                    .map(move |power| std::array::from_fn(|other| if other == axis { power } else { 1 }))
+            };
+            let all =
+                [[space, time, time, time]].into_iter().chain((0..=self.model.dimensions).flat_map(faster));
+            paths.extend(
+                all.filter(|&powers| power_of_h(&steps, powers) < target(powers))
+                    .min_by_key(|powers| powers.iter().sum::<i32>()),
+            );
+        }
+        paths.into_iter().find_map(|powers| {
+            let grading = Grading { powers, ..self.grading() };
+            pivot_divisors(self.model, split, &grading).ok()?;
+            let found = truncation(
+                self.model,
+                self.case.equations().ok()?,
+                split,
+                &grading,
+                Goal::Below(target(powers)),
+            )
+            .ok()?;
+            // Each step must be free to shrink at its own rate.
+            let has_step = |known: &Constraint| {
+                symbols.all_vars(&known.poly.clone().into()).into_iter().any(Symbols::is_step)
+            };
+            if split.constraints.iter().any(has_step) {
+                return None;
+            }
+            let mut terms = found
+                .errors
+                .iter()
+                .enumerate()
+                .flat_map(|(field, error)| error.terms().map(move |term| (field, term)));
+            terms.find_map(|(field, (power, term))| {
+                if power < target(powers) { self.evidence(split, &found, field, term) } else { None }
+            })
+        })
     }
 
     fn text(&self, term: &Fraction) -> String {
@@ -363,7 +436,7 @@ impl<'a> Branch<'a> {
             let grading = Grading { powers, branches: Some(&joint.branches), ..self.grading() };
             let alone = truncation(
                 self.model,
-                self.case.equations(self.model)?,
+                self.case.equations()?,
                 split,
                 &grading,
                 Goal::Below(if axis == 0 { 0 } else { depth }),

@@ -3,7 +3,7 @@
 use crate::analysis::{
     Case, Exact, Expansion, Pins, Switches, each_case, each_generic_case, grid_leaf, point_leaf, power_of_h,
 };
-use crate::model::{Accuracy, Attempt, Item, Model, Number, Range, Stuck, Symbols, stuck};
+use crate::model::{Accuracy, Attempt, Item, Model, Number, Range, Stuck, Symbols};
 use crate::prove::Mistake;
 use scheme_algebra::{Constraint, Fraction, Poly, Rational, Signs, linear};
 
@@ -60,10 +60,7 @@ fn inside(model: &Model, region: &[Range], path: &Path) -> Attempt<Vec<Vec<Const
                 region.iter().filter_map(|range| Some((range, &model.numbers[range.number?])))
             {
                 if number.reads_stencil() {
-                    return stuck(format!(
-                        "`{}` reads a stencil, so it has no one value as the steps shrink",
-                        number.name
-                    ));
+                    return Err(Stuck::StencilNumber(number.name.clone()));
                 }
                 let value = number
                     .tape
@@ -110,12 +107,7 @@ fn holding(
                     is_real = split.test(&dt, Signs::POSITIVE);
                     pins.push(Symbols::step(0), dt);
                 }
-                _ => {
-                    return stuck(format!(
-                        "`{}` cannot be given this value in every cell by choosing `dt`",
-                        number.name
-                    ));
-                }
+                _ => return Err(Stuck::UnreachableValue(number.name.clone())),
             }
         }
         Ok(Some(([space, time, time, time], pins, is_real)))

@@ -4,13 +4,13 @@
 //! determinant over the greatest common divisor of its minors, and a root is defective where that has it
 //! twice. Samples suggest a place, and exact arithmetic confirms it.
 
-use super::modes::Modes;
+use super::modes::{Modes, directions};
 use super::schur_cohn::{coefficients, derivative};
 use crate::analysis::{Spectrum, amplification_matrix};
-use crate::limits;
 use crate::model::Symbol;
 use crate::prove::at;
-use scheme_algebra::{Fraction, Point, Poly, Rational, linear, work};
+use crate::prove::plan::Share;
+use scheme_algebra::{Fraction, Point, Poly, Rational, linear};
 
 /// The angles that are checked exactly at one point of the region.
 const SUSPECTS: usize = 4;
@@ -18,9 +18,9 @@ const SUSPECTS: usize = 4;
 /// Where the first one that is found lies.
 pub fn note(problems: &[Modes]) -> Option<String> {
     // Where a wave's speed is zero its roots meet in the equation itself, which says nothing of the scheme.
-    let is_wanted = |modes: &&Modes| modes.has_real_points() && !modes.step.has_zero_root;
+    let is_wanted = |modes: &&Modes| modes.is_real && !modes.step.has_zero_root;
     let search = || problems.iter().filter(is_wanted).find_map(search);
-    let place = work::limited(limits::CLAIM_WORK / 10, search).ok()??;
+    let place = Share::DefectiveRoot.run(search)?;
     Some(format!(
         "a defective root lies on the circle{}, so that mode grows linearly with the steps",
         at(&place)
@@ -32,7 +32,7 @@ fn search(modes: &Modes) -> Option<Vec<(String, String)>> {
     // Fields that never meet share roots at every angle, which is harmless.
     let shared = Poly::gcd_of(minors.iter().cloned().chain([modes.poly.clone()]));
     let spectrum = Spectrum::new(&model.symbols, &modes.poly.divide(&shared)?.primitive().2, &modes.vars)?;
-    let mut directions = modes.directions();
+    let mut directions = directions(modes.circle);
     directions.retain(|(angles, _)| angles.iter().any(|&angle| angle != 0.0));
     directions.sort_by_cached_key(|(_, exact)| exact.values().map(Rational::denominator).max());
     for point in modes.cells().iter().flat_map(|cell| modes.part.samples(cell, 16)) {
@@ -40,7 +40,7 @@ fn search(modes: &Modes) -> Option<Vec<(String, String)>> {
         let is_zero_root = |(var, value): (_, &Rational)| {
             value.is_zero() && matches!(*model.symbols.get(var), Symbol::Root(_))
         };
-        if !modes.is_real(&point) || point.iter().map(|(var, value)| (*var, value)).any(is_zero_root) {
+        if !modes.has_setting(&point) || point.iter().map(|(var, value)| (*var, value)).any(is_zero_root) {
             continue;
         }
         let (sampled, bound) = (spectrum.at(&modes.values(&point)), modes.bound.evaluate(&point)?);

@@ -8,7 +8,8 @@
 use super::modes::Modes;
 use super::schur_cohn::{coefficients, derivative, transform};
 use crate::analysis::{Angle, Circle, Pins, equations};
-use scheme_algebra::{Constraint, Inequalities, Monomial, Poly, Rational, Signs, Var, work};
+use crate::prove::plan::Share;
+use scheme_algebra::{Constraint, Inequalities, Monomial, Poly, Rational, Signs, Var};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
@@ -49,14 +50,23 @@ impl<'a> Pointwise<'a> {
         Vec::from_iter(words).join(", ")
     }
 
+    /// Each square root is first taken as any value that is not negative, and then as what it is.
     pub fn proves(&self, modes: &Modes) -> bool {
-        let mut given = modes.part.region(&[], modes.vars.clone()).constraints;
+        let roots = modes.part.root_equations(&Vec::from_iter(modes.poly.vars()));
+        self.proves_given(modes, &[])
+            || (!roots.is_empty() && !modes.step.on_both_branches && self.proves_given(modes, &roots))
+    }
+
+    fn proves_given(&self, modes: &Modes, more: &[Constraint]) -> bool {
+        let mut given = modes.part.region(more, modes.vars.clone()).constraints;
         // Eigenvalues meet where an equation of the part holds, which the polynomial shows only once that is solved.
         let symbols = &modes.part.model.symbols;
         let only_factor = |poly: &Poly| {
             <[_; 1]>::try_from(poly.factor().factors).ok().filter(|_| poly.lowest_powers().is_one())
         };
-        let factors = Vec::from_iter(equations(&given).filter_map(only_factor).map(|[(factor, _)]| factor));
+        let factors = Vec::from_iter(
+            equations(&given[..given.len() - more.len()]).filter_map(only_factor).map(|[(factor, _)]| factor),
+        );
         let pinned =
             Pins::default().with(symbols, &factors, |_| true).simplify(symbols, modes.poly.clone().into());
         let (mut poly, mut bound) = (pinned.cleared().0, modes.bound.clone());
@@ -122,14 +132,15 @@ impl<'a> Pointwise<'a> {
         if poly.degree(growth) < 2 {
             return vec![poly.clone()];
         }
-        let mut factors =
-            work::shared(4, || Some(poly.split_by_roots(growth))).unwrap_or_else(|| vec![poly.clone()]);
+        let mut factors = Share::Eigenvalues
+            .run(|| Some(poly.split_by_roots(growth)))
+            .unwrap_or_else(|| vec![poly.clone()]);
         if factors.len() > 1 {
             self.steps.borrow_mut().insert(Step::Eigenvalues);
         }
         if let Some(last) = factors.pop_if(|last| last.degree(growth) > 2) {
             let split = || Some(Vec::from_iter(last.factor().factors.into_iter().map(|(factor, _)| factor)));
-            factors.extend(work::shared(8, split).unwrap_or_else(|| vec![last.clone()]));
+            factors.extend(Share::Factors.run(split).unwrap_or_else(|| vec![last.clone()]));
         }
         factors
     }
@@ -139,7 +150,7 @@ impl<'a> Pointwise<'a> {
             return true;
         }
         // Where a common factor is zero, so is the polynomial.
-        let p = &work::shared(8, || without_common_factor(p)).unwrap_or_else(|| p.to_vec());
+        let p = &Share::Factors.run(|| without_common_factor(p)).unwrap_or_else(|| p.to_vec());
         if let [old, new] = &p[..] {
             return self.is_smaller(given, old, new);
         }
@@ -148,7 +159,7 @@ impl<'a> Pointwise<'a> {
         let lead = self.circle.real(&next[next.len() - 1]);
         self.is_nonnegative(given, &lead)
             && self.is_weakly_inside(given, &next)
-            && (work::shared(8, || self.is_positive(given, &lead).then_some(())).is_some()
+            && (Share::StrictSign.run(|| self.is_positive(given, &lead).then_some(())).is_some()
                 || self.is_weakly_inside(given, &derivative(p)))
     }
 
