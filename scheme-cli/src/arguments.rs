@@ -44,8 +44,9 @@ Examples:
     },
     /// Write the claims as problems for an outside solver, each `unsat` if its claim holds
     #[command(after_help = "\
-Example:
-  scheme export src/lib.rs --format smtlib | z3 -in
+Examples:
+  scheme export src/lib.rs --format smtlib | z3 -in -t:60000
+  scheme export src/lib.rs --format smtlib | cvc5 --tlimit-per=60000
 
 Exit status: 0 whatever the verdicts are, 2 on bad input.")]
     Export {
@@ -55,8 +56,8 @@ Exit status: 0 whatever the verdicts are, 2 on bad input.")]
         /// The language of the problems
         #[arg(long, value_enum, default_value = "smtlib")]
         format: ExportFormat,
-        /// The seconds after which z3 answers `unknown` and goes on. With 0 it is given no limit
-        #[arg(long, value_name = "SECONDS", default_value = "60")]
+        /// Add z3's own option to answer `unknown` after so many seconds. With 0 the text is standard SMT-LIB
+        #[arg(long, value_name = "SECONDS", default_value = "0")]
         timeout: u16,
     },
     /// Find how far a number can go from zero while the scheme stays stable, monotone, TVD or positive

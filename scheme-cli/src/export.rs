@@ -12,11 +12,18 @@ const HEADER: &str = "\
 ; There is one line of output for each `stable`, `monotone` and `A == B` claim, in order.
 ";
 
-/// A path or a name as one line of plain text, which can neither end a comment nor a string.
+/// A path or a name as one line of ASCII, which can neither end a comment nor a string. Any other character is
+/// written as the standard's escape for it.
 fn plain(text: &str) -> String {
-    text.chars().map(|sign| if sign.is_control() || "\"\\".contains(sign) { '?' } else { sign }).collect()
+    let printable = |sign: char| match sign {
+        '"' | '\\' => "?".into(),
+        ' '..='~' => sign.to_string(),
+        _ => sign.escape_unicode().to_string(),
+    };
+    text.chars().map(printable).collect()
 }
 
+/// The standard has no limit on time, so a `timeout` in seconds is written as an option of z3's own.
 pub fn smtlib(files: &[PathBuf], timeout: u16) -> Result<Outcome, Failure> {
     let (sources, mut text) = (source::well_formed(source::load_all(files))?, HEADER.to_string());
     for source in &sources {

@@ -261,6 +261,9 @@ fn export() {
     assert_cmd_snapshot!(folder.command("export new.rs --format smtlib"));
     let decaying = Folder::new(&[(STEP, "exp(-c) * q[i]")]).run("export new.rs --format smtlib", 0);
     assert!(decaying.contains("(echo \"not exported: Upwind: stable(c in 0..=1): `exp`"), "{decaying}");
+    let greek = Folder::new(&[(STEP, "exp(-c) * q[i]"), ("Upwind", "Ωpwind")]).run("export new.rs", 0);
+    assert!(greek.contains("(echo \"not exported: \\u{3a9}pwind: stable"), "{greek}");
+    assert!(folder.run("export new.rs --timeout 5", 0).contains("(set-option :timeout 5000)"));
     Folder::new(&[("field q;", "field")]).run("export new.rs --format smtlib", 2);
 }
 

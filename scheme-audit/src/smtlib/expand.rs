@@ -2,6 +2,7 @@
 
 use crate::real::Real;
 use std::collections::BTreeMap;
+use std::fmt;
 
 /// The most unknowns, and the most products of terms in one multiplication.
 pub const AXES: usize = 5;
@@ -21,6 +22,27 @@ pub struct Axis {
 pub enum Term {
     Word(String),
     List(Vec<Term>),
+}
+
+impl Term {
+    /// What stands in its brackets. A word has no parts.
+    pub fn parts(&self) -> &[Term] {
+        match self {
+            Term::Word(_) => &[],
+            Term::List(parts) => parts,
+        }
+    }
+}
+
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Term::Word(word) => f.write_str(word),
+            Term::List(parts) => {
+                write!(f, "({})", Vec::from_iter(parts.iter().map(Term::to_string)).join(" "))
+            }
+        }
+    }
 }
 
 /// The terms of text that this module's neighbours wrote.

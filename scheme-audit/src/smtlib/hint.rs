@@ -3,58 +3,46 @@
 //! A hint says that on some box the margin is not both negative and equal to a sum of Bernstein polynomials
 //! with weights that are not negative. That is so whatever the weights are, so no hint can change an answer.
 //! If the weights are the right ones, the solver finds the two equal by multiplying out, and the box is ruled out.
-//! Where a corner has a negative weight, the one hint is to look there first.
+//! Where a corner has a negative weight, the problem offers that point as a counterexample beside all others.
 
 use super::expand::{AXES, Axis, Expander, Expansion, Term, as_line, parse, total};
 use super::script::{Script, all, apply, number, product, sum};
 use crate::real::Real;
 use crate::region::Region;
+use std::collections::BTreeMap;
 
 /// A margin with no more terms than this needs no hints.
 const EASY: usize = 24;
 /// The most boxes that are looked at.
 const BOXES: usize = 48;
 
-/// These have z3 take the guess first, and multiply out each branch before it searches.
-const CHECK_GUESS: &str = "(check-sat-using (then (or-else split-clause skip) simplify solve-eqs qfnra))";
-const CHECK_PATCHES: &str = "(check-sat-using (then simplify solve-eqs cofactor-term-ite
-  (using-params simplify :som true :som_blowup 1000000 :arith_lhs true) (or-else (try-for smt 3000) qfnra)))";
-
-enum Found {
+/// What would help a solver with a margin.
+pub enum Hint {
+    /// Boxes on which it is not negative.
     Patches(Vec<Patch>),
-    /// The equations of a point at which the margin is negative.
-    Corner(Vec<String>),
+    /// Values of the unknowns at which it is negative.
+    Corner(BTreeMap<String, String>),
 }
 
 /// A box, and the weights of the products of powers of `s` and `1 - s` that add up to the margin there.
-struct Patch {
+pub struct Patch {
     axes: Vec<Axis>,
     degrees: [usize; AXES],
     weights: Expansion,
 }
 
-/// Adds hints, if they are needed and found. `point` holds the region's names, and `cosines` the other unknowns.
-pub fn add(script: &mut Script, margin: &str, region: &Region, point: &[String], cosines: &[String]) {
+/// A hint, if one is needed and found. `point` holds the region's names, and `cosines` the other unknowns.
+pub fn find(
+    script: &Script,
+    margin: &str,
+    region: &Region,
+    point: &[String],
+    cosines: &[String],
+) -> Option<Hint> {
     let commands = parse(script.text());
     let mut axes = ranges(script, &commands, region, point);
     axes.extend(cosines.iter().map(|cos| Axis { unknown: cos.clone(), lo: (-1).into(), hi: Real::ONE }));
-    match (axes.len() <= AXES).then(|| search(&commands, margin, axes)).flatten() {
-        Some(Found::Corner(equations)) => {
-            script.comment("A hint, which is true on its face: look at this point first.");
-            let point = script.define_truth("is the guess", all(equations));
-            script.assert(&format!("(or {point} (not {point}))"));
-            script.check = Some(CHECK_GUESS);
-        }
-        Some(Found::Patches(patches)) if !patches.is_empty() => {
-            script.comment(
-                "Hints. Each is true whatever the margin is, as a blend of weights that are not negative",
-            );
-            script.comment("is not negative for a share in [0, 1]. They only spare the solver a search.");
-            patches.iter().for_each(|patch| write(script, margin, patch));
-            script.check = Some(CHECK_PATCHES);
-        }
-        _ => {}
-    }
+    if axes.len() > AXES { None } else { search(&commands, margin, axes) }
 }
 
 /// The unknowns that a name with constant bounds is linear in.
@@ -78,7 +66,7 @@ fn ranges(script: &Script, commands: &[Term], region: &Region, point: &[String])
 }
 
 /// Boxes on which no weight is negative. They are cut where a switch changes, and then halved.
-fn search(commands: &[Term], margin: &str, whole: Vec<Axis>) -> Option<Found> {
+fn search(commands: &[Term], margin: &str, whole: Vec<Axis>) -> Option<Hint> {
     let (margin, mut patches) = (Term::Word(margin.into()), Vec::new());
     let mut pending = std::collections::VecDeque::from([(whole, 0)]);
     for _ in 0..BOXES {
@@ -102,10 +90,10 @@ fn search(commands: &[Term], margin: &str, whole: Vec<Axis>) -> Option<Found> {
         let negative =
             || patch.weights.iter().filter(|(_, weight)| weight.sign() < 0).map(|(powers, _)| powers);
         if let Some(corner) = negative().find(|powers| is_corner(powers)) {
-            let equation = |(axis, &power): (&Axis, &usize)| {
-                apply("=", [axis.unknown.clone(), number(if power == 0 { &axis.lo } else { &axis.hi })])
+            let value = |(axis, &power): (&Axis, &usize)| {
+                (axis.unknown.clone(), number(if power == 0 { &axis.lo } else { &axis.hi }))
             };
-            return Some(Found::Corner(patch.axes.iter().zip(corner).map(equation).collect()));
+            return Some(Hint::Corner(patch.axes.iter().zip(corner).map(value).collect()));
         }
         // Halving helps along an axis on which a negative weight is at neither end.
         let mut turns = (0..AXES).map(|turn| (turn + halvings) % AXES);
@@ -117,7 +105,7 @@ fn search(commands: &[Term], margin: &str, whole: Vec<Axis>) -> Option<Found> {
             None => patches.push(patch),
         }
     }
-    Some(Found::Patches(patches))
+    if patches.is_empty() { None } else { Some(Hint::Patches(patches)) }
 }
 
 fn cut(axes: &[Axis], axis: usize, share: &Real) -> [Vec<Axis>; 2] {
@@ -146,7 +134,16 @@ fn bernstein(mut weights: Expansion, axes: Vec<Axis>) -> Patch {
     Patch { axes, degrees, weights }
 }
 
-fn write(script: &mut Script, margin: &str, patch: &Patch) {
+/// Asserts the hint of each patch. `is_negative` is a condition that holds only where the margin is negative.
+pub fn write_patches(script: &mut Script, margin: &str, is_negative: &str, patches: &[Patch]) {
+    script.comment("Hints. Each is true whatever the margin is, as a blend of weights that are not negative");
+    script.comment("is not negative for a share in [0, 1]. They only spare the solver a search.");
+    for patch in patches {
+        write(script, margin, is_negative, patch);
+    }
+}
+
+fn write(script: &mut Script, margin: &str, is_negative: &str, patch: &Patch) {
     let (mut blends, mut premises) = (Vec::new(), Vec::new());
     for (place, axis) in patch.axes.iter().enumerate().filter(|&(place, _)| patch.degrees[place] > 0) {
         let from_start = apply("-", [axis.unknown.clone(), number(&axis.lo)]);
@@ -155,7 +152,7 @@ fn write(script: &mut Script, margin: &str, patch: &Patch) {
         blends.push((place, format!("{} {share}", blend(script, patch.degrees[place]))));
     }
     let blended = nested(patch, &blends, [0; AXES], 1);
-    premises.extend([format!("(< {margin} 0.0)"), format!("(= {margin}\n  {blended})")]);
+    premises.extend([is_negative.into(), format!("(= {margin}\n  {blended})")]);
     script.assert(&apply("not", [all(premises)]));
 }
 

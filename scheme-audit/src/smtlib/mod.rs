@@ -1,8 +1,11 @@
 //! Claims as SMT-LIB problems in real arithmetic. Each asks for a counterexample, so it is `unsat` exactly
 //! when the claim holds.
+//!
+//! A problem is standard SMT-LIB 2.6 in the logic `QF_NRA`, with no option and no command of any one solver.
 
 mod expand;
 mod hint;
+mod instance;
 mod plane;
 mod scale;
 mod script;
@@ -154,7 +157,7 @@ fn within(script: &mut Script, region: &Region, bounded: &Bounded, read: &mut sc
         for (margin, may_be_zero) in &region.conditions {
             script.assert(&apply(
                 if *may_be_zero { ">=" } else { ">" },
-                [polynomial_at(margin, point), "0".into()],
+                [polynomial_at(margin, point), "0.0".into()],
             ));
         }
         for (value, [lo, hi]) in point.iter().zip(&region.ends) {

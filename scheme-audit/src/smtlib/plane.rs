@@ -147,12 +147,8 @@ impl Plane {
         Some(script.define("margin", apply("-", [allowed, self.norm(old)])))
     }
 
-    /// The condition that a root is beyond the bound, or that a multiple one which may not be is on it.
+    /// The condition that one of several roots is beyond the bound, or that a multiple one which may not be is on it.
     pub fn grows(&self, script: &mut Script, p: &[Complex], bound: &str, multiple: MultipleRoots) -> String {
-        let is_negative = if bound == "1.0" { any([]) } else { apply("<", [bound, "0.0"]) };
-        if let Some(margin) = self.margin(script, p, bound) {
-            return any([is_negative, apply("<", [&margin, "0.0"])]);
-        }
         script.comment("By Miller's theorem the roots of p are in the closed disc if and only if its Schur transform has");
         script.comment(
             "a positive leading coefficient and its roots there, or is zero while p' has its roots there.",
@@ -180,11 +176,10 @@ impl Plane {
                 self.times(&p[0], &conjugate(&p[top - k])).map(|part| negated(&part)),
             ];
             let [real, imaginary] = total(&parts);
-            named(
-                script,
-                &format!("A^{} in a transform", k - 1),
-                [real, if k == top { "0.0".into() } else { imaginary }],
-            )
+            let imaginary = if k == top { "0.0".into() } else { imaginary };
+            // Each transform doubles the degree, so these must not be written out in the next.
+            let name = format!("A^{} in a transform", k - 1);
+            [script.equate(&format!("re {name}"), real), script.equate(&format!("im {name}"), imaginary)]
         };
         (1..=top).map(&mut coefficient).collect()
     }

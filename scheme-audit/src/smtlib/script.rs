@@ -12,10 +12,9 @@ use std::fmt::{Display, Write};
 const OPERATIONS: usize = 5000;
 /// The characters of a term beyond which it is given a name.
 pub const LONGEST: usize = 72;
-/// Words that mean something to SMT-LIB or to its usual solvers.
-const RESERVED: &str = "_ abs and arccos arcsin arctan as bv cos cosh cot csc distinct div e euler exists exp \
-    false forall implies int is_int ite let map match max min mod not or par pi pow real rem sec select sin sinh sqrt store \
-    tan tanh to_int to_real true xor Int Real Bool";
+/// The lower-case Greek letters, in the order of their code points.
+const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma \
+    sigma tau upsilon phi chi psi omega";
 
 /// Gives the term for an input.
 pub type Read<'a> = dyn FnMut(&mut Script, Key) -> String + 'a;
@@ -83,8 +82,6 @@ pub struct Script {
     taken: BTreeSet<String>,
     asserted: BTreeSet<String>,
     pub unknowns: Vec<String>,
-    /// A command to use in place of `(check-sat)`.
-    pub check: Option<&'static str>,
 }
 
 impl Script {
@@ -126,17 +123,24 @@ impl Script {
     }
 
     /// A symbol that nothing else has.
+    ///
+    /// Each solver reserves words of its own beside those of the standard, and bars around a word do not make it
+    /// another. So a single word starts with `$`, as none of theirs does. Any other name has a space or a bracket.
     pub fn fresh(&mut self, name: &str) -> String {
-        let is_free =
-            |text: &String| !RESERVED.split(' ').any(|word| word == text) && !self.taken.contains(text);
+        let name = in_ascii(name);
         let numbered = (2..).map(|count| format!("{name}.{count}"));
-        let text = [name.to_string()].into_iter().chain(numbered).find(is_free).unwrap_or_default();
-        self.taken.insert(text.clone());
+        let mut names = [name.clone()].into_iter().chain(numbered);
+        let text = names.find(|text| self.taken.insert(text.clone())).unwrap_or_default();
         if text.chars().all(|sign| sign.is_ascii_alphanumeric() || "_.".contains(sign)) {
-            text
+            format!("${text}")
         } else {
             format!("|{text}|")
         }
+    }
+
+    /// The name that a symbol was made from.
+    pub fn name_of(symbol: &str) -> &str {
+        symbol.trim_matches(['$', '|'])
     }
 
     /// An unknown, which `sign` compares with zero. One name gives one unknown.
@@ -158,6 +162,16 @@ impl Script {
     /// A name for a term, unless it is one already. Equal terms share theirs.
     pub fn define(&mut self, name: &str, term: String) -> String {
         if term.starts_with('(') { self.definition(name, "Real", term) } else { term }
+    }
+
+    /// An unknown that equals a term. A solver multiplies out a definition before it looks at its clock, but not this.
+    pub fn equate(&mut self, name: &str, term: String) -> String {
+        if !term.starts_with('(') {
+            return term;
+        }
+        let symbol = self.declare(&format!("{name}#{term}"), None);
+        self.assert(&apply("=", [&symbol, &term]));
+        symbol
     }
 
     pub fn define_truth(&mut self, name: &str, term: String) -> String {
@@ -294,9 +308,20 @@ impl Script {
     }
 
     pub fn finish(mut self) -> Export {
-        self.command(self.check.unwrap_or("(check-sat)"));
+        self.command("(check-sat)");
         Export::Problem(self.text)
     }
+}
+
+/// Solvers differ in what they accept beyond ASCII, so a Greek letter is spelt out and any other is numbered.
+fn in_ascii(name: &str) -> String {
+    let spelt =
+        |sign: char| match ('α'..='ω').zip(GREEK.split_whitespace()).find(|(letter, _)| *letter == sign) {
+            Some((_, word)) => word.to_string(),
+            None if sign.is_ascii() => sign.to_string(),
+            None => format!("U{:04X}", u32::from(sign)),
+        };
+    name.chars().map(spelt).collect()
 }
 
 pub fn power(base: &str, exponent: i32) -> String {

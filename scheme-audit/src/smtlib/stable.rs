@@ -2,9 +2,10 @@
 //!
 //! The step's equations are differentiated as they are written, by the chain rule, at the constant state.
 
+use super::hint::{self, Hint};
 use super::plane::{MultipleRoots, Plane};
 use super::script::{LONGEST, Script, all, any, apply, condition, negated, power, product, sum};
-use super::{Export, hint, numbers, polynomial_at, within};
+use super::{Export, instance, numbers, polynomial_at, within};
 use crate::region::{Polynomial, Region};
 use crate::run::{is_switch, tested};
 use crate::setting::{Key, Kind, Site, Subject};
@@ -41,7 +42,19 @@ pub fn problem(subject: &Subject, region: &Region, bound: Option<&Polynomial>) -
     };
     script.comment("The region. A field or a function with no index is constant.");
     let bounded = region.frozen(&mut Rng::with_seed(1));
-    let point = within(&mut script, region, &bounded, &mut |script, key| constant(script, subject, key));
+    let mut differenced = BTreeSet::new();
+    let point = within(&mut script, region, &bounded, &mut |script, key| {
+        if key.1 != [0; 4] && subject.inputs[key.0].kind != Kind::Field {
+            differenced.insert(key.0);
+        }
+        constant(script, subject, key)
+    });
+    if tape.items.iter().filter_map(|item| subject.input(&item.op)).any(|input| differenced.contains(&input))
+    {
+        return Export::Refused(
+            "the region bounds the differences of a coefficient, which freezing would lose",
+        );
+    }
     let bound = bound.map_or("1.0".into(), |bound| script.define("bound", polynomial_at(bound, &point)));
 
     script
@@ -52,23 +65,55 @@ pub fn problem(subject: &Subject, region: &Region, bound: Option<&Polynomial>) -
     let p = plane.characteristic(&mut script, subject, &weights);
 
     let top = &p[p.len() - 1];
-    let mut failures = Vec::new();
+    let mut is_singular = any([]);
     if !has_unit_diagonal(subject) {
         script.comment(
             "The new level is singular. Equations that read 0 = 0 leave the step undefined instead.",
         );
         let counts = says_something(&mut script, subject, region, &weights);
-        failures.push(script.define_truth("is singular", all([plane.is_zero(top), counts])));
+        is_singular = script.define_truth("is singular", all([plane.is_zero(top), counts]));
     }
+    let is_regular = format!("(not {})", plane.is_zero(top));
+    let failure =
+        |grows: String| all([is_image.clone(), any([is_singular.clone(), all([is_regular.clone(), grows])])]);
+
     script.comment("A root is larger than the bound.");
-    let multiple =
-        if model.stored == 1 && model.time_orders == [1] { MultipleRoots::Fail } else { MultipleRoots::Pass };
-    let grows = plane.grows(&mut script, &p, &bound, multiple);
-    failures.push(all([format!("(not {})", plane.is_zero(top)), grows]));
-    if let Some(margin) = plane.margin(&mut script, &p, &bound).filter(|_| model.dimensions == 1) {
-        hint::add(&mut script, &margin, region, &point, &plane.cosines());
+    let Some(margin) = plane.margin(&mut script, &p, &bound) else {
+        let is_scalar_and_first_order = model.stored == 1 && model.time_orders == [1];
+        let multiple = if is_scalar_and_first_order { MultipleRoots::Fail } else { MultipleRoots::Pass };
+        let grows = plane.grows(&mut script, &p, &bound, multiple);
+        script.assert(&failure(grows));
+        return script.finish();
+    };
+    let has_negative_bound = if bound == "1.0" { any([]) } else { apply("<", [&bound, "0.0"]) };
+    let failure = |margin: &str| failure(any([has_negative_bound.clone(), apply("<", [margin, "0.0"])]));
+    let hint = if model.dimensions == 1 {
+        hint::find(&script, &margin, region, &point, &plane.cosines())
+    } else {
+        None
+    };
+    match hint {
+        None => script.assert(&failure(&margin)),
+        Some(Hint::Corner(values)) => {
+            script
+                .comment("A hint: the same problem at one point. If that is a counterexample, there is one.");
+            let at_guess = instance::at_point(&mut script, &failure(&margin), &values);
+            script.assert(&any([at_guess, failure(&margin)]));
+        }
+        Some(Hint::Patches(patches)) => {
+            let margin = instance::by_branches(&mut script, &margin);
+            let fails = script.define_truth("the claim fails", failure(&margin));
+            // z3 uses a hint without a search only if it repeats the failure word for word, and stands before it.
+            let otherwise = any([is_singular.clone(), has_negative_bound.clone()]);
+            let is_negative = if otherwise == "false" {
+                fails.clone()
+            } else {
+                all([fails.clone(), apply("not", [otherwise])])
+            };
+            hint::write_patches(&mut script, &margin, &is_negative, &patches);
+            script.assert(&fails);
+        }
     }
-    script.assert(&all([is_image, any(failures)]));
     script.finish()
 }
 
