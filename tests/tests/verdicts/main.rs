@@ -11,4 +11,5 @@ mod published;
 mod rewriter;
 mod slips;
 mod soundness;
+mod spellings;
 mod traps;
