@@ -1,5 +1,5 @@
 scheme! {
-    // A diffuses u and B diffuses v. If the solve is named w in both, this is not proved.
+    // A diffuses u and B diffuses v.  Their solves have different names.
     scheme A {
         field u, v; param k; pde d_t(u) = k * d_xx(u); pde d_t(v) = 0;
         number d = k * dt / dx^2;

@@ -1,5 +1,5 @@
 scheme! {
-    // Upwind advection in a cellular flow, with face speeds from a stream function. They are taken as 0.
+    // Upwind advection in a cellular flow, with face speeds from a stream function. Frozen, they would be 0.
     scheme Cellular {
         field q; param a;
         pde d_t(q) + a * sin(x) * cos(y) * d_x(q) - a * cos(x) * sin(y) * d_y(q) = 0;

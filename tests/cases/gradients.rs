@@ -55,4 +55,34 @@ scheme! {
         prove stable(r in 0..=1/2); // false, and undecided
         prove stable(r in -1..=0); // true
     }
+    // On any real grid the weight is near 1, and the step is downwind.
+    scheme Sensor {
+        field q; param a, tol, k(x); pde d_t(q) + a * d_x(q) = 0; number c = a * dt / dx;
+        fn blend(w, l, u, r) = u - c * (w * (r - u) + (1 - w) * (u - l));
+        let jump[i] = abs(k[i+1] - k[i]);
+        step q[n+1, i] = blend(jump[i] / (jump[i] + 1e-10), q[i-1], q[i], q[i+1]);
+        prove stable(c in 0..=1); // false, and undecided
+    }
+    // Where the tolerance is zero, only the frozen step is undefined.
+    scheme Sharp: Sensor {
+        step q[n+1, i] = blend(if tol == 0 { jump[i] / (jump[i] + tol) } else { 0 }, q[i-1], q[i], q[i+1]);
+        prove stable(c in 0..=1, tol in 0..=1); // false, and undecided
+    }
+    // A reaction that is the slope of k, with no number to bound it.
+    scheme Sink {
+        field q; param a, k(x); pde d_t(q) + a * d_x(q) = -d_x(k) * q; number c = a * dt / dx;
+        let rate[i] = (k[i+1/2] - k[i-1/2]) * dt / dx;
+        number r = rate;
+        step q[n+1, i] = q[i] - c * (q[i] - q[i-1]) - dt / dx * (k[i+1/2] * q[i] - k[i-1/2] * q[i]);
+        prove stable(c in 0..=1/2); // false, and undecided
+        prove stable(c in 0..=1/2, r in 0..=1); // true
+    }
+    // A bed only couples the fields, by terms of order dt.
+    scheme Bed {
+        field h, u; param g, b(x); pde d_t(h) + h * d_x(u) = 0; pde d_t(u) + g * d_x(h) = -g * h * d_x(b);
+        number w = g * h * dt^2 / dx^2;
+        step h[n+1, i] = (h[i+1] + h[i-1]) / 2 - dt / dx * h[i] * (u[i+1] - u[i-1]) / 2;
+        step u[n+1, i] = (u[i+1] + u[i-1]) / 2 - dt / dx * (g * (h[i+1] - h[i-1]) + h[i] * g * (b[i+1] - b[i-1])) / 2;
+        prove stable(w in 0..=1); // true
+    }
 }

@@ -1,5 +1,5 @@
 scheme! {
-    // Upwind with the speed d_x(k), whose Courant number is c. With the weight written as `u[i]` it is undecided.
+    // Upwind with the speed d_x(k), whose Courant number is c.  No subtraction of two values of k shows it.
     scheme Drift {
         field q; param k(x); pde d_t(q) + d_x(k) * d_x(q) = 0;
         let u[i] = (k[i+1/2] - k[i-1/2]) * dt / dx^2;

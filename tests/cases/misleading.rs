@@ -1,5 +1,5 @@
 scheme! {
-    // Proved, and within the letter of the docs, but a user would be misled.
+    // A root is never negative, and the source is a difference of fluxes, but neither claim is true.
     scheme Root {
         field q; param a; pde d_t(q) + a * d_x(q) = 0;
         number c = a * dt / dx;

@@ -1,5 +1,5 @@
 scheme! {
-    // 0^(1/3) is 0, but a real power is taken to be positive.
+    // 0^(1/3) is 0, though every other power is positive.
     scheme Dry {
         field h; param a; pde d_t(h) + a * d_x(h) = 0;
         number c = a * dt / dx;

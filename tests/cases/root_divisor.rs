@@ -1,5 +1,5 @@
 scheme! {
-    // The root in a branch that c = 0 never takes removes c = 0 from every case.
+    // The root is in a branch that c = 0 never takes, so c = 0 is still a case.
     scheme A {
         field q; param a; pde d_t(q) + a * d_x(q) = 0;
         number c = a * dt / dx;

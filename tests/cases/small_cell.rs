@@ -1,5 +1,5 @@
 scheme! {
-    // Heat in a cylinder with a reaction. The reaction is dropped, however stiff it is.
+    // Heat in a cylinder with a reaction. The reaction stays in the limit of small cells, and may be stiff.
     scheme Cubic {
         field q; pde d_t(q) = d_x(x * d_x(q)) / x - q^3;
         number d = dt / dx^2;

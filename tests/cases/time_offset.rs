@@ -1,5 +1,5 @@
 scheme! {
-    // t[n+1] - t[n] is dt, so this is plain upwind. `stable` takes it as 0.
+    // t[n+1] - t[n] is dt, so this is plain upwind. 
     scheme Upwind {
         field q; param a; pde d_t(q) + a * d_x(q) = 0;
         number c = a * dt / dx;

@@ -1,5 +1,5 @@
 scheme! {
-    // The step is defined only for k >= 0, where it is stable. The witness has d < 0.
+    // The step is defined only for k >= 0, where it is stable. No witness may have d < 0.
     scheme Geometric {
         field q; param k(x); pde d_t(q) = d_x(k * d_x(q));
         number d = k * dt / dx^2;

@@ -55,6 +55,11 @@ impl Size {
         }
     }
 
+    /// Whether the multiple is zero where `var` is.
+    pub fn vanishes_with(&self, var: Var) -> bool {
+        matches!(self, Size::Bounded { degrees, .. } if degrees.get(&var).is_some_and(|ends| ends[0] > 0))
+    }
+
     pub fn plus(&self, other: &Size) -> Size {
         match (self, other) {
             (Size::Zero, size) | (size, Size::Zero) => size.clone(),

@@ -13,7 +13,7 @@
 use super::dual::{Change, Dual};
 use super::exact::{reduce, smooth};
 use super::freezing::{Freezer, Freezing};
-use super::{CaseSplit, Condition, Coverage, Pins, Provided, elementary, equations, point_leaf};
+use super::{CaseSplit, Condition, Coverage, Pins, Provided, elementary, equations, is_uniform, point_leaf};
 use crate::model::{Atom, Attempt, Domain, Item, Model, Obstacle, Op, Shift, Stuck, Symbol, Tape, Update};
 use scheme_algebra::{Fraction, Monomial, Poly, Rational, Signs, Var, linear};
 use std::collections::BTreeMap;
@@ -397,6 +397,12 @@ impl<'a, 'o> Tangent<'a, 'o> {
         }
     }
 
+    /// Whether a divisor may be zero only because it is frozen, so that the step itself is defined.
+    fn may_be_frozen_to_zero(&self, item: &Item) -> bool {
+        let holds_a_value = |poly: &Poly| !is_uniform(&self.model.symbols, &poly.clone().into());
+        self.model.graph[item.value].has_function && !equations(&self.split.constraints).any(holds_a_value)
+    }
+
     /// A root or a transcendental function, at its frozen argument.
     fn function(&mut self, item: &Item, args: &[&Dual]) -> Attempt<Dual> {
         let frozen = Dual { value: self.freezer.argument(item, &args[0].value), ..args[0].clone() };
@@ -505,7 +511,12 @@ impl Domain for Tangent<'_, '_> {
             (Op::If(_), &[_, a, b]) if a.value == b.value => a.either(b, a.drift.or(b.drift)),
             (Op::If(_), _) => return Err(Stuck::NotLinearised(Obstacle::Jump)),
             (op, _) if *op == Op::Sqrt || op.is_transcendental() => self.function(item, args)?,
-            (op, _) => self.operation(op, args)?,
+            (op, _) => match self.operation(op, args) {
+                Err(Stuck::Undefined) if self.may_be_frozen_to_zero(item) => {
+                    return Err(Stuck::NotLinearised(Obstacle::Undefined));
+                }
+                result => result?,
+            },
         };
         self.freezer.record(item, &result.value);
         Ok(result)

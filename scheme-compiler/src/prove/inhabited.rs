@@ -1,12 +1,13 @@
-//! Whether a region has any setting in it. Every claim holds on one that has none.
+//! Whether a region has any setting in it at which the step is real. Every claim holds on one that has none.
 //!
 //! The cells of a curved region cover more than it does, so that they exist shows nothing. A setting is found by
 //! samples and then by a descent. On a region that an equation makes thin it may be irrational, and is then shown to
 //! lie between two points.
 
 use super::part::{Data, Part, definitions};
-use crate::analysis::{Sampler, each_case};
-use crate::model::{Attempt, Model, Range, Stuck, Symbol, Unmet};
+use super::plan::Share;
+use crate::analysis::{CaseSplit, Exact, Sampler, Switches, each_case, point_leaf};
+use crate::model::{Attempt, Model, Op, Range, Stuck, Symbol, Unmet};
 use scheme_algebra::{Cell, Constraint, Inequalities, Outcome, Point, Poly, Rational, Region, Signs, Var};
 use std::collections::BTreeMap;
 
@@ -18,6 +19,9 @@ const DESCENTS: usize = 3;
 pub fn is_inhabited(model: &Model, ranges: &[Range]) -> Attempt<bool> {
     let mut parts = Vec::new();
     let forms = each_case(&model.symbols, &[], |split| {
+        if !has_real_roots(model, split) {
+            return Ok(None);
+        }
         let definitions = definitions(model, split, ranges, Data::OneCell);
         split.where_defined(definitions)
     })?;
@@ -35,11 +39,38 @@ pub fn is_inhabited(model: &Model, ranges: &[Range]) -> Attempt<bool> {
     if parts.iter().any(|region| point_in(region).is_some() || is_crossed(region, place)) {
         return Ok(true);
     }
-    let inequalities = Inequalities::default();
-    if parts.iter().all(|region| inequalities.show(&region.constraints, &Poly::from(-1), false)) {
+    if parts.iter().all(is_empty) {
         return Ok(false);
     }
     Err(Stuck::Unmet(Unmet::Inhabited))
+}
+
+/// Whether each root and logarithm of the parameters that the step always needs is real in this case.
+fn has_real_roots(model: &Model, split: &mut CaseSplit) -> bool {
+    let tape = &model.residual;
+    let needed = tape.unconditional();
+    tape.items.iter().filter(|item| item.uniform && needed[item.index]).all(|item| {
+        let domain = match item.op {
+            Op::Sqrt | Op::Power => Signs::NONNEGATIVE,
+            Op::Ln => Signs::POSITIVE,
+            _ => return true,
+        };
+        let mut exact = Exact { split, leaf: &|leaf| point_leaf(model, leaf), switches: Switches::Branches };
+        tape.evaluate_at(&item.args[..1], &mut exact).is_ok_and(|argument| split.test(&argument[0], domain))
+    })
+}
+
+/// Whether some of a region's inequalities are proved to deny another.
+fn is_empty(region: &Region) -> bool {
+    let inequalities = Inequalities::default();
+    let is_denied = |place: usize| {
+        let mut others = region.constraints.clone();
+        let Constraint { poly, signs } = others.remove(place);
+        signs.within(Signs::NONNEGATIVE) && inequalities.show(&others, &-poly, signs.admits(0))
+    };
+    inequalities.show(&region.constraints, &Poly::from(-1), false)
+        || (0..region.constraints.len())
+            .any(|place| Share::Shortcut.run(|| is_denied(place).then_some(())).is_some())
 }
 
 fn point_in(region: &Region) -> Option<Point> {
@@ -77,7 +108,14 @@ fn descend(region: &Region, cell: &Cell, sampler: &mut Sampler) -> Option<Point>
             shares = moved;
         }
     }
-    None
+    // A region of one point is met only if the descent is rounded to it.
+    let nearest = at(&shares)?;
+    let rounded = |places: u32| {
+        let slack = Rational::new(1, 1 << places);
+        let round = |value: &Rational| Rational::simplest_in(&(value - &slack), &(value + &slack));
+        nearest.iter().map(|(var, value)| (*var, round(value))).collect()
+    };
+    (3..16).map(rounded).find(|point| region.contains(point))
 }
 
 /// Whether a polynomial that may be zero changes sign along a segment on which the other conditions hold.

@@ -132,7 +132,7 @@ pub(crate) struct Mistake {
 
 impl Mistake {
     fn empty_region() -> Mistake {
-        let help = "steps are positive, so check the sign that each number's definition gives it";
+        let help = "steps are positive and roots are real, so check the signs that this gives each number";
         Mistake { message: "this region is empty".into(), help: help.into() }
     }
 

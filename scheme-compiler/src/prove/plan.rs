@@ -119,7 +119,7 @@ const STABLE: Plan = Plan {
     ],
     assume: &[
         row(Method::SampledModes, CLAIM_WORK / 4, Role::Main, When::Always),
-        row(Method::RealSettings, CLAIM_WORK / 8, Role::Refutes, When::Always),
+        row(Method::RealSettings, CLAIM_WORK / 4, Role::Refutes, When::Always),
     ],
     advise: &[
         row(Method::SchurCohn, CLAIM_WORK / 4, Role::Main, When::StraightRegion),

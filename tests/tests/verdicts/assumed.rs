@@ -1,6 +1,6 @@
 //! `assume` looks for a counterexample in every step, and says *sampled* only if it took a sample.
 
-use crate::claims::{ADVECTION, assert_verdicts, catalogue};
+use crate::claims::{ADVECTION, assert_verdicts, catalogue, changed};
 use scheme_compiler::prove::Status::{Assumed, Refuted, Undecided};
 use scheme_compiler::prove::Verdict;
 use scheme_tests::check;
@@ -52,7 +52,8 @@ fn a_growing_mode_is_found_through_every_function() {
 
 #[test]
 fn a_growing_mode_is_found_in_a_step_that_is_too_large_to_linearise() {
-    let euler = catalogue("multidimensional/euler", "Euler2d");
+    let limited = catalogue("multidimensional/euler", "Euler2d");
+    let euler = changed(&limited, "minmod(", "mean(") + "fn mean(l, r) = (l + r) / 2;";
     assert_verdicts(
         &euler,
         &[

@@ -96,6 +96,17 @@ impl Taylor<'_, '_> {
         Ok(sum)
     }
 
+    /// Whether the test of an `if` depends on `item`. Then a stretch on which that is zero is more than a singularity,
+    /// which the scope could leave out.
+    fn decides_a_branch(&self, item: &Item) -> bool {
+        let mut depends: Vec<bool> = Vec::new();
+        self.split.coverage == Coverage::Every
+            && self.tape.items.iter().any(|other| {
+                depends.push(other.index == item.index || other.args.iter().any(|&arg| depends[arg]));
+                matches!(other.op, Op::If(_)) && depends[other.args[0]]
+            })
+    }
+
     /// How many powers of `argument` are wanted, from its first.
     fn depth(&self, item: &Item, argument: &Series) -> i32 {
         (self.needs[item.args[item.args.len() - 1]] - argument.valuation().unwrap_or(0)).max(1)
@@ -206,6 +217,14 @@ impl Domain for Taylor<'_, '_> {
                 root.ok_or(Stuck::HalfPowerOfStep)?
             }
             (Op::Power, &[base, exponent]) => {
+                if self.decides_a_branch(item) && self.sign(item, base)? == 0 {
+                    // A power of zero is 0, 1 or undefined.
+                    return match self.sign(item, exponent)? {
+                        1 => Ok(Series::new([], None)),
+                        0 => Ok(Series::term(1.into(), 0)),
+                        _ => Err(Stuck::Undefined),
+                    };
+                }
                 let logarithm = self.composed(item, Atom::Ln, base)?;
                 self.composed(item, Atom::Exp, &logarithm.times(exponent, need.max(1)))?
             }

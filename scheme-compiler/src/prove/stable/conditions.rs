@@ -3,7 +3,8 @@
 //! Freezing a coefficient leaves out the terms that its variation adds. The scope can answer for those only if they
 //! vanish as the cells shrink with the region's numbers held, and if they are small beside something that stays: each
 //! number, parameter and coefficient in them must be one that the frozen factor has too, itself or in one of its numbers.
-//! A coefficient that acts only through its differences, as a bed does in shallow water, may add terms of order `dt`.
+//! In a system, a coefficient that acts only through its differences, as a bed does in shallow water, may add terms of
+//! order `dt`.
 
 use super::parts::Piece;
 use crate::analysis::{
@@ -239,17 +240,16 @@ impl<'a> Present<'a> {
     fn dwarfs(&self, size: &Size, beside: i32, refinement: Refinement) -> bool {
         let symbols = &self.part.model.symbols;
         let order = product(size.order(), beside);
-        if order == Size::Zero.order() {
+        let zero = Some(Poly::ZERO);
+        let mut zeros = self.part.ranges.iter().filter(|range| range.lo == zero && range.hi == zero);
+        if order == Size::Zero.order() || zeros.any(|range| size.vanishes_with(range.var)) {
             return true;
         }
-        let is_pinned_to_zero = |var: Var| {
-            let zero = Some(Poly::ZERO);
-            self.part.ranges.iter().any(|range| range.var == var && range.lo == zero && range.hi == zero)
-        };
+        let is_coupling_term = self.part.model.stored > 1 && order >= refinement.step(0).order();
         let is_covered = |var: Var| match &*symbols.get(var) {
-            Symbol::Param(_) | Symbol::Number(_) => self.vars.contains(&var) || is_pinned_to_zero(var),
+            Symbol::Param(_) | Symbol::Number(_) => self.vars.contains(&var),
             Symbol::Jet(source, ..) | Symbol::Read(source, _) => {
-                self.sources.contains(source) || order >= refinement.step(0).order()
+                source.is_field || self.sources.contains(source) || is_coupling_term
             }
             _ => true,
         };

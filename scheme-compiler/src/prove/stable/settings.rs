@@ -5,7 +5,7 @@
 
 use super::modes::{describe_angles, directions};
 use super::weights::Weights;
-use crate::analysis::{Circle, Sampler, each_case, enclose};
+use crate::analysis::{Circle, Pins, Sampler, each_case, enclose, equations};
 use crate::model::{Attempt, Item, Model, Range, Symbols};
 use crate::prove::counterexample::inputs;
 use crate::prove::ledger::Ledger;
@@ -14,9 +14,11 @@ use crate::prove::{Evidence, at};
 use scheme_algebra::{Constraint, Enclosure, Fraction, Point, Poly, Rational, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The points of each cell, and for a step whose weights vary, the values of the other inputs that are tried at each.
+/// The points of each cell of the region.
 const POINTS: usize = 8;
-const COMPLETIONS: [usize; 4] = [0, 9, 12, 10];
+/// The values of the other inputs that are tried at each, if the weights vary, and the most that are drawn.
+const COMPLETIONS: usize = 6;
+const ROUNDS: usize = 24;
 /// Where the weights read a coordinate, the steps are 2 to the power of minus this. The growth must then pass the
 /// bound by the margin, which is far more than the size of such a cell can explain.
 const SMALL_CELL: u32 = 40;
@@ -42,36 +44,35 @@ pub fn growing_mode(
     if numbers.any(|number| !measured(model, number).is_empty()) {
         return Ok(None);
     }
-    let mut parts = Vec::new();
+    let mut charts = Vec::new();
     for (case, definitions) in
         each_case(&model.symbols, &[], |split| definitions(model, split, ranges, Data::Frozen))?
     {
-        parts.extend(
-            Part::cover(model, ranges, &case, &definitions, &[]).into_iter().filter(|part| part.chart.exact),
+        charts.extend(
+            Part::in_charts(model, ranges, &case, &definitions, &[], &[]).into_iter().filter_map(Inputs::new),
         );
     }
-    let mut points = Vec::new();
-    for part in &parts {
-        let signed = part.chart.conditions.iter().flat_map(|condition| condition.poly.vars());
-        for cell in part.region(&[], signed).cells() {
-            points.extend(
-                part.samples(&cell, POINTS)
-                    .into_iter()
-                    .enumerate()
-                    .map(|(place, point)| (place, part, point)),
-            );
-        }
-    }
+    // The conditions of a chart may be too hard to cut into cells, so samples of the region are only tested against them.
+    let Some(first) = charts.first() else { return Ok(None) };
+    let cells = Range::region(ranges).cells();
+    let mut samples = Vec::from_iter(
+        cells.iter().flat_map(|cell| first.part.samples(cell, POINTS).into_iter().enumerate()),
+    );
     // Each cell has its first corner tried before any has its second.
-    points.sort_by_key(|(place, part, point)| (!part.is_physical(point), *place));
+    samples.sort_by_cached_key(|(place, point)| (!first.part.is_physical(point), *place));
     let circle = Circle::new(&model.symbols);
     let mut sampler = Sampler::default();
-    let rounds = if model.residual.has_constant_weights() { &COMPLETIONS[..1] } else { &COMPLETIONS[..] };
-    for &round in rounds {
-        for (_, part, point) in &points {
-            let Some(setting) = Setting::new(part, point, &mut sampler, round) else { continue };
-            if let Some(evidence) = setting.growing_mode(&circle, bound, ledger) {
-                return Ok(Some(evidence));
+    let completions = if model.residual.has_constant_weights() { 1 } else { COMPLETIONS };
+    let mut tried = vec![vec![0; charts.len()]; samples.len()];
+    // The first round draws only positive values.
+    for round in 0..ROUNDS {
+        for ((_, point), counts) in samples.iter().zip(&mut tried) {
+            for (chart, count) in charts.iter().zip(counts).filter(|(_, count)| **count < completions) {
+                let Some(setting) = chart.setting(point, &mut sampler, round) else { continue };
+                *count += 1;
+                if let Some(evidence) = setting.growing_mode(&circle, bound, ledger) {
+                    return Ok(Some(evidence));
+                }
             }
         }
     }
@@ -82,37 +83,61 @@ fn needs_small_cells(model: &Model) -> bool {
     model.has_coordinates() && !model.residual.has_constant_weights()
 }
 
-impl<'a> Setting<'a> {
-    /// `None` unless the sample, with values for the variables that it leaves free, is a real setting.
-    fn new(part: &'a Part<'a>, sample: &Point, sampler: &mut Sampler, round: usize) -> Option<Setting<'a>> {
-        let (model, symbols) = (part.model, &part.model.symbols);
-        let small = Rational::new(1, 1 << SMALL_CELL);
-        // An input that is known only by its square is taken to be positive.
+/// The steps, parameters, functions and fields as formulas in one chart.
+struct Inputs<'a> {
+    part: Part<'a>,
+    /// Each variable, its formula, and whether that gives its square. Such an input is taken to be positive.
+    formulas: Vec<(Var, Fraction, bool)>,
+    /// The variables of the chart that the region does not name.
+    free: BTreeSet<Var>,
+    pins: Pins,
+}
+
+impl<'a> Inputs<'a> {
+    fn new(mut part: Part<'a>) -> Option<Inputs<'a>> {
+        // Most draws fail a short condition.
+        part.chart.conditions.sort_by_key(|known| known.poly.size());
+        let symbols = &part.model.symbols;
+        if !part.chart.exact {
+            return None;
+        }
         let mut formulas = Vec::new();
-        for var in inputs(model) {
+        for var in inputs(part.model) {
             let own = part.chart.apply(&Fraction::var(var));
             let is_square = own.is_none();
             formulas.push((var, own.or_else(|| part.chart.apply(&Poly::var(var).pow(2).into()))?, is_square));
         }
         let conditions = part.chart.conditions.iter().map(|known| Fraction::from(known.poly.clone()));
         let values = formulas.iter().map(|formula| formula.1.clone()).chain(conditions);
-        let free: BTreeSet<Var> = values.flat_map(|value| symbols.all_vars(&value)).collect();
+        let mut free: BTreeSet<Var> = values.flat_map(|value| symbols.all_vars(&value)).collect();
+        free.retain(|&var| symbols.as_atom(var).is_none() && !part.is_named(var));
+        let on_free = equations(&part.chart.conditions).filter(|poly| poly.vars().is_subset(&free));
+        let pins = Pins::default().with(symbols, on_free, |_| true);
+        Some(Inputs { part, formulas, free, pins })
+    }
+
+    /// `None` unless the sample, with values drawn for the free variables, is a real setting.
+    fn setting(&self, sample: &Point, sampler: &mut Sampler, round: usize) -> Option<Setting<'_>> {
+        let part = &self.part;
+        let (model, symbols) = (part.model, &part.model.symbols);
         let mut point = sample.clone();
-        point.retain(|&var, _| symbols.as_atom(var).is_none() && (round == 0 || part.is_named(var)));
-        for var in free.into_iter().filter(|&var| symbols.as_atom(var).is_none()) {
-            if Symbols::is_step(var) && needs_small_cells(model) {
-                point.insert(var, small.clone());
-            }
-            point.entry(var).or_insert_with(|| sampler.number(round, Symbols::is_step(var)));
+        for &var in &self.free {
+            let is_step = Symbols::is_step(var);
+            let is_small = is_step && needs_small_cells(model);
+            point.insert(
+                var,
+                if is_small { Rational::new(1, 1 << SMALL_CELL) } else { sampler.number(round, is_step) },
+            );
         }
+        self.pins.complete(&mut point)?;
         for Constraint { poly, signs } in &part.chart.conditions {
             if !signs.admits(enclose(symbols, &poly.clone().into(), &point)?.sign()?) {
                 return None;
             }
         }
         let mut values = BTreeMap::new();
-        for (var, formula, is_square) in formulas {
-            let value = enclose(symbols, &formula, &point)?;
+        for &(var, ref formula, is_square) in &self.formulas {
+            let value = enclose(symbols, formula, &point)?;
             let value = if is_square { value.sqrt()? } else { value };
             if Symbols::is_step(var) && value.sign()? <= 0 {
                 return None;
@@ -123,7 +148,9 @@ impl<'a> Setting<'a> {
         let is_fine = (0..4).all(|axis| model.coordinate_var(axis).is_none() || is_small(axis));
         (is_fine || !needs_small_cells(model)).then_some(Setting { part, point, inputs: values })
     }
+}
 
+impl Setting<'_> {
     /// A leaf of the step, so many cells further along every axis.
     fn input(&self, item: &Item, away: i64) -> Option<Enclosure> {
         let model = self.part.model;
@@ -136,6 +163,7 @@ impl<'a> Setting<'a> {
     fn growing_mode(&self, circle: &Circle, bound: Option<&Poly>, ledger: &Ledger) -> Option<Evidence> {
         let model = self.part.model;
         let weights = Weights::new(model, &|item| self.input(item, 0))?;
+
         let bound = bound.map_or(Some(Rational::ONE), |bound| bound.evaluate(&self.point))?;
         let approximate = weights.approximate();
         let roots = directions(circle)
