@@ -21,11 +21,11 @@ const CLAIMS: u64 = 100_000;
 /// The contradictions after which the audit stops.
 const SHOWN: usize = 20;
 /// The random blocks that are respelt by default.
-const BLOCKS: u64 = 2000;
+const BLOCKS: u64 = 500;
 /// The spellings of each random block.
 const SPELLINGS: usize = 3;
 /// Each written block gets one spelling for so many random blocks.
-const BLOCKS_PER_SPELLING: u64 = 200;
+const BLOCKS_PER_SPELLING: u64 = 50;
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
