@@ -118,10 +118,13 @@ fn residuals(scheme: &Scheme, shape: &[usize], input: impl Fn(u64, &str, Site) -
     equations
 }
 
-/// Whether one list is a multiple of the other, and neither is zero.
+/// Whether one list is a multiple of the other, and neither is zero. Where a step is undefined, both must be.
 fn are_parallel(a: &[f64], b: &[f64]) -> bool {
-    let largest = (0..a.len()).max_by(|&j, &k| a[j].abs().total_cmp(&a[k].abs())).unwrap();
-    a.iter().zip(b).all(|(x, y)| (x / a[largest] - y / b[largest]).abs() < TOLERANCE)
+    let defined = Vec::from_iter(a.iter().zip(b).filter(|(x, y)| !x.is_nan() || !y.is_nan()));
+    let Some(&(a_scale, b_scale)) = defined.iter().max_by(|p, q| p.0.abs().total_cmp(&q.0.abs())) else {
+        return true;
+    };
+    defined.iter().all(|&(x, y)| (x / a_scale - y / b_scale).abs() < TOLERANCE)
 }
 
 /// Whether each equation of one scheme is a multiple of one of the other's.
