@@ -5,7 +5,7 @@
 
 use crate::real::Real;
 use crate::run::{is_switch, tested};
-use crate::setting::{Key, Kind, Setting, Site, Subject};
+use crate::setting::{Key, Kind, Setting, Site, Subject, gradient_key, is_gradient};
 use fastrand::Rng;
 use scheme_compiler::model::{Op, Tape};
 
@@ -42,7 +42,7 @@ impl<'a> Quantity<'a> {
         match self {
             Quantity::Input(input) => Some(setting.get((*input, [0; 4]))),
             Quantity::Items { subject, tape, items, site } => {
-                let run = setting.run_items(subject, tape, items, site)?;
+                let run = setting.run_items(subject, tape, items, site).ok()?;
                 Some(items[1..].iter().fold(run.value(items[0]).clone(), |a, &b| a - run.value(b)))
             }
         }
@@ -54,14 +54,22 @@ impl<'a> Quantity<'a> {
             Quantity::Input(input) => return vec![(*input, [0; 4])],
             Quantity::Items { subject, tape, items, site } => (subject, tape, items, site),
         };
-        let (mut needed, mut keys) = (vec![false; tape.items.len()], Vec::new());
+        let mut needed = vec![false; tape.items.len()];
+        let mut keys = Vec::new();
         items.iter().for_each(|&item| needed[item] = true);
         for item in tape.items.iter().rev() {
             if needed[item.index] {
                 item.args.iter().for_each(|&arg| needed[arg] = true);
-                keys.extend(setting.key(subject, item, site).filter(|key| !keys.contains(key)));
+                let Some(key) = setting.key(subject, item, site) else { continue };
+                keys.push(key);
+                if setting.measured.contains(&key.0) {
+                    let axes = (0..4).filter(|&axis| item.value.shift[axis] != 0);
+                    keys.extend(axes.map(|axis| gradient_key(key.0, axis)));
+                }
             }
         }
+        keys.sort_unstable();
+        keys.dedup();
         keys
     }
 }
@@ -76,11 +84,23 @@ pub fn random_tie<'a>(
     let tests = tape.items.iter().filter_map(|item| match item.op {
         _ if is_switch(item) => Some(tested(item)),
         Op::Div if !tape.items[item.args[1]].args.is_empty() => Some(&item.args[1..]),
-        Op::Sqrt => Some(&item.args[..]),
+        Op::Sqrt | Op::Power => Some(&item.args[..1]),
         _ => None,
     });
     let items = rng.choice(tests.collect::<Vec<_>>())?;
     Some(Goal { quantity: Quantity::Items { subject, tape, items, site }, target: Real::ZERO })
+}
+
+/// That a random factor of a number is zero, which makes it so whatever its other factors are.
+pub fn random_zero<'a>(number: &Quantity<'a>, rng: &mut Rng) -> Option<Goal<'a>> {
+    let Quantity::Items { subject, tape, site, .. } = number else { return None };
+    let products = tape.items.iter().filter(|item| item.op == Op::Mul);
+    let factors = products.flat_map(|item| item.args.chunks(1)).filter(|factor| {
+        let factor = &tape.items[factor[0]];
+        !factor.uniform && factor.op != Op::Mul
+    });
+    let items = rng.choice(Vec::from_iter(factors))?;
+    Some(Goal { quantity: Quantity::Items { subject, tape, items, site: site.clone() }, target: Real::ZERO })
 }
 
 /// A goal that has been met, what it reads, and the input that was changed for it.
@@ -93,7 +113,8 @@ struct Met<'a> {
 /// Meets the goals in turn, and leaves out any that cannot be met beside those before it. Tells whether
 /// all were met.
 pub fn steer(subject: &Subject, setting: &mut Setting, goals: Vec<Goal>, rng: &mut Rng) -> bool {
-    let (mut met, mut all): (Vec<Met>, bool) = (Vec::new(), true);
+    let mut met: Vec<Met> = Vec::new();
+    let mut all = true;
     for goal in goals {
         let keys = goal.quantity.keys(setting);
         let mut pivots = keys.clone();
@@ -102,13 +123,19 @@ pub fn steer(subject: &Subject, setting: &mut Setting, goals: Vec<Goal>, rng: &m
         rng.shuffle(&mut pivots);
         // An input that no other goal reads is quickest, and a step is the least likely to come out positive.
         let is_shared = |key: &Key| met.iter().any(|other| other.keys.contains(key));
-        pivots.sort_by_key(|key| (is_shared(key), subject.inputs[key.0].kind == Kind::Step));
+        pivots
+            .sort_by_key(|key| (is_gradient(key), is_shared(key), subject.inputs[key.0].kind == Kind::Step));
+        if setting.coarsest.is_some() {
+            // A grid is refined with a shorter time step, and not with other data, wherever that can be done.
+            pivots.sort_by_key(|key| key.0 != 0);
+        }
         met.push(Met { goal, keys, pivot: None });
-        let (last, before) = (met.len() - 1, setting.values.clone());
+        let last = met.len() - 1;
+        let before = setting.values.clone();
         let mut is_met = false;
         for pivot in pivots.into_iter().take(PIVOTS + rng.usize(..2)).map(Some).chain([None]) {
             met[last].pivot = pivot;
-            is_met = meet(setting, &met, NESTING).is_some();
+            is_met = meet(setting, &met, NESTING).is_some() && setting.is_fine_enough();
             if is_met {
                 break;
             }
@@ -150,7 +177,7 @@ fn meet(setting: &mut Setting, goals: &[Met], nesting: usize) -> Option<()> {
             let samples = [(3, 2), (5, 2), (4, 1)].map(|(above, below)| Real::ratio(above, below));
             let Some(root) = fit(&samples, |s| miss(&(shape.input(s)? * &side))) else { continue };
             if let Some(value) = shape.input(&root)
-                && miss(&(value.recognised() * &side)).is_some_and(|miss| miss.is_zero())
+                && miss(&(value * &side)).is_some_and(|miss| miss.is_zero())
             {
                 return Some(());
             }

@@ -5,17 +5,21 @@
 //!
 //! This crate is internal to `scheme-cli`, and its interface may change in any release.
 
+mod ball;
 mod check;
 mod elementary;
+mod empty;
 mod goal;
 mod real;
 mod region;
+mod resolution;
 mod ring;
 mod roots;
 mod run;
 mod series;
 mod setting;
 mod smtlib;
+mod subject;
 mod witness;
 
 pub use smtlib::{Export, export};
@@ -24,6 +28,7 @@ use check::{Check, Conservative, Identity, Monotone, Order, Stable, Trial};
 use fastrand::Rng;
 use real::Real;
 use region::{Region, polynomial};
+use resolution::Resolution;
 use scheme_compiler::Checked;
 use scheme_compiler::model::{Claim, Model, Property};
 use scheme_compiler::prove::{Status, Verdict};
@@ -33,7 +38,7 @@ use witness::Witness;
 /// The most fields of a system whose stability is audited.
 const FIELDS: usize = 10;
 /// The completions of a witness that are tried.
-const REPLAYS: usize = 600;
+const REPLAYS: u64 = 600;
 
 /// How hard to try to break one proved claim. The search is seeded, so it is the same on every run.
 #[derive(Clone, Copy, Debug)]
@@ -88,14 +93,15 @@ fn identities(checked: &Checked) -> impl Iterator<Item = ([&Model; 2], &Verdict)
 }
 
 fn audit_claim(model: &Model, claim: &Claim, verdict: &Verdict, effort: Effort) -> Opinion {
-    let (subject, mut rng) = (&Subject::new(model), Rng::with_seed(1));
+    let subject = &Subject::new(model);
+    let mut rng = Rng::with_seed(1);
     let on_data = |ranges, property| Monotone { subject, region: Region::new(subject, ranges), property };
     let check: &dyn Check = match &claim.property {
         Property::Stable(..) if model.fields.len() > FIELDS => {
             return Opinion::Unchecked("it has more than 10 fields");
         }
-        Property::Stable(..) if !model.curved_axes().is_empty() && !subject.is_explicit() => {
-            return Opinion::Unchecked("the limit of small cells is taken only for an explicit step");
+        Property::Order(..) if !check::can_eliminate(subject) => {
+            return Opinion::Unchecked("the weights of a state or a solve vary");
         }
         Property::Stable(ranges, bound) => {
             let bound = bound.as_ref().map(|bound| polynomial!(bound, ranges));
@@ -108,6 +114,7 @@ fn audit_claim(model: &Model, claim: &Claim, verdict: &Verdict, effort: Effort) 
         Property::Order(accuracy, given, ranges) => &Order {
             subject,
             region: Region::new(subject, ranges),
+            bounded: Region::new(subject, ranges).frozen(&mut rng),
             accuracy: *accuracy,
             given: given.iter().map(|(range, value)| (range, Real::constant(value))).collect(),
             is_scoped: verdict.scope.iter().any(|scope| scope.starts_with("where ")),
@@ -117,7 +124,7 @@ fn audit_claim(model: &Model, claim: &Claim, verdict: &Verdict, effort: Effort) 
 }
 
 fn audit_identity(a: &Model, b: &Model, verdict: &Verdict, effort: Effort) -> Opinion {
-    if a.dimensions != b.dimensions || a.fields.len() != b.fields.len() || !have_same_sites(a, b) {
+    if a.dimensions != b.dimensions || a.stored != b.stored || !have_same_sites(a, b) {
         return match verdict.status {
             Status::Proved => {
                 Opinion::Contradicted("they differ in their dimensions, fields or sites".into())
@@ -135,43 +142,66 @@ fn have_same_sites(a: &Model, b: &Model) -> bool {
 }
 
 fn opinion(check: &dyn Check, verdict: &Verdict, effort: Effort, subjects: &[Subject]) -> Opinion {
-    let work = || subjects.iter().map(|subject| subject.work.get()).sum::<usize>();
-    let mut rng = Rng::with_seed(2);
     match verdict.status {
-        Status::Proved => {
-            let (mut held, mut tried) = (0, 0);
-            while tried < effort.samples && (tried < 2 || work() < effort.work) {
-                tried += 1;
-                match check.sample(&mut rng) {
-                    Trial::Fails(failure) => return Opinion::Contradicted(failure),
-                    Trial::Holds => held += 1,
-                    Trial::Outside => {}
-                }
-            }
-            match check.vacuous() {
-                _ if held > 0 => Opinion::Unbroken(held),
-                Some(fault) if tried >= 20 => Opinion::Contradicted(fault),
-                _ => Opinion::Unchecked("no setting was found inside it"),
-            }
-        }
-        Status::Refuted => {
-            let mut reason = "no setting with positive steps has the values of the witness";
-            for _ in 0..REPLAYS {
-                match check.replay(&Witness(verdict), &mut rng) {
-                    Trial::Fails(_) => return Opinion::Replayed,
-                    Trial::Holds => reason = "the claim holds at the witness",
-                    Trial::Outside => {}
-                }
-                if work() > 20 * Effort::THOROUGH.work {
-                    return Opinion::Unchecked("its witness is too large to replay");
-                }
-            }
-            if subjects.iter().any(|subject| subject.overflowed.get()) {
-                return Opinion::Unchecked("an exponential in its witness is too large to replay");
-            }
-            Opinion::Contradicted(reason.into())
-        }
+        Status::Proved => try_to_break(check, effort, subjects),
+        Status::Refuted => replay(check, &Witness(verdict), subjects),
         Status::Assumed => Opinion::Unchecked("it is assumed"),
         Status::Undecided => Opinion::Unchecked("it is undecided"),
     }
+}
+
+fn work(subjects: &[Subject]) -> usize {
+    subjects.iter().map(|subject| subject.work.get()).sum()
+}
+
+fn try_to_break(check: &dyn Check, effort: Effort, subjects: &[Subject]) -> Opinion {
+    let resolution = Resolution::of(subjects);
+    let mut seeds = Rng::with_seed(2);
+    let mut held = 0;
+    let mut tried = 0;
+    while tried < effort.samples && (tried < 2 || work(subjects) * resolution.cost() < effort.work) {
+        tried += 1;
+        let seed = seeds.u64(..);
+        let look =
+            |resolution: Resolution| resolution.run(|| check.sample(resolution, &mut Rng::with_seed(seed)));
+        match look(resolution) {
+            Trial::Fails(failure) => match look(resolution.closer()) {
+                Trial::Fails(_) => return Opinion::Contradicted(failure),
+                Trial::Holds => held += 1,
+                Trial::Outside => {}
+            },
+            Trial::Holds => held += 1,
+            Trial::Outside => {}
+        }
+    }
+    if held > 0 {
+        return Opinion::Unbroken(held);
+    }
+    match check.vacuous(tried) {
+        Some(fault) => Opinion::Contradicted(fault),
+        None => Opinion::Unchecked("no setting was found inside it"),
+    }
+}
+
+fn replay(check: &dyn Check, witness: &Witness, subjects: &[Subject]) -> Opinion {
+    let ordinary = Resolution::of(subjects);
+    let mut rng = Rng::with_seed(2);
+    let mut reason =
+        "no setting with positive steps, where the step is defined, has the values of the witness";
+    for attempt in 0..REPLAYS {
+        // A failure may be too slight for an ordinary look.
+        let resolution = if attempt % 8 == 7 { ordinary.closer() } else { ordinary };
+        match resolution.run(|| check.replay(witness, resolution, &mut rng)) {
+            Trial::Fails(_) => return Opinion::Replayed,
+            Trial::Holds => reason = "the claim holds at the witness",
+            Trial::Outside => {}
+        }
+        if work(subjects) * ordinary.cost() > 20 * Effort::THOROUGH.work {
+            return Opinion::Unchecked("its witness is too large to replay");
+        }
+    }
+    if subjects.iter().any(|subject| subject.overflowed.get()) {
+        return Opinion::Unchecked("an exponential in its witness is too large to replay");
+    }
+    Opinion::Contradicted(reason.into())
 }

@@ -1,5 +1,8 @@
-//! Real numbers: exact fractions, until a root or an exponential makes them irrational.
+//! Real numbers: exact fractions, until a root or an exponential makes them balls.
+//!
+//! A ball that holds zero counts as zero, so rounding never breaks a claim.
 
+use crate::ball::{self, Ball};
 use dashu_int::ops::{BitTest, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
 use dashu_ratio::RBig;
@@ -7,30 +10,25 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 
-/// The bits that a rounded number keeps.
-const PRECISION: usize = 640;
-/// A rounded number below 2 to minus this power counts as zero, so rounding never breaks a claim.
-const NEGLIGIBLE: usize = 420;
-/// The bits beyond which a fraction is rounded.
-const LONGEST: usize = 16_384;
-
 #[derive(Clone, Debug)]
-pub struct Real {
-    value: RBig,
-    exact: bool,
+pub enum Real {
+    Exact(RBig),
+    Rounded(Ball),
 }
 
+use Real::{Exact, Rounded};
+
 impl Real {
-    pub const ZERO: Real = Real { value: RBig::ZERO, exact: true };
-    pub const ONE: Real = Real { value: RBig::ONE, exact: true };
+    pub const ZERO: Real = Exact(RBig::ZERO);
+    pub const ONE: Real = Exact(RBig::ONE);
 
     pub fn ratio(above: i64, below: i64) -> Real {
-        Real { value: RBig::from_parts_signed(above.into(), below.into()), exact: true }
+        Exact(RBig::from_parts_signed(above.into(), below.into()))
     }
 
     /// `3` or `-1/2`
     pub fn parse(text: &str) -> Option<Real> {
-        Some(Real { value: text.parse().ok()?, exact: true })
+        Some(Exact(text.parse().ok()?))
     }
 
     /// A constant of the model, which comes across as text so that no arithmetic is shared.
@@ -40,36 +38,56 @@ impl Real {
 
     pub fn power_of_two(exponent: i32) -> Real {
         let power = UBig::ONE << exponent.unsigned_abs() as usize;
-        let value = if exponent < 0 { RBig::from_parts(IBig::ONE, power) } else { power.into() };
-        Real { value, exact: true }
+        Exact(if exponent < 0 { RBig::from_parts(IBig::ONE, power) } else { power.into() })
     }
 
-    fn new(value: RBig, exact: bool) -> Real {
-        let (above, below) = (value.numerator().bit_len(), value.denominator().bit_len());
-        if above.min(below) <= if exact { LONGEST } else { PRECISION + 64 } {
-            return Real { value, exact };
+    /// A fraction, unless it has grown too long.
+    fn new(value: RBig) -> Real {
+        let longest = ball::longest();
+        if value.numerator().bit_len().min(value.denominator().bit_len()) <= longest {
+            Exact(value)
+        } else {
+            Rounded(Ball::of(&value, longest))
         }
-        let scale = Real::power_of_two((PRECISION + below) as i32 - above as i32).value;
-        Real { value: RBig::from((value * &scale).round()) / scale, exact: false }
+    }
+
+    fn centre(&self) -> RBig {
+        match self {
+            Exact(value) => value.clone(),
+            Rounded(ball) => ball.centre(),
+        }
     }
 
     /// `3` or `1/2`, with every digit.
     pub fn fraction(&self) -> String {
-        self.value.to_string()
+        self.centre().to_string()
+    }
+
+    pub fn to_f64(&self) -> f64 {
+        self.centre().to_f64().value()
+    }
+
+    /// The bits of the longer of its numerator and its denominator.
+    pub fn length(&self) -> usize {
+        let value = self.centre();
+        value.numerator().bit_len().max(value.denominator().bit_len())
     }
 
     /// About the logarithm to base 2 of its size. `None` for zero.
     pub fn magnitude(&self) -> Option<i32> {
-        let bits = self.value.numerator().bit_len() as i32 - self.value.denominator().bit_len() as i32;
-        let is_zero = self.value.is_zero() || (!self.exact && bits < -(NEGLIGIBLE as i32));
-        (!is_zero).then_some(bits)
+        match self {
+            _ if self.is_zero() => None,
+            Exact(value) => Some(ball::magnitude(value) as i32),
+            Rounded(ball) => Some(ball.magnitude() as i32),
+        }
     }
 
     pub fn sign(&self) -> i32 {
-        match (self.magnitude(), self.value.sign()) {
-            (None, _) => 0,
-            (_, Sign::Positive) => 1,
-            (_, Sign::Negative) => -1,
+        match self {
+            Exact(value) if value.is_zero() => 0,
+            Exact(value) if value.sign() == Sign::Positive => 1,
+            Exact(_) => -1,
+            Rounded(ball) => ball.sign(),
         }
     }
 
@@ -77,90 +95,70 @@ impl Real {
         self.sign() == 0
     }
 
+    /// Only such a term may be left out of a sum, since a ball around zero adds its error.
+    pub fn is_exactly_zero(&self) -> bool {
+        matches!(self, Exact(value) if value.is_zero())
+    }
+
     pub fn abs(&self) -> Real {
-        if self.value.sign() == Sign::Negative { -self } else { self.clone() }
+        if self.sign() < 0 { -self } else { self.clone() }
     }
 
     pub fn over(&self, divisor: &Real) -> Option<Real> {
-        (!divisor.is_zero()).then(|| Real::new(&self.value / &divisor.value, self.exact && divisor.exact))
+        if divisor.is_zero() {
+            return None;
+        }
+        Some(match (self, divisor) {
+            _ if self.is_exactly_zero() => Real::ZERO,
+            (Exact(a), Exact(b)) => Real::new(a / b),
+            (Exact(a), Rounded(b)) => Rounded(b.factor(a).over(b)),
+            (Rounded(a), Exact(b)) => Rounded(a.over(&a.factor(b))),
+            (Rounded(a), Rounded(b)) => Rounded(a.over(b)),
+        })
     }
 
     pub fn pow(&self, exponent: i32) -> Option<Real> {
-        let power = Real::new(self.value.pow(exponent.unsigned_abs() as _), self.exact);
+        let power = match self {
+            Exact(value) => Real::new(value.pow(exponent.unsigned_abs() as _)),
+            Rounded(_) => (0..exponent.abs()).fold(Real::ONE, |power, _| power * self),
+        };
         if exponent < 0 { Real::ONE.over(&power) } else { Some(power) }
     }
 
     pub fn sqrt(&self) -> Option<Real> {
-        match self.sign() {
-            -1 => return None,
-            0 => return Some(Real::ZERO),
-            _ => {}
+        match self {
+            _ if self.sign() < 0 => None,
+            _ if self.is_zero() => Some(Real::ZERO),
+            Rounded(ball) => Some(Rounded(ball.sqrt())),
+            Exact(value) => {
+                let square = value.numerator().unsigned_abs() * value.denominator();
+                let root = square.sqrt();
+                if &root * &root == square {
+                    Some(Exact(RBig::from_parts(root.into(), value.denominator().clone())))
+                } else {
+                    Some(Rounded(Ball::of(value, ball::precision()).sqrt()))
+                }
+            }
         }
-        let square = self.value.numerator().unsigned_abs() * self.value.denominator();
-        let root = square.sqrt();
-        if &root * &root == square {
-            return Some(Real::new(
-                RBig::from_parts(root.into(), self.value.denominator().clone()),
-                self.exact,
-            ));
-        }
-        let root = (square << (2 * PRECISION)).sqrt();
-        Some(Real::new(RBig::from_parts(root.into(), self.value.denominator() << PRECISION), false))
     }
 
-    /// `None` if the argument is too large to be of use.
-    pub fn exp(&self) -> Option<Real> {
-        const HALVINGS: usize = 40;
-        const PLACES: usize = PRECISION + 256;
-        match self.magnitude() {
-            None => return Some(Real::ONE),
-            Some(7..) => return None,
-            _ => {}
+    /// A ball that holds it.
+    pub fn ball(&self) -> Ball {
+        match self {
+            Exact(value) => Ball::of(value, ball::precision()),
+            Rounded(ball) => ball.clone(),
         }
-        let small = (&self.value * RBig::from(UBig::ONE << (PLACES - HALVINGS))).round();
-        let (mut sum, mut term) = (IBig::ZERO, IBig::ONE << PLACES);
-        for k in 1..PLACES / (HALVINGS - 8) {
-            sum += &term;
-            term = ((term * &small) >> PLACES) / k;
-        }
-        let power = (0..HALVINGS).fold(sum, |power, _| (&power * &power) >> PLACES);
-        Some(Real::new(RBig::from_parts(power, UBig::ONE << PLACES), false))
     }
 
-    /// The same number, no longer counted as exact.
-    pub fn rounded(&self) -> Real {
-        Real::new(self.value.clone(), self.value.is_zero())
-    }
-
-    /// Whether it may be nothing but the rounding of a number of this magnitude.
-    pub fn is_lost_beside(&self, magnitude: Option<i32>) -> bool {
-        !self.exact
-            && self.magnitude().zip(magnitude).is_some_and(|(own, other)| own + (NEGLIGIBLE as i32) < other)
-    }
-
-    pub fn is_below_precision(&self) -> bool {
-        self.value.is_zero()
-            || self.value.numerator().bit_len() + PRECISION + 64 < self.value.denominator().bit_len()
-    }
-
-    /// The short fraction that a rounded number is very near, if there is one.
-    pub fn recognised(&self) -> Real {
-        if self.exact {
-            return self.clone();
-        }
-        let margin = Real::power_of_two(-(NEGLIGIBLE as i32)).value;
-        let value = RBig::simplest_in(&self.value - &margin, &self.value + margin);
-        if value.denominator().bit_len() < NEGLIGIBLE / 3 {
-            Real { value, exact: true }
-        } else {
-            self.clone()
-        }
+    /// The nearest whole number.
+    pub fn round(&self) -> Real {
+        Exact(self.centre().round().into())
     }
 }
 
 impl From<i32> for Real {
     fn from(value: i32) -> Real {
-        Real { value: value.into(), exact: true }
+        Exact(value.into())
     }
 }
 
@@ -172,39 +170,69 @@ impl PartialEq for Real {
 
 impl PartialOrd for Real {
     fn partial_cmp(&self, other: &Real) -> Option<Ordering> {
-        Some(if self.exact && other.exact {
-            self.value.cmp(&other.value)
-        } else {
-            (self - other).sign().cmp(&0)
+        Some(match (self, other) {
+            (Exact(a), Exact(b)) => a.cmp(b),
+            _ => (self - other).sign().cmp(&0),
         })
     }
 }
 
-macro_rules! operator {
-    ($trait:ident, $method:ident) => {
-        impl $trait<&Real> for &Real {
-            type Output = Real;
-            fn $method(self, other: &Real) -> Real {
-                Real::new($trait::$method(&self.value, &other.value), self.exact && other.exact)
-            }
+impl Add<&Real> for &Real {
+    type Output = Real;
+    fn add(self, other: &Real) -> Real {
+        match (self, other) {
+            (Exact(a), any) | (any, Exact(a)) if a.is_zero() => any.clone(),
+            (Exact(a), Exact(b)) => Real::new(a + b),
+            (Exact(a), Rounded(b)) | (Rounded(b), Exact(a)) => Rounded(b.plus(&b.term(a))),
+            (Rounded(a), Rounded(b)) => Rounded(a.plus(b)),
         }
+    }
+}
 
+impl Sub<&Real> for &Real {
+    type Output = Real;
+    fn sub(self, other: &Real) -> Real {
+        match (self, other) {
+            (Exact(a), Exact(b)) => Real::new(a - b),
+            _ => self + &-other,
+        }
+    }
+}
+
+impl Mul<&Real> for &Real {
+    type Output = Real;
+    fn mul(self, other: &Real) -> Real {
+        match (self, other) {
+            (Exact(a), _) | (_, Exact(a)) if a.is_zero() => Real::ZERO,
+            (Exact(a), any) | (any, Exact(a)) if a.is_one() => any.clone(),
+            (Exact(a), Exact(b)) => Real::new(a * b),
+            (Exact(a), Rounded(b)) | (Rounded(b), Exact(a)) => Rounded(b.times(&b.factor(a))),
+            (Rounded(a), Rounded(b)) => Rounded(a.times(b)),
+        }
+    }
+}
+
+macro_rules! by_value {
+    ($trait:ident, $method:ident) => {
         impl $trait<&Real> for Real {
             type Output = Real;
             fn $method(self, other: &Real) -> Real {
-                Real::new($trait::$method(self.value, &other.value), self.exact && other.exact)
+                $trait::$method(&self, other)
             }
         }
     };
 }
-operator!(Add, add);
-operator!(Sub, sub);
-operator!(Mul, mul);
+by_value!(Add, add);
+by_value!(Sub, sub);
+by_value!(Mul, mul);
 
 impl Neg for &Real {
     type Output = Real;
     fn neg(self) -> Real {
-        Real { value: -&self.value, exact: self.exact }
+        match self {
+            Exact(value) => Exact(-value),
+            Rounded(ball) => Rounded(ball.negated()),
+        }
     }
 }
 
@@ -216,11 +244,10 @@ impl std::iter::Sum for Real {
 
 impl fmt::Display for Real {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = self.value.to_string();
-        if self.exact && text.len() <= 40 {
-            f.write_str(&text)
-        } else {
-            write!(f, "about {:e}", self.value.to_f64().value())
+        match self {
+            Exact(value) if self.length() <= 64 => write!(f, "{value}"),
+            _ if self.is_zero() => f.write_str("about 0"),
+            _ => write!(f, "about {:e}", self.to_f64()),
         }
     }
 }
@@ -231,10 +258,11 @@ pub fn solve(mut matrix: Vec<Vec<Real>>, mut right: Vec<Real>) -> Option<Vec<Rea
         let pivot = (column..right.len()).find(|&row| !matrix[row][column].is_zero())?;
         matrix.swap(column, pivot);
         right.swap(column, pivot);
-        let (pivot_row, pivot_right) = (matrix[column].clone(), right[column].clone());
+        let pivot_row = matrix[column].clone();
+        let pivot_right = right[column].clone();
         for row in (0..right.len()).filter(|&row| row != column) {
             let factor = matrix[row][column].over(&pivot_row[column])?;
-            if !factor.is_zero() {
+            if !factor.is_exactly_zero() {
                 for (entry, above) in matrix[row].iter_mut().zip(&pivot_row).skip(column) {
                     *entry = &*entry - &(&factor * above);
                 }

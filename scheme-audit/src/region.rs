@@ -2,7 +2,7 @@
 
 use crate::goal::{Goal, Quantity};
 use crate::real::Real;
-use crate::setting::{Grid, Setting, Site, Subject};
+use crate::setting::{Grid, Kind, Setting, Site, Subject};
 use fastrand::Rng;
 use scheme_compiler::model::{Number, Range, Shift};
 use std::collections::BTreeSet;
@@ -91,6 +91,22 @@ impl<'a> Region<'a> {
         (0..self.ranges.len()).map(|name| vec![quantity(name)]).collect()
     }
 
+    /// Each name at a constant state, with the functions as the setting has them. Also the functions of
+    /// which a number measures nothing but differences.
+    pub fn at_constant_state(&self, rng: &mut Rng) -> (Bounded<'a>, BTreeSet<usize>) {
+        let functions = self.subject.inputs_of(Kind::Function);
+        let mut bounded = self.frozen(rng);
+        let mut measured = BTreeSet::new();
+        for quantity in bounded.iter_mut().flatten() {
+            let Quantity::Items { tape, site, .. } = quantity else { continue };
+            let neighbours = tape.varying().filter(|leaf| leaf.value.shift != [0; 4]);
+            let read = neighbours.filter_map(|leaf| self.subject.input(&leaf.op));
+            measured.extend(read.filter(|input| functions.contains(input) && !site.frozen.contains(input)));
+            site.frozen.retain(|input| !functions.contains(input));
+        }
+        (bounded, measured)
+    }
+
     /// The values of each name in one cell.
     pub fn in_cell(&self, cell: Shift) -> Bounded<'a> {
         let quantities = |name: usize| match self.number(name) {
@@ -133,13 +149,19 @@ impl<'a> Region<'a> {
     }
 
     /// A point near `base`, in which each name that `redraw` selects has a new value.
-    pub fn redrawn(&self, base: &[Real], redraw: impl Fn(usize) -> bool, rng: &mut Rng) -> Vec<Real> {
+    fn redrawn(&self, base: &[Real], redraw: impl Fn(usize) -> bool, rng: &mut Rng) -> Vec<Real> {
         let mut point = base.to_vec();
         for name in (0..point.len()).filter(|&name| redraw(name)) {
             let [lo, hi] = self.ends[name].each_ref().map(|end| end.as_ref().map(|end| end.at(&point)));
             point[name] = draw(lo, hi, rng);
         }
         point
+    }
+
+    /// A point of the region for another cell: only the names that vary differ from `base`.
+    pub fn neighbour(&self, base: &[Real], rng: &mut Rng) -> Vec<Real> {
+        let mut points = (0..20).map(|_| self.redrawn(base, |name| self.varies(name), rng));
+        points.find(|point| self.contains(point)).unwrap_or_else(|| base.to_vec())
     }
 
     /// A point that is most often on a corner, an edge or a zero. Bounds that depend on each other may
@@ -159,6 +181,11 @@ impl<'a> Region<'a> {
             if self.contains(&middle) { inside = middle } else { outside = middle }
         }
         inside
+    }
+
+    /// What is wrong with a proof about this region, if it has no point.
+    pub fn vacuous(&self) -> Option<String> {
+        crate::empty::is_empty(self).then(|| "its region is empty".into())
     }
 
     /// The goals that give the names that `wanted` selects their values at `point`.

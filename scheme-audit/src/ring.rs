@@ -1,7 +1,8 @@
 //! One step on a periodic grid, explicit or implicit.
 
+use crate::check::Trial;
 use crate::real::{Real, solve};
-use crate::setting::{Key, Setting, Site, Subject};
+use crate::setting::{Grid, Key, Kind, Seam, Setting, Site, Subject};
 use scheme_compiler::model::Shift;
 
 /// Why a step has no result.
@@ -15,6 +16,26 @@ pub enum NoStep {
 pub fn cells(subject: &Subject, side: i32) -> Vec<Shift> {
     let cell = |k: i32| [0, 2 * (k % side), 2 * (k / side % side), 2 * (k / side / side)];
     (0..side.pow(subject.model.dimensions as u32)).map(cell).collect()
+}
+
+/// Makes a trial. A failure that only the seam of a ring's coordinates may have caused does not count.
+pub fn apart_from_seam(
+    subject: &Subject,
+    setting: &Setting,
+    mut trial: impl FnMut(&Setting) -> Trial,
+) -> Trial {
+    let open = trial(setting);
+    let has_seam = matches!(setting.grid, Grid::Ring(..))
+        && subject.inputs_of(Kind::Coordinate).into_iter().any(|input| subject.coordinate(input) > Some(0));
+    if !has_seam || !matches!(open, Trial::Fails(_)) {
+        return open;
+    }
+    let mut wrapped = setting.clone();
+    wrapped.seam = Seam::Wrapped;
+    match trial(&wrapped) {
+        Trial::Fails(_) => open,
+        other => other,
+    }
 }
 
 /// The new value of each field in each of `cells`, by its key at level `n`. For an implicit step the cells
@@ -55,9 +76,10 @@ fn excess(
     unknowns: &[Key],
 ) -> Result<Vec<Real>, NoStep> {
     let tape = subject.step();
-    let (mut matrix, mut residuals) = (Vec::new(), Vec::new());
+    let mut matrix = Vec::new();
+    let mut residuals = Vec::new();
     for site in cells.iter().map(|&cell| Site::at(cell)) {
-        let run = setting.run_items(subject, tape, &tape.roots, &site).ok_or(NoStep::Undefined)?;
+        let run = setting.run_items(subject, tape, &tape.roots, &site).or(Err(NoStep::Undefined))?;
         for &root in &tape.roots {
             let mut row = vec![Real::ZERO; unknowns.len()];
             for (leaf, weight) in run.gradient(tape, root).ok_or(NoStep::Undefined)? {
@@ -70,6 +92,6 @@ fn excess(
             residuals.push(run.value(root).clone());
         }
     }
-    subject.work.set(subject.work.get() + unknowns.len().pow(3) / 2);
+    subject.charge(unknowns.len().pow(3) / 2);
     solve(matrix, residuals).ok_or(NoStep::Singular)
 }

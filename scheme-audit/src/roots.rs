@@ -29,6 +29,15 @@ impl Complex {
         self.0.is_zero() && self.1.is_zero()
     }
 
+    fn is_exactly_zero(&self) -> bool {
+        self.0.is_exactly_zero() && self.1.is_exactly_zero()
+    }
+
+    /// The sum of the sizes of its parts.
+    pub fn size(&self) -> Real {
+        self.0.abs() + &self.1.abs()
+    }
+
     /// A power of a number on the unit circle.
     pub fn turned(&self, count: i32) -> Complex {
         let turn = if count < 0 { self.conjugate() } else { self.clone() };
@@ -48,7 +57,7 @@ pub fn determinant(matrix: &[Vec<Polynomial>]) -> Polynomial {
         let mut minor = vec![Complex::ZERO; columns.count_ones() as usize * (row[0].len() - 1) + 1];
         for column in (0..size).filter(|column| columns >> column & 1 == 1) {
             let sign = Real::from(if (columns >> column).count_ones() % 2 == 1 { 1 } else { -1 });
-            for (i, a) in row[column].iter().enumerate().filter(|(_, a)| !a.is_zero()) {
+            for (i, a) in row[column].iter().enumerate().filter(|(_, a)| !a.is_exactly_zero()) {
                 for (j, b) in minors[columns ^ 1 << column].iter().enumerate() {
                     minor[i + j] = minor[i + j].plus(&a.times(b).scaled(&sign));
                 }
@@ -72,7 +81,8 @@ pub fn derivative(p: &[Complex]) -> Polynomial {
 /// Whether every root is in the unit disc. The last coefficient is not zero.
 pub fn roots_are_in(disc: Disc, p: &[Complex]) -> bool {
     let [first, .., last] = p else { return true };
-    let (top, minus) = (p.len() - 1, first.scaled(&(-1).into()));
+    let top = p.len() - 1;
+    let minus = first.scaled(&(-1).into());
     let reduced: Polynomial = (1..=top)
         .map(|k| last.conjugate().times(&p[k]).plus(&minus.times(&p[top - k].conjugate())))
         .collect();

@@ -1,6 +1,6 @@
 //! Evaluates a tape as it is written: only the branch that is taken, and with nothing cancelled.
 
-use crate::elementary;
+use crate::elementary::{self, Undefined};
 use crate::real::Real;
 use crate::setting::Subject;
 use scheme_compiler::model::{Item, Op, Tape};
@@ -9,8 +9,8 @@ use scheme_compiler::model::{Item, Op, Tape};
 pub trait Arithmetic {
     type Number: Clone;
 
-    /// An operation that is no switch. `None` where it is undefined.
-    fn apply(&self, item: &Item, args: &[&Self::Number]) -> Option<Self::Number>;
+    /// An operation that is no switch.
+    fn apply(&self, item: &Item, args: &[&Self::Number]) -> Result<Self::Number, Undefined>;
 
     /// The sign of `a - b`, or of `a`.
     fn compare(&self, a: &Self::Number, b: Option<&Self::Number>) -> Option<i32>;
@@ -24,19 +24,19 @@ pub struct Reals<'a, F>(pub &'a Subject<'a>, pub F);
 impl<F: Fn(&Item) -> Real> Arithmetic for Reals<'_, F> {
     type Number = Real;
 
-    fn apply(&self, item: &Item, args: &[&Real]) -> Option<Real> {
+    fn apply(&self, item: &Item, args: &[&Real]) -> Result<Real, Undefined> {
         match (&item.op, args) {
-            (Op::Const(value), _) => Some(Real::constant(value)),
-            (Op::Pi, _) => Some(elementary::pi()),
-            (_, []) => Some(self.1(item)),
-            (Op::Add, &[a, b]) => Some(a + b),
-            (Op::Sub, &[a, b]) => Some(a - b),
-            (Op::Mul, &[a, b]) => Some(a * b),
-            (Op::Div, &[a, b]) => a.over(b),
-            (Op::Neg, &[a]) => Some(-a),
-            (Op::Pow(exponent), &[a]) => a.pow(*exponent),
-            (Op::Sqrt, &[a]) => a.sqrt(),
-            (op, _) => elementary::apply(op, args, |argument| self.0.exp(argument)),
+            (Op::Const(_), _) => Ok(self.0.constant(item)),
+            (Op::Pi, _) => Ok(elementary::pi()),
+            (_, []) => Ok(self.1(item)),
+            (Op::Add, &[a, b]) => Ok(a + b),
+            (Op::Sub, &[a, b]) => Ok(a - b),
+            (Op::Mul, &[a, b]) => Ok(a * b),
+            (Op::Div, &[a, b]) => a.over(b).ok_or(Undefined::ZeroDivisor),
+            (Op::Neg, &[a]) => Ok(-a),
+            (Op::Pow(exponent), &[a]) => a.pow(*exponent).ok_or(Undefined::ZeroDivisor),
+            (Op::Sqrt, &[a]) => a.sqrt().ok_or(Undefined::Domain),
+            (op, _) => self.0.transcendental(op, args),
         }
     }
 
@@ -77,14 +77,13 @@ fn taken(item: &Item, sign: i32) -> usize {
 }
 
 impl<N: Clone> Run<N> {
-    /// Evaluates the items at `roots`. A switch that has a sign in `forced` takes it. `None` if an
-    /// operation that is needed is undefined.
+    /// Evaluates the items at `roots`. A switch that has a sign in `forced` takes it.
     pub fn new(
         tape: &Tape,
         roots: &[usize],
         arithmetic: &impl Arithmetic<Number = N>,
         forced: &[Option<i32>],
-    ) -> Option<Run<N>> {
+    ) -> Result<Run<N>, Undefined> {
         let mut run = Run { values: vec![None; tape.items.len()], signs: vec![None; tape.items.len()] };
         let mut stack = roots.to_vec();
         while let Some(&top) = stack.last() {
@@ -97,9 +96,9 @@ impl<N: Clone> Run<N> {
             } else if is_switch(item) {
                 let sign = match forced.get(top).copied().flatten() {
                     Some(sign) => sign,
-                    None => {
-                        arithmetic.compare(run.value(needed[0]), needed.get(1).map(|&arg| run.value(arg)))?
-                    }
+                    None => arithmetic
+                        .compare(run.value(needed[0]), needed.get(1).map(|&arg| run.value(arg)))
+                        .ok_or(Undefined::Domain)?,
                 };
                 run.signs[top] = Some(sign);
                 match &run.values[taken(item, sign)] {
@@ -114,7 +113,7 @@ impl<N: Clone> Run<N> {
                 run.values[top] = Some(arithmetic.apply(item, &args)?);
             }
         }
-        Some(run)
+        Ok(run)
     }
 
     pub fn value(&self, item: usize) -> &N {
@@ -135,22 +134,28 @@ impl Run<Real> {
         let mut gradient = Vec::new();
         for item in tape.items[..=root].iter().rev().filter(|item| item.has_field) {
             let adjoint = std::mem::replace(&mut adjoints[item.index], Real::ZERO);
-            if adjoint.is_zero() {
+            if adjoint.is_exactly_zero() {
                 continue;
             }
             if item.args.is_empty() {
                 gradient.push((item, adjoint));
                 continue;
             }
-            for (arg, partial) in self.partials(item)? {
+            let partials = match self.partials(tape, item) {
+                Some(partials) => partials,
+                None if adjoint.is_zero() => continue,
+                None => return None,
+            };
+            for (arg, partial) in partials {
                 adjoints[arg] = &adjoints[arg] + &(partial * &adjoint);
             }
         }
         Some(gradient)
     }
 
-    fn partials(&self, item: &Item) -> Option<Vec<(usize, Real)>> {
-        let (own, minus) = (self.value(item.index), Real::from(-1));
+    fn partials(&self, tape: &Tape, item: &Item) -> Option<Vec<(usize, Real)>> {
+        let own = self.value(item.index);
+        let minus = Real::from(-1);
         if let Some(sign) = self.signs[item.index] {
             return Some(vec![(
                 taken(item, sign),
@@ -166,6 +171,9 @@ impl Run<Real> {
             Op::Div => vec![Real::ONE.over(arg(1))?, (-own).over(arg(1))?],
             Op::Pow(exponent) => vec![arg(0).pow(exponent - 1)? * &exponent.into()],
             Op::Sqrt => vec![Real::ratio(1, 2).over(own)?],
+            Op::Power if !tape.items[item.args[1]].has_field => {
+                vec![elementary::apply(&Op::Power, &[arg(0), &(arg(1) - &Real::ONE)]).ok()? * arg(1)]
+            }
             Op::Power => {
                 vec![(own * arg(1)).over(arg(0))?, own * &elementary::taylor(&Op::Ln, arg(0), 1)?[0]]
             }

@@ -1,6 +1,6 @@
 //! Polynomials in `t`, `x`, `y` and `z` that solve the `pde` near the origin, to a given degree.
 
-use crate::elementary;
+use crate::elementary::{self, Undefined};
 use crate::real::{Real, solve};
 use crate::run::{Arithmetic, Run};
 use crate::setting::{Kind, Subject};
@@ -19,7 +19,7 @@ impl Series {
     pub fn plus(mut self, terms: impl IntoIterator<Item = ([u8; 4], Real)>) -> Series {
         for (powers, term) in terms {
             let sum = self.0.remove(&powers).map_or(term.clone(), |known| known + &term);
-            if !sum.is_zero() {
+            if !sum.is_exactly_zero() {
                 self.0.insert(powers, sum);
             }
         }
@@ -35,14 +35,22 @@ impl Series {
     }
 
     pub fn is_constant(&self) -> bool {
-        self.0.keys().all(|powers| *powers == [0; 4])
+        self.nonzero_powers().all(|powers| powers == [0; 4])
+    }
+
+    fn nonzero_powers(&self) -> impl Iterator<Item = [u8; 4]> {
+        self.0.iter().filter(|(_, term)| !term.is_zero()).map(|(powers, _)| *powers)
+    }
+
+    fn is_zero(&self) -> bool {
+        self.nonzero_powers().next().is_none()
     }
 
     pub fn at(&self, point: &[Real; 4]) -> Real {
         let mut tables: [Vec<Real>; 4] = std::array::from_fn(|_| vec![Real::ONE]);
         let mut sum = Real::ZERO;
         for (powers, coefficient) in &self.0 {
-            if (0..4).any(|axis| powers[axis] > 0 && point[axis].is_zero()) {
+            if (0..4).any(|axis| powers[axis] > 0 && point[axis].is_exactly_zero()) {
                 continue;
             }
             let mut term = coefficient.clone();
@@ -83,7 +91,7 @@ impl Truncated<'_> {
     }
 
     fn product(&self, a: &Series, b: &Series) -> Series {
-        self.subject.work.set(self.subject.work.get() + a.0.len() * b.0.len() / 2);
+        self.subject.charge(a.0.len() * b.0.len() / 2);
         let pairs = a.0.iter().flat_map(|a| b.0.iter().map(move |b| (a, b)));
         let pairs = pairs.filter(|(a, b)| self.degree_of(*a.0) + self.degree_of(*b.0) <= self.degree);
         Series::default()
@@ -108,9 +116,7 @@ impl Truncated<'_> {
     fn transcendental(&self, op: &Op, series: &Series) -> Option<Series> {
         let mut small = series.clone();
         small.0.remove(&[0; 4]);
-        if *op == Op::Exp {
-            self.subject.exp(&series.at_origin())?;
-        }
+        self.subject.transcendental(op, &[&series.at_origin()]).ok()?;
         let coefficients = elementary::taylor(op, &series.at_origin(), self.degree as usize + 1)?;
         let horner =
             |sum: Series, coefficient: Real| self.product(&sum, &small).plus([([0; 4], coefficient)]);
@@ -124,7 +130,7 @@ impl Truncated<'_> {
 
     fn residuals(&self) -> Option<Vec<Series>> {
         let pde = &self.subject.model.pde;
-        Some(Run::new(pde, &pde.roots, self, &[])?.results(pde))
+        Some(Run::new(pde, &pde.roots, self, &[]).ok()?.results(pde))
     }
 
     /// Gives the fields their terms in `t`, by Picard's iteration. `None` if the `pde` has no smooth
@@ -145,8 +151,7 @@ impl Truncated<'_> {
             self.inputs[field] = before;
         }
         for _ in 0..=self.degree + 1 {
-            let mut left: Vec<[u8; 4]> =
-                residuals.iter().flat_map(|residual| residual.0.keys().copied()).collect();
+            let mut left: Vec<[u8; 4]> = residuals.iter().flat_map(Series::nonzero_powers).collect();
             left.retain(|&powers| self.degree_of(powers) + self.time_weight * highest <= self.degree);
             left.sort_unstable();
             left.dedup();
@@ -194,14 +199,11 @@ impl Truncated<'_> {
         });
         terms
     }
-}
 
-impl Arithmetic for Truncated<'_> {
-    type Number = Series;
-
-    fn apply(&self, item: &Item, args: &[&Series]) -> Option<Series> {
+    /// `None` where the result is not smooth.
+    fn operation(&self, item: &Item, args: &[&Series]) -> Option<Series> {
         Some(match (&item.op, args) {
-            (Op::Const(value), _) => Series::constant(Real::constant(value)),
+            (Op::Const(_), _) => Series::constant(self.subject.constant(item)),
             (Op::Pi, _) => Series::constant(elementary::pi()),
             (op, []) => self.inputs[self.subject.input(op)?].clone(),
             (Op::Add, &[a, b]) => a.clone().plus(b.0.clone()),
@@ -213,7 +215,7 @@ impl Arithmetic for Truncated<'_> {
                 let base = if *exponent < 0 { self.reciprocal(a)? } else { a.clone() };
                 (1..exponent.abs()).fold(base.clone(), |power, _| self.product(&power, &base))
             }
-            (Op::Sqrt, &[a]) if a.0.is_empty() => Series::default(),
+            (Op::Sqrt, &[a]) if a.is_zero() => Series::default(),
             (Op::Sqrt, &[a]) => {
                 let first = a.at_origin();
                 self.composed(a, &Real::ONE.over(&first)?, first.sqrt()?, |k| Real::ratio(3 - 2 * k, 2 * k))
@@ -233,11 +235,19 @@ impl Arithmetic for Truncated<'_> {
             _ => return None,
         })
     }
+}
+
+impl Arithmetic for Truncated<'_> {
+    type Number = Series;
+
+    fn apply(&self, item: &Item, args: &[&Series]) -> Result<Series, Undefined> {
+        self.operation(item, args).ok_or(Undefined::Domain)
+    }
 
     /// A test that is zero at the origin, and not near it, leaves no smooth solution.
     fn compare(&self, a: &Series, b: Option<&Series>) -> Option<i32> {
         let test = b.map_or(a.clone(), |b| a.clone().plus(self.negated(b).0));
-        (test.0.is_empty() || !test.at_origin().is_zero()).then(|| test.at_origin().sign())
+        (test.is_zero() || !test.at_origin().is_zero()).then(|| test.at_origin().sign())
     }
 
     fn negated(&self, value: &Series) -> Series {

@@ -1,160 +1,13 @@
 //! A setting: a value for each step, each parameter, and each field and function at every place.
 
+pub use crate::subject::{Key, Kind, Subject};
+
+use crate::elementary::Undefined;
 use crate::real::Real;
 use crate::run::{Reals, Run};
 use fastrand::Rng;
-use scheme_compiler::model::{COORDINATES, Item, Model, Op, Shift, Tape, Update};
-use scheme_compiler::syntax::Indices;
-use std::cell::Cell;
+use scheme_compiler::model::{Item, Shift, Tape};
 use std::collections::{BTreeMap, BTreeSet};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Step,
-    Param,
-    Function,
-    /// Its value in the first cell. The others follow from the steps.
-    Coordinate,
-    Field,
-}
-
-/// A step, a parameter, a function or a field. The four steps come first.
-#[derive(Clone, PartialEq, Eq)]
-pub struct Input {
-    pub name: String,
-    pub kind: Kind,
-    /// The axes of a function's arguments, in order.
-    arguments: Vec<usize>,
-}
-
-/// An input, by its place in the list, at an offset in half steps.
-pub type Key = (usize, Shift);
-
-/// A scheme, and which input each of its leaves reads.
-pub struct Subject<'a> {
-    pub model: &'a Model,
-    pub inputs: Vec<Input>,
-    pub fields: Vec<usize>,
-    pub params: Vec<usize>,
-    /// The operations that have been evaluated for it.
-    pub work: Cell<usize>,
-    /// Whether an exponential has been beyond the range of the arithmetic.
-    pub overflowed: Cell<bool>,
-}
-
-impl<'a> Subject<'a> {
-    pub fn new(model: &'a Model) -> Subject<'a> {
-        let plain = |name: String, kind: Kind| Input { name, kind, arguments: Vec::new() };
-        let steps = COORDINATES.iter().map(|axis| plain(format!("d{axis}"), Kind::Step));
-        let inputs = steps.chain(model.fields.iter().map(|name| plain(name.clone(), Kind::Field))).collect();
-        Subject::with_inputs(model, inputs, (4..4 + model.fields.len()).collect())
-    }
-
-    /// Two schemes with one list of inputs. Fields match by name, or else by position. Parameters match
-    /// by name, if they take the same arguments in the same order.
-    pub fn pair(a: &'a Model, b: &'a Model) -> [Subject<'a>; 2] {
-        let mut first = Subject::new(a);
-        let by_name = b.fields.iter().map(|name| Some(4 + a.fields.iter().position(|other| other == name)?));
-        let fields = by_name.collect::<Option<_>>().unwrap_or_else(|| first.fields.clone());
-        let second = Subject::with_inputs(b, first.inputs.clone(), fields);
-        first.inputs = second.inputs.clone();
-        [first, second]
-    }
-
-    fn with_inputs(model: &'a Model, mut inputs: Vec<Input>, fields: Vec<usize>) -> Subject<'a> {
-        let mut params = Vec::new();
-        for param in &model.params {
-            let kind = match param.arguments[..] {
-                [] => Kind::Param,
-                _ if param.is_coordinate => Kind::Coordinate,
-                _ => Kind::Function,
-            };
-            let mut input = Input { name: param.name.clone(), kind, arguments: param.arguments.clone() };
-            if inputs.iter().any(|other| (&other.name, other.kind) == (&input.name, kind) && *other != input)
-            {
-                let arguments: Vec<&str> = param.arguments.iter().map(|&axis| COORDINATES[axis]).collect();
-                input.name = format!("{}({})", param.name, arguments.join(", "));
-            }
-            params.push(inputs.iter().position(|other| *other == input).unwrap_or(inputs.len()));
-            if params.last() == Some(&inputs.len()) {
-                inputs.push(input);
-            }
-        }
-        Subject { model, inputs, fields, params, work: Cell::new(0), overflowed: Cell::new(false) }
-    }
-
-    pub fn input(&self, op: &Op) -> Option<usize> {
-        match *op {
-            Op::Step(axis) => Some(axis),
-            Op::Field(k) => Some(self.fields[k]),
-            Op::Param(k) | Op::Function(k, _) => Some(self.params[k]),
-            _ => None,
-        }
-    }
-
-    /// The input of a parameter.
-    pub fn parameter(&self, name: &str) -> Option<usize> {
-        Some(self.params[self.model.params.iter().position(|param| param.name == name)?])
-    }
-
-    /// The axis, if an input is a coordinate.
-    pub fn coordinate(&self, input: usize) -> Option<usize> {
-        (self.inputs[input].kind == Kind::Coordinate).then(|| self.inputs[input].arguments[0])
-    }
-
-    /// The fields and functions.
-    pub fn sources(&self) -> BTreeSet<usize> {
-        (0..self.inputs.len())
-            .filter(|&k| matches!(self.inputs[k].kind, Kind::Field | Kind::Function))
-            .collect()
-    }
-
-    /// The new values of an explicit step, or else its equations.
-    pub fn step(&self) -> &'a Tape {
-        match &self.model.update {
-            Update::Explicit(_, tape) => tape,
-            Update::Implicit(_) => &self.model.residual,
-        }
-    }
-
-    pub fn exp(&self, argument: &Real) -> Option<Real> {
-        let value = argument.exp();
-        self.overflowed.set(self.overflowed.get() || value.is_none());
-        value
-    }
-
-    /// The steps of Newton's method that give the new level exactly.
-    pub fn newton_steps(&self) -> usize {
-        match &self.model.update {
-            Update::Implicit(systems) if !self.model.residual.is_linear_in_fields() => systems.len(),
-            _ => 1,
-        }
-    }
-
-    pub fn is_explicit(&self) -> bool {
-        matches!(self.model.update, Update::Explicit(..))
-    }
-
-    /// The true offset of an input's value in a cell.
-    pub fn site(&self, input: usize) -> Shift {
-        self.fields.iter().position(|&field| field == input).map_or([0; 4], |field| self.model.sites[field])
-    }
-
-    /// `a`, or `q[i+1]`.
-    pub fn name(&self, (input, shift): Key) -> String {
-        let Input { name, kind, .. } = &self.inputs[input];
-        let site = self.site(input);
-        let shift: Shift = std::array::from_fn(|axis| shift[axis] + site[axis]);
-        let is_shown = |axis: usize| if axis == 0 { shift[0] != 0 } else { axis <= self.model.dimensions };
-        match kind {
-            Kind::Step | Kind::Param | Kind::Coordinate => name.clone(),
-            _ => {
-                name.clone()
-                    + &Indices::text(std::array::from_fn(|axis| is_shown(axis).then_some(shift[axis])))
-            }
-        }
-    }
-}
 
 /// Which places hold the same values.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -177,6 +30,35 @@ pub enum Earlier {
     Moved,
 }
 
+/// What the coordinates do where a ring closes. Neither is real, so a failure there must show with both.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Seam {
+    /// They go on, so each cell sees their true offsets.
+    Open,
+    /// They start again, so the cells at both ends agree on the face between them.
+    Wrapped,
+}
+
+/// How the function parameters vary.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Profile {
+    /// Each place has a value of its own.
+    Rough,
+    /// Each has its value at the origin everywhere.
+    Flat,
+    /// Each is its value at the origin, times a cubic in the distance from there.
+    Smooth,
+}
+
+/// The key of what is added to a function's derivative along an axis. No place has such an offset.
+pub fn gradient_key(function: usize, axis: usize) -> Key {
+    (function, std::array::from_fn(|other| if other == axis { i32::MAX } else { 0 }))
+}
+
+pub fn is_gradient(key: &Key) -> bool {
+    key.1.contains(&i32::MAX)
+}
+
 /// Where a tape is evaluated.
 #[derive(Clone, Default)]
 pub struct Site {
@@ -195,6 +77,12 @@ impl Site {
 #[derive(Clone)]
 pub struct Setting {
     pub grid: Grid,
+    pub seam: Seam,
+    pub profile: Profile,
+    /// The functions whose gradient a goal may change, since a number of the region measures it.
+    pub measured: BTreeSet<usize>,
+    /// On a refined grid, the magnitude that no step may pass.
+    pub coarsest: Option<i32>,
     /// The inputs that have one value everywhere.
     pub constant: BTreeSet<usize>,
     pub values: BTreeMap<Key, Real>,
@@ -207,6 +95,10 @@ impl Setting {
     pub fn random(grid: Grid, rng: &mut Rng) -> Setting {
         Setting {
             grid,
+            seam: Seam::Open,
+            profile: Profile::Rough,
+            measured: BTreeSet::new(),
+            coarsest: None,
             constant: BTreeSet::new(),
             values: BTreeMap::new(),
             given: BTreeSet::new(),
@@ -240,7 +132,12 @@ impl Setting {
     /// The key that a leaf reads. A constant has none.
     pub fn key(&self, subject: &Subject, leaf: &Item, site: &Site) -> Option<Key> {
         let input = subject.input(&leaf.op)?;
-        if leaf.uniform || subject.inputs[input].kind == Kind::Coordinate || site.frozen.contains(&input) {
+        let has_one_key = match subject.inputs[input].kind {
+            Kind::Step | Kind::Param | Kind::Coordinate => true,
+            Kind::Function => self.profile != Profile::Rough,
+            Kind::Field => false,
+        };
+        if has_one_key || site.frozen.contains(&input) {
             return Some((input, [0; 4]));
         }
         Some(self.key_at(subject, input, subject.model.graph.shifted(leaf.value, site.cell).shift))
@@ -263,42 +160,79 @@ impl Setting {
         Real::ratio(size * scale, rng.i64(1..=finest) * if rng.u8(..16) == 0 { 64 } else { 1 })
     }
 
+    pub fn step(&self, axis: usize) -> Real {
+        self.get((axis, [0; 4]))
+    }
+
+    /// Whether the steps are as small as a refined grid needs.
+    pub fn is_fine_enough(&self) -> bool {
+        self.coarsest.is_none_or(|coarsest| (0..4).all(|axis| self.step(axis).magnitude() <= Some(coarsest)))
+    }
+
     pub fn run_items(
         &self,
         subject: &Subject,
         tape: &Tape,
         roots: &[usize],
         site: &Site,
-    ) -> Option<Run<Real>> {
-        subject.work.set(subject.work.get() + tape.items.len());
+    ) -> Result<Run<Real>, Undefined> {
+        subject.charge(tape.items.len());
         Run::new(tape, roots, &Reals(subject, |leaf: &Item| self.read(subject, leaf, site)), &[])
     }
 
     pub fn read(&self, subject: &Subject, leaf: &Item, site: &Site) -> Real {
-        let value = self.key(subject, leaf, site).map_or(Real::ZERO, |key| self.get(key));
-        let Some(axis) = subject.model.coordinate(&leaf.op) else { return value };
-        let halves = match (leaf.value.shift[axis] + site.cell[axis], self.grid) {
-            // Where all else is frozen, so is the time.
-            _ if axis == 0 && !site.frozen.is_empty() => 0,
-            (halves, Grid::Ring(cells, _)) if axis > 0 => halves.rem_euclid(2 * cells),
-            (halves, _) => halves,
+        let Some(key) = self.key(subject, leaf, site) else { return Real::ZERO };
+        let input = key.0;
+        let value = self.get(key);
+        let place = || subject.model.graph.shifted(leaf.value, site.cell).shift;
+        if let Some(axis) = subject.coordinate(input) {
+            let halves = match (self.grid, self.seam) {
+                (Grid::Ring(cells, _), Seam::Wrapped) if axis > 0 => place()[axis].rem_euclid(2 * cells),
+                _ => place()[axis],
+            };
+            return value + &self.distance(axis, halves);
+        }
+        match self.profile {
+            _ if subject.inputs[input].kind != Kind::Function => value,
+            Profile::Rough => value,
+            Profile::Flat => value + &self.rise(input, leaf.value.shift),
+            Profile::Smooth => value * &self.cubic(input, place()) + &self.rise(input, leaf.value.shift),
+        }
+    }
+
+    fn distance(&self, axis: usize, halves: i32) -> Real {
+        if halves == 0 { Real::ZERO } else { self.step(axis) * &Real::ratio(halves.into(), 2) }
+    }
+
+    /// What the gradient that a goal gave a function adds, at an offset from the cell that reads it.
+    fn rise(&self, function: usize, offset: Shift) -> Real {
+        let along = |axis: usize| {
+            Some(self.values.get(&gradient_key(function, axis))? * &self.distance(axis, offset[axis]))
         };
-        value + &(self.get((axis, [0; 4])) * &Real::ratio(halves.into(), 2))
+        (0..4).filter_map(along).sum()
+    }
+
+    /// The shape of a smooth function, which is 1 at the origin and has no derivative that is special.
+    fn cubic(&self, function: usize, place: Shift) -> Real {
+        let mut rng = Rng::with_seed(self.seed.wrapping_add(function as u64));
+        let mut coefficient = || Real::ratio(rng.i64(1..32) * [1, -1][rng.usize(..2)], 8);
+        let mut ramp = || (0..4).map(|axis| coefficient() * &self.distance(axis, place[axis])).sum::<Real>();
+        let [first, second, third] = [ramp(), ramp(), ramp()];
+        ((third + &Real::ONE) * &second + &Real::ONE) * &first + &Real::ONE
     }
 
     /// The roots of a tape. `None` if it is undefined.
     pub fn evaluate(&self, subject: &Subject, tape: &Tape, site: &Site) -> Option<Vec<Real>> {
-        Some(self.run_items(subject, tape, &tape.roots, site)?.results(tape))
+        Some(self.run_items(subject, tape, &tape.roots, site).ok()?.results(tape))
     }
 
     /// `dt = 1, a = 1/2, q[i] = 3`: all that the step and the numbers read at `sites`.
     pub fn describe(&self, subject: &Subject, sites: &[Site]) -> String {
         const SHOWN: usize = 60;
-        let tapes = || subject.model.numbers.iter().map(|number| &number.tape).chain([subject.step()]);
         let mut keys = BTreeSet::new();
         for site in sites {
             keys.extend(
-                tapes().flat_map(|tape| &tape.items).filter_map(|leaf| self.key(subject, leaf, site)),
+                subject.tapes().flat_map(|tape| &tape.items).filter_map(|leaf| self.key(subject, leaf, site)),
             );
         }
         keys.retain(|&(input, shift)| shift[0] < 2 || subject.inputs[input].kind != Kind::Field);

@@ -1,7 +1,7 @@
 //! Reads the witness of a refuted claim, as a user sees it.
 
 use crate::real::Real;
-use crate::setting::{Key, Kind, Setting, Subject};
+use crate::setting::{Key, Kind, Setting, Subject, gradient_key};
 use scheme_compiler::model::{COORDINATES, Shift};
 use scheme_compiler::prove::Verdict;
 
@@ -19,10 +19,6 @@ impl Witness<'_> {
     /// `[1, 0, 1/2]`
     pub fn list(&self, name: &str) -> Option<Vec<Real>> {
         self.text(name)?.strip_prefix('[')?.strip_suffix(']')?.split(", ").map(Real::parse).collect()
-    }
-
-    pub fn says(&self, phrase: &str) -> bool {
-        self.0.notes.iter().any(|note| note.contains(phrase))
     }
 
     /// The values whose names are `prefix` and then an input, with or without indices.
@@ -46,6 +42,18 @@ impl Witness<'_> {
         Some(())
     }
 
+    /// The first derivatives of functions that it gives, as in `k_x`.
+    pub fn gradients(&self, subject: &Subject) -> Vec<(Key, Real)> {
+        let mut gradients = Vec::new();
+        for function in subject.inputs_of(Kind::Function) {
+            for (axis, letter) in COORDINATES.iter().enumerate() {
+                let slope = self.value(&format!("{}_{letter}", subject.inputs[function].name));
+                gradients.extend(slope.map(|slope| (gradient_key(function, axis), slope)));
+            }
+        }
+        gradients
+    }
+
     /// The derivative of an input with these orders, as in `q_xx`.
     pub fn derivative(&self, name: &str, orders: [u8; 4]) -> Option<Real> {
         let letters = [1, 2, 3, 0].map(|axis| COORDINATES[axis].repeat(orders[axis].into()));
@@ -62,7 +70,8 @@ fn key(subject: &Subject, text: &str) -> Option<Key> {
     let input = named.clone().find(|k| is_source(k) == has_indices).or(named.next())?;
     let mut shift: Shift = [0; 4];
     for index in indices.trim_end_matches(']').split(", ").filter(|index| !index.is_empty()) {
-        let (axis, offset) = ("nijk".find(index.get(..1)?)?, &index[1..]);
+        let axis = "nijk".find(index.get(..1)?)?;
+        let offset = &index[1..];
         shift[axis] = match offset.strip_suffix("/2") {
             _ if offset.is_empty() => 0,
             Some(halves) => halves.parse().ok()?,

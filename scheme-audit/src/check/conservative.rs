@@ -1,13 +1,18 @@
 //! `conservative`: takes a step on a ring, and adds up each field.
+//!
+//! Coordinates are not periodic, and keep their true values. So a step that reads one is given data that are
+//! constant near both ends, where no flux of a conservative step can then differ. An implicit step carries any
+//! other data to the ends, so it is given a constant state alone, or else tried with both seams.
 
 use super::{Check, Trial};
 use crate::goal::{random_tie, steer};
 use crate::real::Real;
+use crate::resolution::Resolution;
 use crate::ring;
 use crate::setting::{Earlier, Grid, Setting, Site, Subject};
 use crate::witness::Witness;
 use fastrand::Rng;
-use scheme_compiler::model::Quantity;
+use scheme_compiler::model::{Quantity, Shift};
 
 pub struct Conservative<'a>(pub &'a Subject<'a>, pub &'a [Quantity]);
 
@@ -17,7 +22,8 @@ impl Conservative<'_> {
     }
 
     fn sum_changes(&self, setting: &Setting, side: i32) -> Trial {
-        let (subject, cells) = (self.0, ring::cells(self.0, side));
+        let subject = self.0;
+        let cells = ring::cells(subject, side);
         let Ok(new) = ring::step(subject, setting, &cells) else { return Trial::Outside };
         let mut stepped = setting.clone();
         stepped.values.extend(new);
@@ -41,20 +47,54 @@ impl Conservative<'_> {
         }
         Trial::Holds
     }
+
+    /// Puts the data of `setting`, in so many cells along each axis, between margins that hold a constant state.
+    /// That is zero, unless the step is undefined there.
+    fn sum_changes_between_margins(&self, setting: &Setting, inside: i32) -> Trial {
+        let subject = self.0;
+        let margin = subject.reach() + subject.model.levels as i32 - 1;
+        let whole = (inside + 2 * margin).max(2);
+        let is_inside = |cell: &Shift| {
+            cell[1..=subject.model.dimensions]
+                .iter()
+                .all(|halves| (margin..margin + inside).contains(&(halves / 2)))
+        };
+        let with_state = |state: &dyn Fn(usize) -> Real| {
+            let mut padded = setting.clone();
+            padded.grid = Grid::Ring(whole, Earlier::Moved);
+            for cell in ring::cells(subject, whole).into_iter().filter(|cell| !is_inside(cell)) {
+                padded.values.extend(subject.fields.iter().map(|&field| ((field, cell), state(field))));
+            }
+            self.sum_changes(&padded, whole)
+        };
+        match with_state(&|_| Real::ZERO) {
+            Trial::Outside => with_state(&|field| setting.get((field, [0; 4]))),
+            trial => trial,
+        }
+    }
 }
 
 impl Check for Conservative<'_> {
-    fn sample(&self, rng: &mut Rng) -> Trial {
-        let (subject, side) = (self.0, self.random_side(rng));
+    fn sample(&self, _: Resolution, rng: &mut Rng) -> Trial {
+        let subject = self.0;
+        let side = self.random_side(rng);
         let mut setting = Setting::random(Grid::Ring(side, Earlier::Moved), rng);
         let ties = (0..rng.usize(..3))
             .filter_map(|_| random_tie(subject, subject.step(), Site::default(), rng))
             .collect();
         steer(subject, &mut setting, ties, rng);
-        self.sum_changes(&setting, side)
+        if !subject.reads_position() {
+            self.sum_changes(&setting, side)
+        } else if subject.is_explicit() {
+            self.sum_changes_between_margins(&setting, side - 1)
+        } else if rng.bool() {
+            self.sum_changes_between_margins(&setting, 0)
+        } else {
+            ring::apart_from_seam(subject, &setting, |setting| self.sum_changes(setting, side))
+        }
     }
 
-    fn replay(&self, witness: &Witness, rng: &mut Rng) -> Trial {
+    fn replay(&self, witness: &Witness, _: Resolution, rng: &mut Rng) -> Trial {
         let places = witness.inputs(self.0, "").into_iter().map(|((_, shift), _)| shift[1] / 2 + 1);
         let side = places.max().filter(|&side| side > 1).unwrap_or_else(|| self.random_side(rng));
         let mut setting = Setting::random(Grid::Ring(side, Earlier::Same), rng);

@@ -2,6 +2,7 @@
 
 use super::{Check, Trial};
 use crate::goal::{random_tie, steer};
+use crate::resolution::Resolution;
 use crate::ring::{self, NoStep};
 use crate::setting::{Earlier, Grid, Setting, Site, Subject};
 use crate::witness::Witness;
@@ -56,7 +57,7 @@ impl<'a> Identity<'a> {
 }
 
 impl Check for Identity<'_> {
-    fn sample(&self, rng: &mut Rng) -> Trial {
+    fn sample(&self, _: Resolution, rng: &mut Rng) -> Trial {
         let mut setting = self.setting(rng);
         let mut ties = Vec::new();
         for _ in 0..rng.usize(..3) {
@@ -64,18 +65,23 @@ impl Check for Identity<'_> {
             ties.extend(random_tie(subject, subject.step(), Site::default(), rng));
         }
         steer(&self.subjects[0], &mut setting, ties, rng);
-        self.compare(&setting)
+        ring::apart_from_seam(&self.subjects[0], &setting, |setting| self.compare(setting))
     }
 
-    fn replay(&self, witness: &Witness, rng: &mut Rng) -> Trial {
-        let (subject, mut setting) = (&self.subjects[0], self.setting(rng));
+    fn replay(&self, witness: &Witness, _: Resolution, rng: &mut Rng) -> Trial {
+        let subject = &self.subjects[0];
+        let mut setting = self.setting(rng);
         // A field or a function with no index is constant.
         setting.constant = subject.sources();
         setting.constant.retain(|&source| witness.value(&subject.inputs[source].name).is_some());
-        witness.impose(subject, &mut setting).map(|()| self.compare(&setting)).into()
+        if witness.impose(subject, &mut setting).is_none() {
+            return Trial::Outside;
+        }
+        ring::apart_from_seam(subject, &setting, |setting| self.compare(setting))
     }
 
-    fn vacuous(&self) -> Option<String> {
-        self.saw_singular.get().then(|| "the steps are singular at every setting that was tried".into())
+    fn vacuous(&self, samples: usize) -> Option<String> {
+        let is_always_singular = samples >= 20 && self.saw_singular.get();
+        is_always_singular.then(|| "the steps are singular at every setting that was tried".into())
     }
 }

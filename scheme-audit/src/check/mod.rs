@@ -9,9 +9,10 @@ mod stable;
 pub use conservative::Conservative;
 pub use identity::Identity;
 pub use monotone::{Monotone, Property};
-pub use order::Order;
+pub use order::{Order, can_eliminate};
 pub use stable::Stable;
 
+use crate::resolution::Resolution;
 use crate::witness::Witness;
 use fastrand::Rng;
 
@@ -25,13 +26,13 @@ pub enum Trial {
 }
 
 pub trait Check {
-    fn sample(&self, rng: &mut Rng) -> Trial;
+    fn sample(&self, resolution: Resolution, rng: &mut Rng) -> Trial;
 
     /// Tries the witness, with random values for what it leaves out.
-    fn replay(&self, witness: &Witness, rng: &mut Rng) -> Trial;
+    fn replay(&self, witness: &Witness, resolution: Resolution, rng: &mut Rng) -> Trial;
 
-    /// What is wrong if no sample at all was inside the claim.
-    fn vacuous(&self) -> Option<String> {
+    /// What is wrong if none of so many samples was inside the claim.
+    fn vacuous(&self, _samples: usize) -> Option<String> {
         None
     }
 }

@@ -1,9 +1,11 @@
 //! `monotone`, `tvd` and `positive`: takes steps from data that keep every cell in the region.
 
 use super::{Check, Trial};
-use crate::goal::{random_tie, steer};
+use crate::elementary::Undefined;
+use crate::goal::{Goal, random_tie, random_zero, steer};
 use crate::real::Real;
 use crate::region::Region;
+use crate::resolution::Resolution;
 use crate::ring;
 use crate::setting::{Earlier, Grid, Key, Kind, Setting, Site, Subject};
 use crate::witness::Witness;
@@ -24,6 +26,19 @@ pub struct Monotone<'a> {
     pub property: Property<'a>,
 }
 
+/// How the numbers that vary are spread over the cells.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spread {
+    /// Every cell is at one point of the region.
+    Even,
+    /// Each is at one of two points, as at a jump.
+    Jump,
+    /// Each is at a point of its own.
+    Uneven,
+    /// A factor of each is zero, so that the region says nothing of its other factors.
+    Vanishing,
+}
+
 /// Some cells of a grid.
 struct Patch {
     /// Those whose new values are found.
@@ -34,17 +49,12 @@ struct Patch {
 
 impl Monotone<'_> {
     fn patch(&self, grid: Grid) -> Patch {
-        let (model, stencil) = (self.subject.model, self.subject.model.stencil_cells());
+        let stencil = self.subject.model.stencil_cells();
         let stepped = match grid {
             Grid::Unbounded => vec![[0; 4]],
             Grid::Ring(side, _) => ring::cells(self.subject, side),
             Grid::Clamped(cells) => {
-                let reads = model
-                    .numbers
-                    .iter()
-                    .flat_map(|number| number.tape.reads())
-                    .chain(self.subject.step().reads());
-                let reach = reads.map(|(_, shift)| shift[1].abs() / 2).max().unwrap_or(0) + 1;
+                let reach = self.subject.reach() + 1;
                 (-reach..cells + reach).map(|cell| [0, 2 * cell, 0, 0]).collect()
             }
         };
@@ -84,8 +94,9 @@ impl Monotone<'_> {
         let Some(((key, from), (_, to))) = falls else { return Some(Trial::Holds) };
         self.admits(low, patch)?;
         self.admits(high, patch)?;
-        let (name, low, high) =
-            (self.subject.name(key), self.describe(low, patch), self.describe(high, patch));
+        let name = self.subject.name(key);
+        let low = self.describe(low, patch);
+        let high = self.describe(high, patch);
         Some(Trial::Fails(format!("the new {name} falls from {from} at {low}, to {to} at {high}")))
     }
 
@@ -134,7 +145,8 @@ impl Monotone<'_> {
             }
             values.windows(2).map(|pair| (&pair[1] - &pair[0]).abs()).sum::<Real>()
         };
-        let (before, after) = (variation(old), variation(new.into_iter().map(|(_, value)| value).collect()));
+        let before = variation(old);
+        let after = variation(new.into_iter().map(|(_, value)| value).collect());
         if after <= before {
             return Some(Trial::Holds);
         }
@@ -154,10 +166,14 @@ impl Monotone<'_> {
         patch.stepped.iter().flat_map(around).collect()
     }
 
-    /// Takes the sign off each field that is kept, and empties some cells of it.
+    /// Takes the sign off each field that a kept quantity reads alone, and empties some cells of it.
     fn make_positive(&self, setting: &mut Setting, patch: &Patch, kept: &[Quantity], rng: &mut Rng) {
         for place in self.places(patch) {
-            for field in kept.iter().filter_map(Quantity::field) {
+            let alone = |quantity: &Quantity| {
+                let mut reads = quantity.before.reads();
+                reads.next().filter(|_| reads.next().is_none())
+            };
+            for (field, _) in kept.iter().filter_map(alone) {
                 let key = setting.key_at(self.subject, self.subject.fields[field], place);
                 setting
                     .values
@@ -168,37 +184,66 @@ impl Monotone<'_> {
 
     fn turns_negative(&self, setting: &Setting, patch: &Patch, kept: &[Quantity]) -> Option<Trial> {
         let value = |setting: &Setting, quantity: &Quantity, cell: Shift| {
-            setting.evaluate(self.subject, &quantity.before, &Site::at(cell))?.pop()
+            let tape = &quantity.before;
+            let run = setting.run_items(self.subject, tape, &tape.roots, &Site::at(cell))?;
+            Ok(run.value(tape.roots[0]).clone())
         };
         for cell in self.places(patch) {
-            kept.iter()
-                .try_for_each(|quantity| (value(setting, quantity, cell)?.sign() >= 0).then_some(()))?;
+            if !kept.iter().all(|quantity| value(setting, quantity, cell).is_ok_and(|old| old.sign() >= 0)) {
+                return None;
+            }
         }
         let mut stepped = setting.clone();
         stepped.values.extend(ring::step(self.subject, setting, &patch.stepped).ok()?);
         for (quantity, &cell) in
             kept.iter().flat_map(|quantity| patch.stepped.iter().map(move |cell| (quantity, cell)))
         {
-            let new = value(&stepped, quantity, cell)?;
-            if new.sign() < 0 {
-                return Some(Trial::Fails(format!(
-                    "the new `{}` is {new} at {}",
-                    quantity.name,
-                    self.describe(setting, patch)
-                )));
-            }
+            let new = match value(&stepped, quantity, cell) {
+                Ok(new) if new.sign() >= 0 => continue,
+                Ok(new) => new.to_string(),
+                Err(Undefined::Domain) => "not a real number".into(),
+                Err(Undefined::ZeroDivisor | Undefined::Overflow) => return None,
+            };
+            let values = self.describe(setting, patch);
+            return Some(Trial::Fails(format!("the new `{}` is {new} at {values}", quantity.name)));
         }
         Some(Trial::Holds)
     }
 
+    /// The goals for the numbers that vary, in each cell.
+    fn spread(&self, spread: Spread, point: &[Real], patch: &Patch, rng: &mut Rng) -> Vec<Goal<'_>> {
+        let region = &self.region;
+        let other_side = region.neighbour(point, rng);
+        let mut goals = Vec::new();
+        for &cell in &patch.bounded {
+            let bounded = region.in_cell(cell);
+            let own = match spread {
+                Spread::Jump if rng.bool() => other_side.clone(),
+                Spread::Even | Spread::Jump => point.to_vec(),
+                Spread::Uneven => region.neighbour(point, rng),
+                Spread::Vanishing => {
+                    goals.extend(bounded.iter().flatten().filter_map(|number| random_zero(number, rng)));
+                    continue;
+                }
+            };
+            goals.extend(region.goals(&bounded, &own, |name| region.varies(name)));
+        }
+        goals
+    }
+
     fn try_sample(&self, rng: &mut Rng) -> Option<Trial> {
-        let (subject, region) = (self.subject, &self.region);
+        let subject = self.subject;
+        let region = &self.region;
         let grid = match (self.property, subject.model.dimensions) {
             (Property::Monotone | Property::Positive(_), _) if subject.is_explicit() => Grid::Unbounded,
+            (Property::Tvd, _) if subject.is_explicit() && subject.reads_position() => {
+                Grid::Clamped(rng.i32(2..=5))
+            }
             (_, 1) => Grid::Ring(rng.i32(2..=7), Earlier::Anything),
             (_, dimensions) => Grid::Ring(5 - dimensions as i32, Earlier::Anything),
         };
-        let (mut setting, patch) = (Setting::random(grid, rng), self.patch(grid));
+        let mut setting = Setting::random(grid, rng);
+        let patch = self.patch(grid);
         if let Property::Positive(kept) = self.property {
             self.make_positive(&mut setting, &patch, kept, rng);
         }
@@ -218,29 +263,39 @@ impl Monotone<'_> {
                 goals.insert(rng.usize(..=goals.len()), tie);
             }
         }
-        let is_even = rng.bool();
-        for &cell in &patch.bounded {
-            let own = region.redrawn(&point, |name| region.varies(name) && !is_even, rng);
-            goals.extend(region.goals(&region.in_cell(cell), &own, |name| region.varies(name)));
+        let spreads =
+            [Spread::Even, Spread::Even, Spread::Jump, Spread::Uneven, Spread::Uneven, Spread::Vanishing];
+        let spread = spreads[rng.usize(..spreads.len())];
+        if spread == Spread::Vanishing {
+            // Whatever the region leaves free may be huge. The goals bring back what it does not.
+            for param in subject.inputs_of(Kind::Param) {
+                setting.values.insert((param, [0; 4]), setting.get((param, [0; 4])) * &1024.into());
+            }
         }
+        goals.extend(self.spread(spread, &point, &patch, rng));
         steer(subject, &mut setting, goals, rng);
-        self.admits(&setting, &patch)?;
-        match self.property {
-            Property::Monotone => self.raise_each(&setting, &patch, rng),
-            Property::Tvd => self.variation_grows(&setting, &patch),
-            Property::Positive(kept) => self.turns_negative(&setting, &patch, kept),
-        }
+        let trial = |setting: &Setting| {
+            self.admits(setting, &patch)?;
+            match self.property {
+                Property::Monotone => self.raise_each(setting, &patch, &mut rng.clone()),
+                Property::Tvd => self.variation_grows(setting, &patch),
+                Property::Positive(kept) => self.turns_negative(setting, &patch, kept),
+            }
+        };
+        Some(ring::apart_from_seam(subject, &setting, |setting| trial(setting).into()))
     }
 
     fn try_replay(&self, witness: &Witness, rng: &mut Rng) -> Option<Trial> {
-        let (subject, region) = (self.subject, &self.region);
+        let subject = self.subject;
+        let region = &self.region;
         let cells = witness.list(&subject.model.fields[0]);
         let grid = match &cells {
             Some(cells) if subject.is_explicit() => Grid::Clamped(cells.len() as i32),
             Some(cells) => Grid::Ring(cells.len() as i32, Earlier::Anything),
             None => Grid::Unbounded,
         };
-        let (mut setting, patch) = (Setting::random(grid, rng), self.patch(grid));
+        let mut setting = Setting::random(grid, rng);
+        let patch = self.patch(grid);
         setting.constant = subject.sources();
         setting.constant.retain(|&input| subject.inputs[input].kind == Kind::Function);
         witness.impose(subject, &mut setting)?;
@@ -267,7 +322,8 @@ impl Monotone<'_> {
             return None;
         }
         self.admits(&setting, &patch)?;
-        let (raised, mut other) = (witness.inputs(subject, "raised "), setting.clone());
+        let raised = witness.inputs(subject, "raised ");
+        let mut other = setting.clone();
         match self.property {
             Property::Tvd => self.variation_grows(&setting, &patch),
             Property::Positive(kept) => self.turns_negative(&setting, &patch, kept),
@@ -286,11 +342,15 @@ impl Monotone<'_> {
 }
 
 impl Check for Monotone<'_> {
-    fn sample(&self, rng: &mut Rng) -> Trial {
+    fn sample(&self, _: Resolution, rng: &mut Rng) -> Trial {
         self.try_sample(rng).into()
     }
 
-    fn replay(&self, witness: &Witness, rng: &mut Rng) -> Trial {
+    fn replay(&self, witness: &Witness, _: Resolution, rng: &mut Rng) -> Trial {
         self.try_replay(witness, rng).into()
+    }
+
+    fn vacuous(&self, _: usize) -> Option<String> {
+        self.region.vacuous()
     }
 }

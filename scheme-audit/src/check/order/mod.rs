@@ -1,21 +1,28 @@
 //! `order`: puts a solution of the `pde` into the step at two very small sizes of the steps, and compares
 //! the errors. Each branch is the one that the declaration takes there.
 
+mod truncation;
+
+pub use truncation::can_eliminate;
+
 use super::{Check, Trial};
 use crate::goal::{Goal, Quantity, random_tie, steer};
-use crate::real::{Real, solve};
-use crate::region::Region;
-use crate::run::{Reals, Run};
+use crate::real::Real;
+use crate::region::{Bounded, Region};
+use crate::resolution::Resolution;
 use crate::series::{Series, Truncated, space_order};
 use crate::setting::{Grid, Kind, Setting, Site, Subject};
 use crate::witness::Witness;
 use fastrand::Rng;
-use scheme_compiler::model::{Accuracy, Item, Op, Range};
+use scheme_compiler::model::{Accuracy, Range};
 use std::collections::BTreeSet;
+use truncation::Truncation;
 
 pub struct Order<'a> {
     pub subject: &'a Subject<'a>,
     pub region: Region<'a>,
+    /// The region's names at the origin.
+    pub bounded: Bounded<'a>,
     pub accuracy: Accuracy,
     pub given: Vec<(&'a Range, Real)>,
     /// Whether the verdict's scope leaves out the zeros of some divisors.
@@ -28,6 +35,8 @@ struct Problem {
     /// The values at the origin. Each step is its value here, times `h` to a power.
     setting: Setting,
     powers: [i32; 4],
+    /// `h` is below 2 to minus this power, so that it is small beside each literal.
+    scale: i32,
     /// The terms of each input that are not constant, before time is solved for.
     terms: Vec<Series>,
 }
@@ -46,7 +55,8 @@ impl<'a> Order<'a> {
 
     /// A series of this degree leaves a defect in the `pde` that is far below the claimed error.
     fn truncated(&self, inputs: Vec<Series>) -> Truncated<'a> {
-        let (time_weight, order) = (space_order(self.subject), self.highest());
+        let time_weight = space_order(self.subject);
+        let order = self.highest();
         let in_time = self.subject.model.time_orders.iter().copied().max().map_or(1, u32::from);
         Truncated {
             subject: self.subject,
@@ -82,18 +92,21 @@ impl<'a> Order<'a> {
 
     /// Halving the cells multiplies a number by 2 to the power that ties `dt` to them.
     fn tie(&self, held: usize, setting: &Setting) -> Option<[i32; 4]> {
-        let (number, mut finer) = (&self.subject.model.numbers[held], setting.clone());
+        let number = &self.subject.model.numbers[held];
+        let mut finer = setting.clone();
         finer
             .values
             .extend((1..4).map(|axis| ((axis, [0; 4]), setting.get((axis, [0; 4])) * &Real::ratio(1, 2))));
         let value = |setting: &Setting| setting.evaluate(self.subject, &number.tape, &self.frozen())?.pop();
         let ratio = value(&finer)?.over(&value(setting)?)?;
-        let (space, time) = ((1..=16).find(|&power| Real::power_of_two(power) == ratio)?, number.power?);
+        let space = (1..=16).find(|&power| Real::power_of_two(power) == ratio)?;
+        let time = number.power?;
         Some([space, time, time, time])
     }
 
     fn goals(&self) -> Vec<Goal<'a>> {
-        let (subject, model) = (self.subject, self.subject.model);
+        let subject = self.subject;
+        let model = subject.model;
         let goal = |(range, value): &(&Range, Real)| {
             let quantity = match range.number {
                 Some(k) => Quantity::root(subject, &model.numbers[k].tape, self.frozen()),
@@ -104,7 +117,13 @@ impl<'a> Order<'a> {
         self.given.iter().filter_map(goal).collect()
     }
 
-    fn problem(&self, mut setting: Setting, witness: Option<&Witness>, rng: &mut Rng) -> Option<Problem> {
+    fn problem(
+        &self,
+        mut setting: Setting,
+        witness: Option<&Witness>,
+        scale: i32,
+        rng: &mut Rng,
+    ) -> Option<Problem> {
         let subject = self.subject;
         let ties = Vec::from_iter(
             (0..rng.usize(..3))
@@ -118,11 +137,13 @@ impl<'a> Order<'a> {
         if !self.goals().iter().all(|goal| goal.quantity.value(&setting).as_ref() == Some(&goal.target)) {
             return None;
         }
-        let (truncated, everywhere) = (self.truncated(Vec::new()), rng.u8(..6) == 0);
+        let truncated = self.truncated(Vec::new());
+        let everywhere = rng.u8(..6) == 0;
         let degree = (truncated.time_weight * (self.highest() + 1) + 1) as u8;
         let mut terms = vec![Series::default(); subject.inputs.len()];
         for input in subject.sources() {
-            let (is_field, name) = (subject.inputs[input].kind == Kind::Field, &subject.inputs[input].name);
+            let is_field = subject.inputs[input].kind == Kind::Field;
+            let name = &subject.inputs[input].name;
             let is_flat = everywhere || rng.u8(..if is_field { 6 } else { 3 }) == 0;
             let term = |powers: [u8; 4]| {
                 let factorial: i64 = powers.iter().flat_map(|&power| 1..=i64::from(power)).product();
@@ -137,7 +158,7 @@ impl<'a> Order<'a> {
             terms[input] =
                 Series::default().plus(truncated.free_terms(input, degree.min(18)).into_iter().map(term));
         }
-        Some(Problem { powers: self.random_powers(&setting, rng)?, setting, terms })
+        Some(Problem { powers: self.random_powers(&setting, rng)?, setting, scale, terms })
     }
 
     fn solution(&self, problem: &Problem) -> Option<Vec<Series>> {
@@ -155,67 +176,30 @@ impl<'a> Order<'a> {
 
     /// About the logarithm of the largest truncation error, where `h` is 2 to the power `-bits`.
     fn error(&self, problem: &Problem, solution: &[Series], bits: i32) -> Option<Option<i32>> {
-        let (subject, model) = (self.subject, self.subject.model);
-        let tape = model.own_equations().unwrap_or(&model.residual);
         let steps: [Real; 4] = std::array::from_fn(|axis| {
-            problem.setting.get((axis, [0; 4])) * &Real::power_of_two(-bits * problem.powers[axis])
+            problem.setting.step(axis) * &Real::power_of_two(-bits * problem.powers[axis])
         });
         let mut shrunk = problem.setting.clone();
         shrunk.values.extend((0..4).map(|axis| ((axis, [0; 4]), steps[axis].clone())));
-        self.region.admits(&shrunk, &self.region.frozen(&mut Rng::with_seed(0)))?;
-        let offset = |leaf: &Item| {
-            let site = subject.input(&leaf.op).map_or([0; 4], |input| subject.site(input));
-            std::array::from_fn(|axis| {
-                &steps[axis] * &Real::ratio((leaf.value.shift[axis] + site[axis]).into(), 2)
-            })
-        };
-        let read = |leaf: &Item| match (&leaf.op, subject.input(&leaf.op)) {
-            (&Op::Step(axis), _) => steps[axis].clone(),
-            (_, input) => input.map_or(Real::ZERO, |input| solution[input].at(&offset(leaf))),
-        };
-        let terms: usize = tape
-            .varying()
-            .filter_map(|leaf| subject.input(&leaf.op))
-            .map(|input| solution[input].0.len())
-            .sum();
-        subject.work.set(subject.work.get() + 4 * (terms + tape.items.len()));
-        let run = Run::new(tape, &tape.roots, &Reals(self.subject, read), &[])?;
-        // The error is scaled so that each field's highest time derivative has the weight 1.
-        let mut weights = vec![vec![Real::ZERO; tape.roots.len()]; tape.roots.len()];
-        for (row, &root) in weights.iter_mut().zip(&tape.roots) {
-            for (leaf, weight) in run.gradient(tape, root)? {
-                let Op::Field(field) = leaf.op else { continue };
-                let order = model.time_orders[field];
-                row[field] = &row[field]
-                    + &(weight * &offset(leaf)[0].pow(order.into())? * &Real::ratio(1, order.into()));
-            }
-        }
-        let largest = run.values.iter().flatten().map(Real::magnitude).max().flatten();
-        let residuals = run
-            .results(tape)
-            .into_iter()
-            .map(|residual| if residual.is_lost_beside(largest) { Real::ZERO } else { residual });
-        Some(solve(weights, residuals.collect())?.iter().map(Real::magnitude).max().flatten())
+        self.region.admits(&shrunk, &self.bounded)?;
+        let errors = Truncation::new(self.subject, solution, steps).errors()?;
+        Some(errors.iter().map(Real::magnitude).max().flatten())
     }
 
-    /// The rate at which the error falls, if that is too slow. It must be so at two scales.
+    /// The rate at which the error falls, if that is too slow. It must be so between each two of three sizes.
     fn slow_rate(&self, problem: &Problem) -> Option<Option<f64>> {
-        self.slow_rate_at(problem, [12, 24])
-    }
-
-    fn slow_rate_at(&self, problem: &Problem, scales: [i32; 2]) -> Option<Option<f64>> {
         let solution = self.solution(problem)?;
+        let Some(mut coarse) = self.error(problem, &solution, problem.scale + 12)? else { return Some(None) };
         let mut rate = 0.0;
-        for bits in scales {
-            let (Some(coarse), Some(fine)) =
-                (self.error(problem, &solution, bits)?, self.error(problem, &solution, 2 * bits)?)
-            else {
+        for bits in [12, 24] {
+            let Some(fine) = self.error(problem, &solution, problem.scale + 2 * bits)? else {
                 return Some(None);
             };
             rate = f64::from(coarse - fine) / f64::from(bits);
             if rate > f64::from(self.allowed(problem.powers)) - 0.5 {
                 return Some(None);
             }
+            coarse = fine;
         }
         Some(Some(rate))
     }
@@ -226,7 +210,8 @@ impl<'a> Order<'a> {
         let subject = self.subject;
         let fails = |problem: &Problem| matches!(self.slow_rate(problem), Some(Some(_)));
         let mut moved = |problem: &Problem, inputs: &BTreeSet<usize>| {
-            let (mut moved, mut nudge) = (problem.clone(), || Real::ratio(rng.i64(1..100), 1009));
+            let mut moved = problem.clone();
+            let mut nudge = || Real::ratio(rng.i64(1..100), 1009);
             for &input in inputs {
                 moved.setting.values.insert((input, [0; 4]), problem.setting.get((input, [0; 4])) + &nudge());
                 moved.terms[input].0.values_mut().for_each(|term| *term = &*term + &nudge());
@@ -265,7 +250,8 @@ impl<'a> Order<'a> {
     }
 
     fn failure(&self, problem: &Problem, rate: f64) -> Trial {
-        let (subject, powers) = (self.subject, &problem.powers[..=self.subject.model.dimensions]);
+        let subject = self.subject;
+        let powers = &problem.powers[..=subject.model.dimensions];
         let flat = subject.sources().into_iter().filter(|&input| problem.terms[input].is_constant());
         let flat: String = flat.map(|input| format!(", `{}` constant", subject.inputs[input].name)).collect();
         let values = problem.setting.describe(subject, &[self.frozen()]);
@@ -274,30 +260,35 @@ impl<'a> Order<'a> {
         ))
     }
 
-    fn try_sample(&self, rng: &mut Rng) -> Option<Trial> {
-        let problem = self.problem(Setting::random(Grid::Unbounded, rng), None, rng)?;
+    fn try_sample(&self, scale: i32, rng: &mut Rng) -> Option<Trial> {
+        let problem = self.problem(Setting::random(Grid::Unbounded, rng), None, scale, rng)?;
         match self.slow_rate(&problem)? {
             Some(rate) => self.is_in_scope(&problem, rng).then(|| self.failure(&problem, rate)),
             None => Some(Trial::Holds),
         }
     }
 
-    fn try_replay(&self, witness: &Witness, rng: &mut Rng) -> Option<Trial> {
+    fn try_replay(&self, witness: &Witness, scale: i32, rng: &mut Rng) -> Option<Trial> {
         let mut setting = Setting::random(Grid::Unbounded, rng);
         witness.impose(self.subject, &mut setting)?;
-        let problem = self.problem(setting, Some(witness), rng)?;
-        // With irrational weights, the error on the finest cells may be lost in rounding.
-        let rate = self.slow_rate(&problem)?.or_else(|| self.slow_rate_at(&problem, [6, 12])?);
+        let problem = self.problem(setting, Some(witness), scale, rng)?;
+        let rate = self.slow_rate(&problem)?;
         Some(rate.map_or(Trial::Holds, |rate| self.failure(&problem, rate)))
     }
 }
 
 impl Check for Order<'_> {
-    fn sample(&self, rng: &mut Rng) -> Trial {
-        self.try_sample(rng).into()
+    fn sample(&self, resolution: Resolution, rng: &mut Rng) -> Trial {
+        self.try_sample(resolution.scale, rng).into()
     }
 
-    fn replay(&self, witness: &Witness, rng: &mut Rng) -> Trial {
-        self.try_replay(witness, rng).into()
+    fn replay(&self, witness: &Witness, resolution: Resolution, rng: &mut Rng) -> Trial {
+        // An error that is lost in rounding on the finest cells shows on coarser ones.
+        let scale = if rng.bool() { resolution.scale } else { resolution.scale / 4 };
+        self.try_replay(witness, scale, rng).into()
+    }
+
+    fn vacuous(&self, _: usize) -> Option<String> {
+        self.region.vacuous()
     }
 }
