@@ -3,6 +3,7 @@
 //! A scheme is put together from parts that people use: speeds and coefficients of several kinds,
 //! conditions, guards, limiters, stages and implicit steps. No part knows which claims it makes true.
 //! Half the blocks also have a member of a family with staggered fields, states, solves, tuples or coordinates.
+//! Each has two more, from families in which it matters what a prover freezes, cancels or assumes.
 
 mod claims;
 mod forms;
@@ -18,7 +19,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Small schemes need few settings, and many schemes find more than many settings do.
-const EFFORT: Effort = Effort { samples: 40, work: 12_000 };
+const EFFORT: Effort = Effort { samples: 100, work: 30_000 };
 
 /// Decisions that depend on a seed and their own label alone. So a second scheme can differ in just one.
 struct Choices {
@@ -72,7 +73,8 @@ impl Hasher for Mixer {
 /// The inside of a `scheme!` block.
 pub fn block(seed: u64) -> String {
     let seed = fastrand::Rng::with_seed(seed).u64(..);
-    let (choices, mut rng) = (Choices::new(seed, None), fastrand::Rng::with_seed(seed));
+    let choices = Choices::new(seed, None);
+    let mut rng = fastrand::Rng::with_seed(seed);
     let first = scheme::Scheme::new(&choices);
     let mut text = format!("scheme A {{\n{}{}}}\n", first.body, claims::claims(&first.names, &mut rng));
     // The second is written in another way, or differs in one decision.
@@ -86,7 +88,10 @@ pub fn block(seed: u64) -> String {
         text += &format!("scheme B {{\n{}}}\nprove A == B;\n", second.body);
     }
     if rng.bool() {
-        text += &format!("scheme C {{\n{}}}\n", forms::body(&mut rng));
+        text += &forms::member(forms::LANGUAGE, "C", &mut rng);
+    }
+    for name in ["D", "E"] {
+        text += &forms::member(forms::IDEALISATIONS, name, &mut rng);
     }
     text
 }
@@ -104,7 +109,8 @@ pub struct Campaign {
 impl Campaign {
     /// Audits the blocks from `first` on, until it has so many verdicts or `most` contradictions.
     pub fn run(first: u64, claims: usize, most: usize, threads: usize) -> Campaign {
-        let (campaign, next) = (Mutex::new(Campaign::default()), AtomicU64::new(first));
+        let campaign = Mutex::new(Campaign::default());
+        let next = AtomicU64::new(first);
         let is_done = || {
             let campaign = campaign.lock().unwrap();
             campaign.claims() >= claims || campaign.contradictions.len() >= most
