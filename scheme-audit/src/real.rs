@@ -252,6 +252,23 @@ impl fmt::Display for Real {
     }
 }
 
+/// Whether some linear equations have a solution. Each row ends with its right side.
+pub fn is_consistent(mut rows: Vec<Vec<Real>>) -> bool {
+    while let Some(row) = rows.pop() {
+        let Some(pivot) = row.iter().position(|entry| !entry.is_zero()) else { continue };
+        if pivot == row.len() - 1 {
+            return false;
+        }
+        for other in &mut rows {
+            let Some(factor) = other[pivot].over(&row[pivot]) else { continue };
+            for (entry, own) in other.iter_mut().zip(&row) {
+                *entry = &*entry - &(&factor * own);
+            }
+        }
+    }
+    true
+}
+
 /// The solution of a square linear system, by elimination. `None` if it is singular.
 pub fn solve(mut matrix: Vec<Vec<Real>>, mut right: Vec<Real>) -> Option<Vec<Real>> {
     for column in 0..right.len() {

@@ -1,9 +1,10 @@
 //! One step on a periodic grid, explicit or implicit.
 
 use crate::check::Trial;
-use crate::real::{Real, solve};
+use crate::real::{Real, is_consistent, solve};
 use crate::setting::{Grid, Key, Kind, Seam, Setting, Site, Subject};
-use scheme_compiler::model::Shift;
+use scheme_compiler::model::{NEW, Shift};
+use std::collections::BTreeSet;
 
 /// Why a step has no result.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,7 +55,8 @@ pub fn step(subject: &Subject, setting: &Setting, cells: &[Shift]) -> Result<Vec
     let unknowns: Vec<Key> = keys.clone().map(|(field, [_, x, y, z])| (field, [2, x, y, z])).collect();
     let mut setting = setting.clone();
     for _ in 0..subject.newton_steps() {
-        let excess = excess(subject, &setting, cells, &unknowns)?;
+        let (matrix, residuals) = linearised(subject, &setting, cells, &unknowns)?;
+        let excess = solve(matrix, residuals).ok_or(NoStep::Singular)?;
         let values = Vec::from_iter(
             unknowns.iter().zip(excess).map(|(&key, excess)| (key, setting.get(key) - &excess)),
         );
@@ -68,14 +70,39 @@ pub fn step(subject: &Subject, setting: &Setting, cells: &[Shift]) -> Result<Vec
         .collect())
 }
 
-/// By how much the setting's values of `unknowns` are too high, to first order.
-fn excess(
+/// Whether one new level meets the equations of both schemes on an open patch, which has no seam. It must if
+/// their steps are equal. `None` if a step is undefined, or is not linear in all its unknowns together.
+pub fn have_common_solution(subjects: &[Subject; 2], setting: &Setting, side: i32) -> Option<bool> {
+    let mut open = setting.clone();
+    open.grid = Grid::Unbounded;
+    let cells = cells(&subjects[0], side);
+    let mut unknowns = BTreeSet::new();
+    for subject in subjects {
+        let tape = &subject.model.residual;
+        if !tape.is_linear_in_fields() && subject.fields.len() > 1 {
+            return None;
+        }
+        for leaf in tape.varying().filter(|leaf| leaf.has_field && leaf.value.shift[0] == NEW) {
+            unknowns.extend(cells.iter().filter_map(|&cell| open.key(subject, leaf, &Site::at(cell))));
+        }
+    }
+    let unknowns = Vec::from_iter(unknowns);
+    let mut rows = Vec::new();
+    for subject in subjects {
+        let (matrix, residuals) = linearised(subject, &open, &cells, &unknowns).ok()?;
+        rows.extend(matrix.into_iter().zip(residuals).map(|(row, residual)| [row, vec![residual]].concat()));
+    }
+    Some(is_consistent(rows))
+}
+
+/// The derivatives by `unknowns` of the equations in `cells`, and their residuals.
+fn linearised(
     subject: &Subject,
     setting: &Setting,
     cells: &[Shift],
     unknowns: &[Key],
-) -> Result<Vec<Real>, NoStep> {
-    let tape = subject.step();
+) -> Result<(Vec<Vec<Real>>, Vec<Real>), NoStep> {
+    let tape = &subject.model.residual;
     let mut matrix = Vec::new();
     let mut residuals = Vec::new();
     for site in cells.iter().map(|&cell| Site::at(cell)) {
@@ -93,5 +120,5 @@ fn excess(
         }
     }
     subject.charge(unknowns.len().pow(3) / 2);
-    solve(matrix, residuals).ok_or(NoStep::Singular)
+    Ok((matrix, residuals))
 }

@@ -12,9 +12,17 @@ use crate::ring;
 use crate::setting::{Earlier, Grid, Setting, Site, Subject};
 use crate::witness::Witness;
 use fastrand::Rng;
-use scheme_compiler::model::{Quantity, Shift};
+use scheme_compiler::model::Quantity;
+use std::collections::BTreeSet;
 
 pub struct Conservative<'a>(pub &'a Subject<'a>, pub &'a [Quantity]);
+
+/// The constant value of the fields near the ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Zero,
+    Any,
+}
 
 impl Conservative<'_> {
     fn random_side(&self, rng: &mut Rng) -> i32 {
@@ -48,27 +56,38 @@ impl Conservative<'_> {
         Trial::Holds
     }
 
-    /// Puts the data of `setting`, in so many cells along each axis, between margins that hold a constant state.
-    /// That is zero, unless the step is undefined there.
+    /// Puts the data of `setting`, in so many cells along each axis, between margins in which each field and
+    /// function is constant. The fields are zero there, unless that leaves the step undefined.
     fn sum_changes_between_margins(&self, setting: &Setting, inside: i32) -> Trial {
         let subject = self.0;
         let margin = subject.reach() + subject.model.levels as i32 - 1;
         let whole = (inside + 2 * margin).max(2);
-        let is_inside = |cell: &Shift| {
-            cell[1..=subject.model.dimensions]
-                .iter()
-                .all(|halves| (margin..margin + inside).contains(&(halves / 2)))
-        };
-        let with_state = |state: &dyn Fn(usize) -> Real| {
-            let mut padded = setting.clone();
-            padded.grid = Grid::Ring(whole, Earlier::Moved);
-            for cell in ring::cells(subject, whole).into_iter().filter(|cell| !is_inside(cell)) {
-                padded.values.extend(subject.fields.iter().map(|&field| ((field, cell), state(field))));
+        let mut ring = setting.clone();
+        ring.grid = Grid::Ring(whole, Earlier::Moved);
+        let mut in_margins = BTreeSet::new();
+        for site in ring::cells(subject, whole).into_iter().map(Site::at) {
+            for leaf in subject.step().varying().filter(|leaf| subject.model.coordinate(&leaf.op).is_none()) {
+                let Some((input, place)) = ring.key(subject, leaf, &site) else { continue };
+                let is_in_margin = |axis: usize| {
+                    subject.model.graph[leaf.value].axes[axis]
+                        && !(2 * margin..2 * (margin + inside) - 1).contains(&place[axis])
+                };
+                if (1..=subject.model.dimensions).any(is_in_margin) {
+                    in_margins.insert((input, place));
+                }
+            }
+        }
+        let with_state = |state: State| {
+            let mut padded = ring.clone();
+            for &(input, place) in &in_margins {
+                let is_empty = state == State::Zero && subject.fields.contains(&input);
+                let value = if is_empty { Real::ZERO } else { setting.get((input, [0; 4])) };
+                padded.values.insert((input, place), value);
             }
             self.sum_changes(&padded, whole)
         };
-        match with_state(&|_| Real::ZERO) {
-            Trial::Outside => with_state(&|field| setting.get((field, [0; 4]))),
+        match with_state(State::Zero) {
+            Trial::Outside => with_state(State::Any),
             trial => trial,
         }
     }

@@ -33,6 +33,17 @@ impl<'a> Identity<'a> {
         Setting::random(grid, rng)
     }
 
+    /// An implicit step carries the jump of a coordinate at a ring's seam to every cell.
+    fn differs_by_seam_alone(&self, setting: &Setting) -> bool {
+        let [a, b] = self.subjects;
+        if setting.grid == Grid::Unbounded || !(a.reads_position() || b.reads_position()) {
+            return false;
+        }
+        // The patch needs more equations than its free values at the edges can meet.
+        let side = 2 * (a.reach() + b.reach()) + if a.model.dimensions == 1 { 4 } else { 1 };
+        ring::have_common_solution(self.subjects, setting, side) == Some(true)
+    }
+
     fn compare(&self, setting: &Setting) -> Trial {
         let [a, b] = self.subjects;
         let cells = if let Grid::Ring(side, _) = setting.grid { ring::cells(a, side) } else { vec![[0; 4]] };
@@ -41,6 +52,7 @@ impl<'a> Identity<'a> {
             || format!("{}, and for the second {}", setting.describe(a, &sites), setting.describe(b, &sites));
         match (ring::step(a, setting, &cells), ring::step(b, setting, &cells)) {
             (Ok(first), Ok(second)) => match first.iter().find(|new| !second.contains(new)) {
+                Some(_) if self.differs_by_seam_alone(setting) => Trial::Holds,
                 Some((key, _)) => Trial::Fails(format!("the new {} differs at {}", a.name(*key), place())),
                 None => Trial::Holds,
             },

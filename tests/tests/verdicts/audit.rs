@@ -11,7 +11,9 @@ use scheme_tests::{blocks, check, checked_files, files, root};
 const EFFORT: Effort = Effort { samples: 200, work: 100_000 };
 
 /// The schemes of `tests/cases` whose undecided claim is false only beyond what the audit tries.
-const OUT_OF_REACH: [(&str, &str); 4] = [
+const OUT_OF_REACH: [(&str, &str); 6] = [
+    ("Stream", "its speed's term vanishes on some refined grids that keep the region's numbers"),
+    ("Unit", "its speed's term vanishes on every such grid"),
     ("Averaged", "both steps are singular at one angle, and agree at the others"),
     ("Steepening", "no bounded data rise in every cell"),
     ("Front", "it is unstable about a ramp, and not about a constant state"),
@@ -26,6 +28,8 @@ fn verdicts_mut(checked: &mut Checked) -> impl Iterator<Item = &mut Verdict> {
 fn assert_agreement(checked: &Checked) {
     for (verdict, opinion) in audit(checked, EFFORT) {
         let agrees = match verdict.status {
+            // Samples are fractions, and an equation may leave a region none.
+            Status::Proved if verdict.claim.contains("^2 ==") => !matches!(opinion, Opinion::Contradicted(_)),
             Status::Proved => matches!(opinion, Opinion::Unbroken(_)),
             Status::Refuted => opinion == Opinion::Replayed,
             _ => matches!(opinion, Opinion::Unchecked(_)),

@@ -18,6 +18,9 @@ use scheme_compiler::model::{Accuracy, Range};
 use std::collections::BTreeSet;
 use truncation::Truncation;
 
+/// The highest power of the other steps that one step is tied to.
+const FASTEST: i32 = 24;
+
 pub struct Order<'a> {
     pub subject: &'a Subject<'a>,
     pub region: Region<'a>,
@@ -78,9 +81,14 @@ impl<'a> Order<'a> {
     fn random_powers(&self, setting: &Setting, rng: &mut Rng) -> Option<[i32; 4]> {
         match self.accuracy {
             Accuracy::Joint(_) => Some([1; 4]),
-            Accuracy::Separate { time, space } => Some(match rng.u8(..5) {
+            Accuracy::Separate { time, space } => Some(match rng.u8(..6) {
                 0 => [1; 4],
                 1 | 2 => [space, time, time, time],
+                3 => {
+                    let mut powers = [1; 4];
+                    powers[rng.usize(..=self.subject.model.dimensions)] = rng.i32(2..=FASTEST);
+                    powers
+                }
                 _ => [0; 4].map(|_| [1, 1, 3, 7][rng.usize(..4)]),
             }),
             // Where the number is zero it ties nothing, and the steps shrink as they do elsewhere.

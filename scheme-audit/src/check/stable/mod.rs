@@ -32,15 +32,15 @@ pub struct Stable<'a> {
     bound: Option<Polynomial>,
     /// The functions whose differences a number of the region measures.
     measured: BTreeSet<usize>,
-    /// The input of each coordinate that is read away from the cell or its time, by its axis.
-    offset: BTreeMap<usize, usize>,
+    /// The input of each coordinate that a weight or a number may depend on, by its axis.
+    coordinates: BTreeMap<usize, usize>,
 }
 
 /// A real grid on which coefficients hardly vary across a stencil.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Scene {
-    /// Ordinary steps and constant functions, far from the origin of each coordinate that is read at an
-    /// offset. It keeps a reaction, however that is written.
+    /// Ordinary steps and constant functions, far from the origin of the coordinates. It keeps a reaction,
+    /// however that is written.
     Distant,
     /// Smooth functions and ordinary coordinates, with tiny steps. It keeps a speed that is a derivative.
     /// Unless a number ties it, `dt` is the size of a cell to this power.
@@ -56,15 +56,12 @@ impl<'a> Stable<'a> {
     ) -> Stable<'a> {
         let (bounded, measured) = region.at_constant_state(rng);
         let numbers = (0..region.ranges.len()).filter_map(|name| Some(&region.number(name)?.tape));
-        let mut offset = BTreeMap::new();
-        for leaf in numbers.chain([subject.step()]).flat_map(Tape::varying) {
-            if let Some(axis) = subject.model.coordinate(&leaf.op)
-                && leaf.value.shift[axis] != 0
-            {
-                offset.extend(subject.input(&leaf.op).map(|input| (axis, input)));
-            }
+        let step = Some(subject.step()).filter(|step| !step.has_constant_weights());
+        let mut coordinates = BTreeMap::new();
+        for input in numbers.chain(step).flat_map(Tape::varying).filter_map(|leaf| subject.input(&leaf.op)) {
+            coordinates.extend(subject.coordinate(input).map(|axis| (axis, input)));
         }
-        Stable { subject, region, bounded, bound, measured, offset }
+        Stable { subject, region, bounded, bound, measured, coordinates }
     }
 
     fn bound_at(&self, point: &[Real]) -> Real {
@@ -89,7 +86,7 @@ impl<'a> Stable<'a> {
         };
         match scene {
             Scene::Distant => {
-                for (&axis, &coordinate) in &self.offset {
+                for (&axis, &coordinate) in &self.coordinates {
                     if !scale(coordinate, depth) {
                         scale(axis, -depth);
                     }
@@ -135,9 +132,10 @@ impl<'a> Stable<'a> {
         // This place is clear of the stencil. It is half a step off the grid, so no period of that hides a variation.
         let beyond = 4 * subject.reach() + 4 * subject.model.levels as i32 + 1;
         let nearby = match scene {
-            Scene::Distant if self.offset.is_empty() => weights.clone(),
+            Scene::Distant if self.coordinates.is_empty() => weights.clone(),
             Scene::Distant => {
-                let cell = [0, 1, 2, 3].map(|axis| if self.offset.contains_key(&axis) { beyond } else { 0 });
+                let cell =
+                    [0, 1, 2, 3].map(|axis| if self.coordinates.contains_key(&axis) { beyond } else { 0 });
                 self.weights(setting, cell, depth, rng)?
             }
             Scene::Refined(_) => self.weights(setting, [beyond; 4], depth, rng)?,
@@ -178,7 +176,7 @@ impl<'a> Stable<'a> {
             let step = setting.step(axis) * &Real::power_of_two(depth / 2);
             step < setting.get((coordinate, [0; 4])).abs()
         };
-        if scene == Scene::Distant && !self.offset.iter().all(is_small) {
+        if scene == Scene::Distant && !self.coordinates.iter().all(is_small) {
             return None;
         }
         self.judge(&setting, scene, depth, rng)
@@ -250,7 +248,7 @@ impl<'a> Stable<'a> {
         };
         let bound = self.bound_at(&point);
         let here = mode.characteristic(subject, &weights);
-        let fault = if setting.profile == Profile::Flat && self.offset.is_empty() {
+        let fault = if setting.profile == Profile::Flat && self.coordinates.is_empty() {
             here.growth(&bound).or_else(|| here.meeting(subject, &bound))
         } else {
             // Growth must outlast the variation, and a real cell only comes near a singular limit or a double root.
