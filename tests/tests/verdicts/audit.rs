@@ -11,9 +11,12 @@ use scheme_tests::{blocks, check, checked_files, files, root};
 const EFFORT: Effort = Effort { samples: 200, work: 100_000 };
 
 /// The schemes of `tests/cases` whose undecided claim is false only beyond what the audit tries.
-const OUT_OF_REACH: [(&str, &str); 6] = [
+const OUT_OF_REACH: [(&str, &str); 9] = [
     ("Stream", "its speed's term vanishes on some refined grids that keep the region's numbers"),
     ("Unit", "its speed's term vanishes on every such grid"),
+    ("Sensor", "its weight vanishes as the grid is refined"),
+    ("Sink", "its reaction is a gradient, and adds only a term of the order of `dt`"),
+    ("Singular", "a step that has no result has none that falls"),
     ("Averaged", "both steps are singular at one angle, and agree at the others"),
     ("Steepening", "no bounded data rise in every cell"),
     ("Front", "it is unstable about a ramp, and not about a constant state"),
