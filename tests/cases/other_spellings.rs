@@ -66,4 +66,39 @@ scheme! {
     scheme AlongX: AlongY { let mean(u)[i, j] = (u[i-1, j] + 4 * u[i, j] + u[i+1, j]) / 6; }
     prove Forced == AlongY; // true
     prove Forced == AlongX; // false
+
+    // A parameter that the region gives one value is that literal.
+    scheme GivenMean {
+        field q; param w; pde d_t(q) = d_x((2 + sin(x)) * d_x(q));
+        number d = (2 + sin(x)) * dt / dx^2;
+        let f[i+1/2] = (w + sin(x[i+1/2])) * (q[i+1] - q[i]);
+        step q[n+1, i] = q[i] + dt / dx^2 * (f[i+1/2] - f[i-1/2]);
+        prove stable(d in 0..=1/2, w = 2); // true
+        prove stable(d in 0..=0.6, w = 2); // false
+    }
+    scheme GivenStep {
+        field q; param beta, w; pde d_t(q) = beta * q;
+        number r = beta * dt;
+        step q[n+1, i] = q[i] + (2 * t[n+1] - w * t[n+1/2]) * beta * q[i];
+        prove stable(r in -2..=0, w = 2); // true
+        prove stable(r in -3..=0, w = 2); // false
+    }
+
+        scheme GivenWidth {
+        field q; param a, w; pde d_t(q) + a * d_x(q) = 0;
+        number c = a * dt / dx;
+        step q[n+1, i] = q[i] - c * (x[i+1] - w * x[i]) / dx * (q[i] - q[i-1]);
+        prove stable(c in 0..=1, w = 1); // true
+        prove stable(c in 0..=2, w = 1); // false
+    }
+
+    // Where a factor of a whole equation is zero there is no step, whatever the factor is.
+    scheme ScaledSolve {
+        field q; param k; pde d_t(q) = k * d_xx(q);
+        number d = k * dt / dx^2;
+        solve w[i]: (8 * d - 1) * (w[i+1] + 4 * w[i] + w[i-1]) / 6 = (8 * d - 1) * (q[i+1] - 2 * q[i] + q[i-1]);
+        step q[n+1, i] = q[i] + d * w[i];
+        prove stable(d in 0..=1/6); // true
+        prove stable(d in 0..=1/4); // false
+    }
 }

@@ -135,7 +135,8 @@ impl Refinement<'_> {
         self.poly(value.num()).over(&self.poly(&value.den()))
     }
 
-    fn poly(&self, poly: &Poly) -> Size {
+    /// The size of a polynomial in the chart's variables.
+    pub fn poly(&self, poly: &Poly) -> Size {
         poly.terms().fold(Size::Zero, |sum, (term, _)| sum.plus(&self.term(&term)))
     }
 

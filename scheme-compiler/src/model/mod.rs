@@ -106,14 +106,6 @@ impl Model {
         self.time_orders.len()
     }
 
-    /// The fields' own equations, unless there are states or solves that could not be eliminated.
-    pub fn own_equations(&self) -> Option<&Tape> {
-        match &self.eliminated {
-            None => Some(&self.residual),
-            Some(eliminated) => eliminated.as_ref().ok().map(|eliminated| &eliminated.equations),
-        }
-    }
-
     pub fn has_solves(&self) -> bool {
         self.fields.len() > self.stored
     }

@@ -303,6 +303,7 @@ impl<'a> Part<'a> {
         if is_special || reads_stencil || may_cancel || self.unnamed(values).is_empty() {
             return Ok(());
         }
+        let values = &Vec::from_iter(values.iter().map(|value| self.at_given_parameters(value)));
         let named: Vec<usize> = self.ranges.iter().filter_map(|range| range.number).collect();
         let kept = Range::region(self.ranges).vars;
         let rewritten = each_generic_case(symbols, &self.case, |split| {
@@ -312,6 +313,23 @@ impl<'a> Part<'a> {
             Ok(forms) => self.mistake(&self.unnamed(&forms[0].1)).map_or(Ok(()), Err),
             Err(_) => Ok(()),
         }
+    }
+
+    /// `value`, with the literal for each parameter that the region gives one. A polynomial in the waves stands for its
+    /// roots, so it loses any common factor that this reveals.
+    fn at_given_parameters(&self, value: &Fraction) -> Fraction {
+        let mut given = value.clone();
+        for range in self.ranges.iter().filter(|range| range.number.is_none() && range.lo == range.hi) {
+            if let Some(literal) = &range.lo {
+                given = given.substitute(range.var, &literal.clone().into()).unwrap_or(given);
+            }
+        }
+        let is_wave = |var: Var| matches!(*self.model.symbols.get(var), Symbol::Wave(_));
+        if given == *value || !given.vars().into_iter().any(is_wave) {
+            return given;
+        }
+        let poly = given.num().primitive().2;
+        poly.divide(&Poly::gcd_of(poly.collect(is_wave).into_values())).map_or(given, Fraction::from)
     }
 
     fn unnamed(&self, values: &[Fraction]) -> BTreeSet<Var> {

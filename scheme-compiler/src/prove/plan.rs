@@ -193,7 +193,7 @@ pub enum Share {
     OwnCell,
     Shortcut,
     FreeRoots,
-    HartenShare,
+    Harten,
     StrictSign,
     /// Something that simplifies a proof if it is found.
     Eigenvalues,
@@ -224,7 +224,7 @@ impl Share {
             Share::Proof => left / 4 * 3,
             Share::Shortcut | Share::FirstClimbs => left / 2,
             Share::Samples => left / 3,
-            Share::FreeRoots | Share::HartenShare | Share::Eigenvalues => left / 4,
+            Share::FreeRoots | Share::Harten | Share::Eigenvalues => left / 4,
             Share::StrictSign | Share::Factors | Share::Limiter => left / 8,
             Share::Case | Share::Suggestion | Share::Inhabitant => CLAIM_WORK / 2,
             Share::Reordering | Share::OwnCell => CLAIM_WORK / 8,

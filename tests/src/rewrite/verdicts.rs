@@ -36,7 +36,7 @@ pub enum Change {
     Lost,
     /// Only the other spelling decides it.
     Gained,
-    /// It is proved in one and refuted in the other, or it is no longer judged at all.
+    /// It is proved in one and refuted in the other, or a claim that may compile is no longer judged at all.
     Fault,
 }
 
@@ -53,6 +53,8 @@ impl Outcome {
             (Outcome::Open, Outcome::Open) => Change::Open,
             (Outcome::Proved | Outcome::Refuted(_), Outcome::Open) => Change::Lost,
             (Outcome::Open, Outcome::Proved | Outcome::Refuted(_)) => Change::Gained,
+            // A parameter that is given zero may hide that a region misses a name. Neither spelling compiles.
+            (Outcome::Refuted(_), Outcome::Error(_)) => Change::Lost,
             _ => Change::Fault,
         }
     }

@@ -139,9 +139,8 @@ impl<'a> Face<'a> {
     fn constant_shares(&self) -> Option<[Fraction; 3]> {
         let least = |side: usize| {
             let mut shares = SHARES.into_iter().map(|(a, b)| Fraction::from(Rational::new(a, b)));
-            shares.find(|share| {
-                Share::HartenShare.run(|| self.side_is_within(side, share).then_some(())).is_some()
-            })
+            shares
+                .find(|share| Share::Harten.run(|| self.side_is_within(side, share).then_some(())).is_some())
         };
         let (behind, ahead) = (least(0)?, least(1)?);
         let own = Fraction::from(1) - &behind - &ahead;

@@ -102,8 +102,11 @@ impl Charted<'_> {
 
     /// Whether `factor` is a coordinate beside which the cell is small, and which is therefore not zero.
     fn is_coordinate(&self, factor: &Poly) -> bool {
-        let mut coordinates = self.small_axes.iter().filter_map(|&axis| self.part.model.coordinate_var(axis));
-        coordinates.any(|var| *factor == Poly::var(var))
+        self.large_coordinates().any(|var| *factor == Poly::var(var))
+    }
+
+    fn large_coordinates(&self) -> impl Iterator<Item = Var> {
+        self.small_axes.iter().filter_map(|&axis| self.part.model.coordinate_var(axis))
     }
 
     /// The power of the cell's size that `dt` must follow, for the region's numbers to stay bounded.
@@ -127,6 +130,14 @@ impl Charted<'_> {
                 refinement.size(&dropped.clone().into()).over(&refinement.size(&new_level.clone().into()));
             present.dwarfs(&size, 0, refinement)
         })
+    }
+
+    /// Whether the `dropped` terms vanish beside the new level of those that are `kept`. Both are in the chart's variables.
+    /// To vanish beside other terms is not enough, since those may cancel somewhere in the region.
+    pub fn is_below_new_level(&self, dropped: &Poly, kept: &Poly) -> bool {
+        let growth = self.part.model.symbols.var(Symbol::Wave(0));
+        let new_level = kept.coefficient(growth, kept.degree(growth));
+        self.refinements().any(|refinement| refinement.poly(dropped).is_below(&refinement.poly(&new_level)))
     }
 
     /// The cells may shrink with `dt` in proportion, or with the parameters fixed.
@@ -220,6 +231,8 @@ struct Present<'a> {
     part: &'a Part<'a>,
     vars: BTreeSet<Var>,
     sources: BTreeSet<Source>,
+    /// The coordinates beside which the cell is small, for which the scope answers already.
+    coordinates: Vec<Var>,
     /// Whether the part is where some coefficient has one value, so that the factor may have lost any of them.
     is_special: bool,
 }
@@ -233,7 +246,13 @@ impl<'a> Present<'a> {
         }
         let sources = vars.iter().filter_map(|&var| symbols.source(var)).collect();
         let is_special = equations(&charted.part.case).any(|poly| !is_uniform(symbols, &poly.clone().into()));
-        Present { part: &charted.part, vars, sources, is_special }
+        Present {
+            part: &charted.part,
+            vars,
+            sources,
+            coordinates: charted.large_coordinates().collect(),
+            is_special,
+        }
     }
 
     /// Whether a term of this size, times one of the order `beside`, is negligible.
@@ -253,7 +272,8 @@ impl<'a> Present<'a> {
             }
             _ => true,
         };
-        let mut vars = size.vars().into_iter().flat_map(|var| symbols.all_vars(&Fraction::var(var)));
+        let factors = size.vars().into_iter().filter(|var| !self.coordinates.contains(var));
+        let mut vars = factors.flat_map(|var| symbols.all_vars(&Fraction::var(var)));
         order > 0 && (self.is_special || vars.all(is_covered))
     }
 }

@@ -213,8 +213,9 @@ impl<'a> Parts<'a> {
         first.and_then(|limit| {
             let is_sound = limit != *before && charted.is_negligible(&(before - &limit), &limit);
             let poly = charted.part.chart.apply(&limit.into()).filter(|_| is_sound);
-            let limit = small.poly(poly.as_ref().map_or(&charted.poly, Fraction::num));
-            limit.map(|poly| {
+            let whole = poly.as_ref().map_or(&charted.poly, Fraction::num).clone();
+            small.poly(&whole).map(|limit| {
+                let poly = if charted.is_below_new_level(&(&whole - &limit), &limit) { limit } else { whole };
                 let small_axes = if poly == charted.poly { Vec::new() } else { small.axes() };
                 Charted { poly, small_axes, ..charted }
             })
@@ -240,8 +241,7 @@ impl<'a> Parts<'a> {
             return Provided::exact(Piece::Doubtful(Stuck::NewLevelOpen));
         }
         let stays = |factor: &Poly| {
-            factor.vars().into_iter().all(|var| part.is_named(var))
-                && (factor.size() > 1 || !is_harmless(part, step, factor))
+            factor.vars().into_iter().all(|var| part.is_named(var)) && !is_harmless(part, step, factor)
         };
         cancel(&self.model.symbols, poly, stays)
             .map(|poly| Piece::Linear(Box::new(Charted { poly, ..charted })))
