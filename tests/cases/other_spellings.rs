@@ -92,6 +92,20 @@ scheme! {
         prove stable(c in 0..=2, w = 1); // false
     }
 
+        // At w = 1 each of these ratios is 2, though its leading terms give 1.
+    scheme RatioOfWidths: GivenWidth {
+        step q[n+1, i] = q[i] - c * (x[i+1] - w * x[i]) / (x[i+1/2] - w * x[i]) * (q[i] - q[i-1]);
+        prove stable(c in 0..=1, w in 0..=1); // false
+        prove stable(c in 0..=1, w in 0..=1/2); // true
+    }
+    scheme RatioOfSlopes {
+        field q; param k(x), w; pde d_t(q) + k * d_x(q) = 0;
+        number c = k * dt / dx;
+        step q[n+1, i] = q[i] - c * w * (k[i+2] - w * k[i]) / (k[i+1] - w * k[i]) * (q[i] - q[i-1]);
+        prove stable(c in 0..=1, w in 0..=1); // false, and undecided
+        prove stable(c in 0..=1, w in 0..=1/2); // true
+    }
+
     // Where a factor of a whole equation is zero there is no step, whatever the factor is.
     scheme ScaledSolve {
         field q; param k; pde d_t(q) = k * d_xx(q);

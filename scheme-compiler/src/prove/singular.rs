@@ -11,9 +11,7 @@ use scheme_algebra::{Fraction, Poly};
 /// Whether the zeros of `factor`, which is in the part's variables, are outside the claim.
 pub fn is_harmless(part: &Part, step: &Linearised, factor: &Poly) -> bool {
     // The weight of an explicit step's new value is a divisor.
-    if matches!(part.model.update, Update::Explicit(..))
-        || !intrinsic_signs(&part.model.symbols, factor).admits(0)
-    {
+    if matches!(part.model.update, Update::Explicit(..)) {
         return true;
     }
     let vanishes = |value: &Fraction| {
@@ -23,7 +21,7 @@ pub fn is_harmless(part: &Part, step: &Linearised, factor: &Poly) -> bool {
     let mut divisors = step.provisos.iter().filter(|(_, signs)| !signs.admits(0) && !step.on_both_branches);
     divisors.any(|(divisor, _)| vanishes(divisor))
         || says_nothing(step, vanishes)
-        || part.is_positive(&[], &factor.pow(2).into())
+        || is_never_zero(part, factor)
 }
 
 /// Whether each weight of some equation `vanishes`, and its source too.
@@ -31,6 +29,11 @@ pub fn says_nothing(step: &Linearised, vanishes: impl Fn(&Fraction) -> bool) -> 
     step.rows.iter().zip(&step.values).any(|(row, value)| row.values().chain([value]).all(&vanishes))
 }
 
-fn has_factor(poly: &Poly, factor: &Poly) -> bool {
+/// Whether `factor` is proved to have no zero on the part.
+pub fn is_never_zero(part: &Part, factor: &Poly) -> bool {
+    !intrinsic_signs(&part.model.symbols, factor).admits(0) || part.is_positive(&[], &factor.pow(2).into())
+}
+
+pub fn has_factor(poly: &Poly, factor: &Poly) -> bool {
     poly.divide(factor).is_some_and(|quotient| quotient.lowest_powers().powers().all(|(_, power)| power >= 0))
 }

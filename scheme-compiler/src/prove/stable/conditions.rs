@@ -11,10 +11,10 @@ use crate::analysis::{
     Condition, Definition, Linearised, Provided, Refinement, Size, Trace, Variation, equations, is_uniform,
 };
 use crate::formula::Printer;
-use crate::model::{Atom, NEW, Source, Symbol, Symbols, Unmet};
+use crate::model::{Atom, NEW, Op, Source, Symbol, Symbols, Unmet};
 use crate::prove::ledger::{Ledger, Scope};
 use crate::prove::part::{Part, measured};
-use crate::prove::singular::is_harmless;
+use crate::prove::singular::{has_factor, is_harmless, is_never_zero};
 use scheme_algebra::{Constraint, Fraction, Monomial, Poly, Var};
 use std::collections::BTreeSet;
 use std::convert::Infallible;
@@ -75,7 +75,7 @@ impl Charted<'_> {
     fn unmet(&self, condition: &Condition, ledger: &Ledger) -> Option<Unmet> {
         let model = self.part.model;
         match condition {
-            Condition::SlowVariation(trace) if self.is_slow(trace) => None,
+            Condition::SlowVariation(trace) if self.is_slow(trace) && !self.loses_a_divisor(trace) => None,
             Condition::SlowVariation(_) => Some(Unmet::Variation),
             Condition::ConstantState => {
                 ledger.leave_out(Scope::ConstantState);
@@ -84,11 +84,7 @@ impl Charted<'_> {
                     numbers.find(|number| measured(model, number).iter().any(|source| source.is_field))?;
                 Some(Unmet::Differences(number.name.clone()))
             }
-            Condition::Regular(factor)
-                if self.is_coordinate(factor) || is_harmless(&self.part, &self.step, factor) =>
-            {
-                None
-            }
+            Condition::Regular(factor) if self.can_cancel(factor) => None,
             Condition::Regular(factor) => {
                 Some(Unmet::Cancellation(Printer(&model.symbols).expanded(&factor.clone().into())))
             }
@@ -100,9 +96,70 @@ impl Charted<'_> {
         }
     }
 
-    /// Whether `factor` is a coordinate beside which the cell is small, and which is therefore not zero.
-    fn is_coordinate(&self, factor: &Poly) -> bool {
+    /// Whether the zeros of `factor` are outside the claim. If it came from dropping small terms, the step is defined at its
+    /// zeros, and only those terms are left there. A coordinate is not zero beside a small cell.
+    fn can_cancel(&self, factor: &Poly) -> bool {
+        if self.is_large(factor) {
+            return true;
+        }
+        if self.is_in_whole_step(factor) {
+            return is_harmless(&self.part, &self.step, factor);
+        }
+        is_never_zero(&self.part, factor)
+    }
+
+    /// Whether the new level had `factor` before any small term was dropped.
+    fn is_in_whole_step(&self, factor: &Poly) -> bool {
+        let symbols = &self.part.model.symbols;
+        let marker = symbols.var(Symbol::Variation);
+        let growth = symbols.var(Symbol::Wave(0));
+        let whole = self.part.chart.values[0].num();
+        if self.small_axes.is_empty() && !whole.has(marker) {
+            return true;
+        }
+        let new_level = whole.coefficient(growth, whole.degree(growth)).substitute(marker, &Poly::one());
+        has_factor(&Fraction::from(new_level).cleared().0, factor)
+    }
+
+    fn is_large(&self, factor: &Poly) -> bool {
         self.large_coordinates().any(|var| *factor == Poly::var(var))
+    }
+
+    /// Whether freezing makes a sum vanish somewhere in the region, where the step divides by it or takes its root.
+    /// So it does `k[i+1] - w * k[i]` at `w = 1`, and the error of freezing is then not small beside the sum.
+    fn loses_a_divisor(&self, trace: &Trace) -> bool {
+        let mut in_divisor = vec![false; trace.values.len()];
+        for item in trace.tape.items.iter().rev().filter(|item| !item.uniform) {
+            let divisors = match item.op {
+                _ if in_divisor[item.index] => &item.args[..],
+                Op::Div => &item.args[1..],
+                Op::Pow(..0) | Op::Sqrt | Op::Ln | Op::Power => &item.args[..1],
+                _ => &[],
+            };
+            for &divisor in divisors {
+                in_divisor[divisor] = true;
+            }
+            if in_divisor[item.index]
+                && matches!(item.op, Op::Add | Op::Sub)
+                && let (Some(sum), Some(term)) = (&trace.values[item.index], &trace.values[item.args[0]])
+                && self.may_cancel(sum, term)
+            {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether `sum` has a factor in the parameters that its first `term` has not, and that may be zero in the region.
+    fn may_cancel(&self, sum: &Fraction, term: &Fraction) -> bool {
+        let symbols = &self.part.model.symbols;
+        let varies = |var: Var| !is_uniform(symbols, &Fraction::var(var));
+        let factor = Poly::gcd_of(sum.num().primitive().2.collect(varies).into_values());
+        if factor.size() <= 1 || has_factor(term.num(), &factor) {
+            return false;
+        }
+        let charted = self.part.chart.apply(&factor.into());
+        !charted.is_some_and(|factor| is_never_zero(&self.part, factor.num()))
     }
 
     fn large_coordinates(&self) -> impl Iterator<Item = Var> {
