@@ -243,7 +243,10 @@ impl<'a> Stable<'a> {
         let (setting, point) = self.completed(witness, depth, rng)?;
         let mode = witnessed_mode(subject, witness)?;
         let Some(weights) = self.weights(&setting, [0; 4], depth, rng) else {
-            let is_singular = Cell::new(subject, &setting, [0; 4]).loses_new_value();
+            // An equation that reads `0 = 0` breaks no proof, but it does leave the new level open.
+            let cell = Cell::new(subject, &setting, [0; 4]);
+            let is_void = cell.weights(depth, rng).is_some_and(|weights| has_void_equation(&weights));
+            let is_singular = is_void || cell.loses_new_value();
             return is_singular.then(|| self.failure(Fault::Singular, &setting, &mode));
         };
         let bound = self.bound_at(&point);

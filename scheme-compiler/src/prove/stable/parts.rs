@@ -241,7 +241,8 @@ impl<'a> Parts<'a> {
             return Provided::exact(Piece::Doubtful(Stuck::NewLevelOpen));
         }
         let stays = |factor: &Poly| {
-            factor.vars().into_iter().all(|var| part.is_named(var)) && !is_harmless(part, step, factor)
+            factor.vars().into_iter().all(|var| part.is_named(var))
+                && (factor.size() > 1 || !is_harmless(part, step, factor))
         };
         cancel(&self.model.symbols, poly, stays)
             .map(|poly| Piece::Linear(Box::new(Charted { poly, ..charted })))
