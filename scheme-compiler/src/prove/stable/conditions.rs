@@ -109,7 +109,7 @@ impl Charted<'_> {
     }
 
     /// Whether the new level had `factor` before any small term was dropped.
-    fn is_in_whole_step(&self, factor: &Poly) -> bool {
+    pub fn is_in_whole_step(&self, factor: &Poly) -> bool {
         let symbols = &self.part.model.symbols;
         let marker = symbols.var(Symbol::Variation);
         let growth = symbols.var(Symbol::Wave(0));

@@ -242,6 +242,7 @@ impl<'a> Parts<'a> {
         }
         let stays = |factor: &Poly| {
             factor.vars().into_iter().all(|var| part.is_named(var))
+                && charted.is_in_whole_step(factor)
                 && (factor.size() > 1 || !is_harmless(part, step, factor))
         };
         cancel(&self.model.symbols, poly, stays)
