@@ -105,14 +105,4 @@ scheme! {
         prove stable(c in 0..=1, w in 0..=1); // false, and undecided
         prove stable(c in 0..=1, w in 0..=1/2); // true
     }
-
-    // At d = 1/8 the solve leaves `w` open.
-    scheme ScaledSolve {
-        field q; param k; pde d_t(q) = k * d_xx(q);
-        number d = k * dt / dx^2;
-        solve w[i]: (8 * d - 1) * (w[i+1] + 4 * w[i] + w[i-1]) / 6 = (8 * d - 1) * (q[i+1] - 2 * q[i] + q[i-1]);
-        step q[n+1, i] = q[i] + d * w[i];
-        prove stable(d in 0..=1/9); // true
-        prove stable(d in 0..=1/6); // false
-    }
 }

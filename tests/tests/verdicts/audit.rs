@@ -10,13 +10,12 @@ use scheme_tests::{blocks, check, checked_files, files, root};
 
 const EFFORT: Effort = Effort { samples: 200, work: 100_000 };
 
-/// The schemes of `tests/cases` whose claim is false only beyond what the audit tries.
-const OUT_OF_REACH: [(&str, &str); 10] = [
+/// The schemes of `tests/cases` whose undecided claim is false only beyond what the audit tries.
+const OUT_OF_REACH: [(&str, &str); 9] = [
     ("Stream", "its speed's term vanishes on some refined grids that keep the region's numbers"),
     ("Unit", "its speed's term vanishes on every such grid"),
     ("Sensor", "its weight vanishes as the grid is refined"),
     ("Sink", "its reaction is a gradient, and adds only a term of the order of `dt`"),
-    ("ScaledSolve", "an equation that reads `0 = 0` breaks no proof"),
     ("Singular", "a step that has no result has none that falls"),
     ("Averaged", "both steps are singular at one angle, and agree at the others"),
     ("Steepening", "no bounded data rise in every cell"),
@@ -85,7 +84,7 @@ fn a_false_claim_that_is_called_proved_is_contradicted() {
             let subject = if verdict.claim.contains(" == ") { &verdict.claim } else { scheme };
             let is_out_of_reach =
                 OUT_OF_REACH.iter().any(|(name, _)| subject.split(' ').next() == Some(name));
-            (line.ends_with("// false") || line.ends_with("// false, and undecided")) && !is_out_of_reach
+            line.ends_with("// false") || (line.ends_with("// false, and undecided") && !is_out_of_reach)
         };
         for block in blocks(&text) {
             assert_contradiction(scheme_compiler::check(block), is_false);

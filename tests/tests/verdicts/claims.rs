@@ -261,6 +261,13 @@ fn roots_and_matrices() {
         &format!("{ADVECTION} step (1 + c) * q[n+1, i] = (1 + c) * q[i];"),
         &[("stable(c in 1..=2)", Proved, ""), ("stable(c in -1..=2)", Refuted, "singular")],
     );
+    assert_verdicts(
+        &format!(
+            "{HEAT} solve w[i]: (8 * d - 1) * (w[i+1] + 4 * w[i] + w[i-1]) / 6 = (8 * d - 1) * s[i];
+            step q[n+1, i] = q[i] + d * w[i];"
+        ),
+        &[("stable(d in 0..=1/9)", Proved, ""), ("stable(d in 0..=1/6)", Refuted, "singular")],
+    );
     // The box scheme cannot fix the shortest wave at `c = 0`.
     let boxed = format!(
         "{ADVECTION} step (1 + c) * q[n+1, i+1] + (1 - c) * q[n+1, i] = (1 - c) * q[i+1] + (1 + c) * q[i];"
